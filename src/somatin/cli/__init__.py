@@ -1,0 +1,91 @@
+"""The command line. A command's module has `add_arguments(parser)` and `main(args)`, and is imported when chosen."""
+
+import argparse
+import errno
+import importlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from somatin import __version__
+from somatin.errors import InputError, UsageError
+
+COMMANDS = {
+    "run": "run every stage for the patients of a sample sheet",
+    "demo": "simulate a small cohort and run it",
+    "pileup": "count alleles and depth in a patient's BAM or CRAM files",
+    "segment": "find copy-number segments that all samples share",
+    "estimate-tin": "estimate tumor in normal, and rescue the calls that it cost",
+    "joint-call": "call somatic and germline variants, copy number, purity and clones",
+    "report": "write a patient's HTML report and MultiQC content",
+    "panel": "summarise unmatched controls for pileup --panel",
+    "gather": "join the shards of a pileup",
+    "sheet": "check a sample sheet and print what would run, as JSON",
+    "cohort": "write one table of many patients' results",
+    "detin": "estimate-tin with deTiN's options and output files",
+}
+
+_SYSTEM_REMEDIES = {
+    errno.ENOENT: "Check the path",
+    errno.EISDIR: "Name a file",
+    errno.EACCES: "Check its permissions",
+    errno.ENOSPC: "Free some space and run again",
+    errno.EDQUOT: "Free some space and run again",
+}
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="somatin", description="Somatic mutations when the normal sample is contaminated with tumor, or missing."
+    )
+    parser.add_argument("--version", action="version", version=f"somatin {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if argv and argv[0] == name:
+            module = importlib.import_module(f"somatin.cli.{name.replace('-', '_')}")
+            module.add_arguments(command)
+            command.add_argument("--version", action="version", version=f"somatin {__version__}")
+            command.add_argument("--quiet", action="store_true", help="print only warnings and errors")
+            command.add_argument("--debug", action="store_true", help="show a traceback on errors")
+            command.set_defaults(main=module.main)
+    return parser.parse_args(argv)
+
+
+def _describe(error: InputError | OSError) -> str:
+    if isinstance(error, OSError):
+        remedy = _SYSTEM_REMEDIES.get(error.errno or 0, "Check the file and the disk")
+        error = InputError(f"{error.strerror or error}. {remedy}", error.filename)
+    return " ".join(str(error).splitlines())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 when done, 1 on bad input, 2 on bad usage and 130 when interrupted."""
+    # A task should use the cores that it asked for, and sums should not depend on how many there are.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    # Schedulers stop jobs with SIGTERM; treating it as an interrupt lets partial outputs be removed.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    log = logging.getLogger("somatin")
+    handler = logging.StreamHandler()
+    log.addHandler(handler)
+    debug = False
+    try:
+        args = _parse(sys.argv[1:] if argv is None else argv)
+        debug = args.debug
+        log.setLevel(logging.WARNING if args.quiet else logging.INFO)
+        args.main(args)
+    except (InputError, OSError) as error:
+        if debug:
+            raise
+        print(f"error: {_describe(error)}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    finally:
+        log.removeHandler(handler)
+        signal.signal(signal.SIGTERM, previous)
+    return 0

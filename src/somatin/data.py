@@ -1,0 +1,109 @@
+"""The tables that pass between readers, the simulator and the statistics. Shapes are given as [rows, ...]."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans
+
+
+@dataclass(frozen=True)
+class ReadQuality(Rows):
+    """Read evidence at each site. Per-allele fields are [sites, samples, 2], the reference first.
+
+    The comments name each one's FORMAT field. Sums run over the reads that `AD` counts.
+    """
+
+    depth: Ints  # DP [sites, samples]: reads above the quality limits, of any allele
+    raw_depth: Ints  # RDP [sites, samples]: the same, before the quality limits
+    forward: Ints  # ADF: reads on the forward strand
+    f1r2: Ints  # F1R2: reads of pairs whose first read is on the forward strand
+    base_quality_sum: Ints  # BQS
+    mapping_quality_sum: Ints  # MQS
+    mismatch_sum: Ints  # NMS: each read's mismatches and gaps per 1,000 aligned bases, the site itself left out
+    read_position_sum: Ints  # RPS: position from the 5' end, in percent of the read's length
+    end_distance_sum: Ints  # EDS: distance to the nearer aligned end, in percent of the read's length
+
+
+@dataclass(frozen=True)
+class ControlQuality(Rows):
+    """What the panel of unmatched controls showed at each site, with the INFO field; NaN where it had no reads."""
+
+    passing_share: Floats  # CTRL_PASS: share of reads above the quality limits
+    two_allele_share: Floats  # CTRL_AB: share of reads that carry one of the two commonest alleles
+    position_quality: Floats  # CTRL_PQ: phred chance that the position is badly mapped
+    target_quality: Floats  # CTRL_TQ: the same, averaged over the target
+
+
+@dataclass(frozen=True)
+class Sites(Rows):
+    """Allele counts of a patient's samples at candidate variants and common SNPs, sorted by position."""
+
+    loci: Loci
+    samples: tuple[str, ...]
+    ref_count: Ints  # [sites, samples]
+    alt_count: Ints
+    pop_af: Floats  # POP_AF; 0 when not in the population
+    hotspot_count: Floats  # HOTSPOT: tumors seen with this variant; 0 when none
+    has_population: bool  # False when no population was consulted, so that a pop_af of 0 says nothing
+    quality: ReadQuality | None = None
+    control: ControlQuality | None = None
+    contig_lengths: Mapping[str, int] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.loci)
+
+
+@dataclass(frozen=True)
+class Depth(Rows):
+    """Mean depth by target or bin, sorted by position."""
+
+    spans: Spans
+    samples: tuple[str, ...]
+    depth: Floats  # [targets, samples]
+    gc: Floats | None = None  # 0 to 1
+    control: Floats | None = None  # mean of unmatched controls, with haploid chromosomes doubled
+
+
+@dataclass(frozen=True)
+class Segments(Rows):
+    """Stretches of constant copy number that do not overlap, from `segment` or from another tool.
+
+    Ratios and fractions describe the DNA as it was sequenced, normal cells included.
+    """
+
+    spans: Spans
+    samples: tuple[str, ...]  # another tool's file has one sample, which may be named ""
+    copy_ratio: Floats  # [segments, samples]; linear, 1 is the sample's average; NaN when unknown
+    minor_fraction: Floats  # [segments, samples]; 0 to 0.5; NaN when unknown
+    n_targets: Ints  # -1 when unknown
+    n_hets: Ints  # -1 when unknown
+    source: str = "somatin"  # the tool that wrote them
+    baseline: str | None = None  # the patient's own sample that ratios were taken against, if one was
+    purity: float | None = None  # of the tumor, where the file or the user gave it
+    ploidy: float | None = None
+
+
+@dataclass(frozen=True)
+class Calls(Rows):
+    """A caller's records for one tumor and normal, one row for each alternative allele, in file order."""
+
+    loci: Loci
+    record: Ints  # which record of the file the row came from
+    tumor_ref: Ints
+    tumor_alt: Ints
+    normal_ref: Ints
+    normal_alt: Ints
+    passed: Bools  # the caller calls it somatic
+    rescuable: Bools  # rejected, and only for what the normal showed
+    judge_tumor: Bools  # its filters also cover plain artifacts, so the tumor's evidence must be judged afresh
+    pop_af: Floats  # from the caller's own annotation; NaN when it gave none
+    in_dbsnp: Bools
+    caller: str
+    tumor: str
+    normal: str
+    omission: str | None = None  # how the caller leaves out sites seen in the normal: "mutect2", "sage" or "all"
+    omission_remedy: str = ""  # the sentence that names the caller's option
+    contig_lengths: Mapping[str, int] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.loci)

@@ -1,0 +1,135 @@
+"""Columns of places on a genome. `chr1` and `1` are the same contig wherever two sets meet."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Strings = NDArray[np.object_]
+
+_POSITION_BITS = 40
+
+
+def contig_key(name: str) -> str:
+    """The spelling under which contig names are compared: `chr1` and `1` give `1`, `chrM` and `MT` give `MT`."""
+    bare = name[3:] if name[:3].lower() == "chr" else name
+    return {"M": "MT", "x": "X", "y": "Y"}.get(bare, bare)
+
+
+def encode_contigs(names: Iterable[str]) -> tuple[tuple[str, ...], Ints]:
+    """The distinct names in order of appearance, and each row's index into them."""
+    seen: dict[str, int] = {}
+    codes = np.fromiter((seen.setdefault(name, len(seen)) for name in names), dtype=np.int32)
+    return tuple(seen), codes
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Base of the column tables: every array field, and every nested table, has one entry a row."""
+
+    def take(self, rows: Ints | Bools | slice) -> Self:
+        """The table cut down to, or reordered by, `rows`."""
+        changes: dict[str, Any] = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if isinstance(value, np.ndarray):
+                changes[field.name] = value[rows]
+            elif isinstance(value, Rows):
+                changes[field.name] = value.take(rows)
+        return replace(self, **changes)
+
+
+@dataclass(frozen=True)
+class OnContigs(Rows):
+    contigs: tuple[str, ...]
+    contig: Ints  # index into `contigs`
+
+    def __len__(self) -> int:
+        return len(self.contig)
+
+    @property
+    def chrom(self) -> Strings:
+        """Each row's contig name, as its file spelt it."""
+        return np.array(self.contigs, dtype=object)[self.contig]
+
+    def on(self, *names: str) -> Bools:
+        """Which rows lie on one of the named contigs."""
+        wanted = {contig_key(name) for name in names}
+        return np.array([contig_key(name) in wanted for name in self.contigs], dtype=bool)[self.contig]
+
+    @property
+    def autosomal(self) -> Bools:
+        return ~self.on("X", "Y", "MT")
+
+    def by_contig(self) -> Iterator[tuple[str, Ints]]:
+        """Each contig that has rows, with their indices in table order."""
+        order = np.argsort(self.contig, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(self.contig[order])) + 1):
+            if len(rows):
+                yield self.contigs[self.contig[rows[0]]], rows
+
+    def linear(self, position: Ints, contigs: Sequence[str]) -> Ints:
+        """One sortable number a row, with contigs ranked as in `contigs`; negative on a contig that is not there."""
+        rank = {contig_key(name): index for index, name in enumerate(contigs)}
+        ranks = np.array([rank.get(contig_key(name), -1) for name in self.contigs], dtype=np.int64)
+        return (ranks[self.contig] << _POSITION_BITS) + position
+
+
+@dataclass(frozen=True)
+class Loci(OnContigs):
+    """Variants, one alternative allele a row."""
+
+    pos: Ints  # from 1, as in VCF
+    ref: Strings
+    alt: Strings
+
+    @property
+    def is_indel(self) -> Bools:
+        return np.fromiter((len(r) != len(a) for r, a in zip(self.ref, self.alt, strict=True)), bool, len(self))
+
+    def find(self, other: "Loci", *, alleles: bool = True) -> Ints:
+        """For each row of `other`, the first row here at that place (and with those alleles), or -1."""
+        found = np.full(len(other), -1, dtype=np.int64)
+        own = self.linear(self.pos, self.contigs)
+        order = np.argsort(own, kind="stable")
+        own = own[order]
+        wanted = other.linear(other.pos, self.contigs)
+        pending = np.arange(len(other))
+        slot = np.searchsorted(own, wanted)
+        while len(pending):  # one round for each allele that shares a position
+            here = slot < len(own)
+            here[here] = own[slot[here]] == wanted[pending[here]]
+            pending, slot = pending[here], slot[here]
+            rows = order[slot]
+            same = np.ones(len(rows), dtype=bool)
+            if alleles:
+                same = (self.ref[rows] == other.ref[pending]) & (self.alt[rows] == other.alt[pending])
+            found[pending[same]] = rows[same]
+            pending, slot = pending[~same], slot[~same] + 1
+        return found
+
+
+@dataclass(frozen=True)
+class Spans(OnContigs):
+    """Intervals as in BED: from 0, without the end."""
+
+    start: Ints
+    end: Ints
+
+    def locate(self, places: "Loci | Spans") -> Ints:
+        """The span that holds each locus, or each other span's midpoint, or -1. Spans here must not overlap."""
+        if not len(self):
+            return np.full(len(places), -1, dtype=np.int64)
+        offset = places.pos - 1 if isinstance(places, Loci) else (places.start + places.end) // 2
+        wanted = places.linear(offset, self.contigs)
+        starts = self.linear(self.start, self.contigs)
+        order = np.argsort(starts, kind="stable")
+        slot = np.searchsorted(starts[order], wanted, side="right") - 1
+        rows = order[slot]
+        inside = (slot >= 0) & (wanted < self.linear(self.end, self.contigs)[rows])
+        return np.where(inside, rows, -1)
