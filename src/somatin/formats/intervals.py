@@ -1,0 +1,78 @@
+"""Target intervals: BED, a Picard interval list, or GATK's `chr:start-end` list."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from somatin.errors import InputError
+from somatin.formats.columns import Column, ContigCodes
+from somatin.formats.tables import CHROM, DELIMITERS, column_key, split_cells
+from somatin.formats.text import GIGABYTE, quoted, read_lines
+from somatin.genome import Spans
+
+MAX_INTERVAL_BYTES = GIGABYTE
+
+_NOT_DATA = re.compile(r'"?(#|@|(?i:track|browser)\b|sep=)|[\s,;"]*$')
+_REGION = re.compile(r"(\S+):([\d,]+)(?:-([\d,]+))?")
+_NUMBER = re.compile(r"\s*-?\d[\d.,eE+'\s]*")
+
+
+def read_intervals(path: Path) -> Spans:
+    """Read intervals, sorted and with overlaps merged. Those that only touch stay apart, as separate targets."""
+    chroms: list[str] = []
+    starts: list[str] = []
+    ends: list[str] = []
+    numbers = []
+    from_one = ".interval_list" in Path(path).name.lower()
+    titles: list[tuple[int, str]] = []
+    for number, line in read_lines(path, MAX_INTERVAL_BYTES):
+        if _NOT_DATA.match(line):
+            from_one |= line.lstrip('"').startswith(("@HD", "@SQ"))
+            continue
+        region = _REGION.fullmatch(line.strip())
+        from_one |= region is not None
+        cells = [region[1], region[2], region[3] or region[2]] if region else _cells(line)
+        if cells is None:
+            if any(column_key(cell) in CHROM for cell in re.split(r"[\s,;|]", line)[:2]):
+                titles.clear()  # a header, and whatever stood above it
+            elif chroms or len(titles) > 5 or re.match(r"\S+\t\d", line):
+                raise _not_an_interval(path, number, line)
+            else:
+                titles.append((number, line))
+            continue
+        for column, cell in zip((chroms, starts, ends), cells, strict=False):
+            column.append(cell)
+        numbers.append(number)
+    if titles and not chroms:
+        raise _not_an_interval(path, *titles[0])
+    lines = np.array(numbers, dtype=np.int64)
+    contigs = ContigCodes()
+    contig = contigs.encode(Column(chroms, "the contig", path, lines))
+    start = np.maximum(Column(starts, "the start", path, lines).positions() - from_one, 0)
+    end_column = Column(ends, "the end", path, lines)
+    end = end_column.positions()
+    end_column.require(end >= start, "at or after the start")
+    return merge_overlaps(Spans(contigs.names, contig, start, end).take(end > start))
+
+
+def _cells(line: str) -> list[str] | None:
+    for delimiter in DELIMITERS:
+        cells = split_cells(line, delimiter)
+        if len(cells) >= 3 and _NUMBER.fullmatch(cells[1]) and _NUMBER.fullmatch(cells[2]):
+            return cells
+    return None
+
+
+def _not_an_interval(path: Path, number: int, line: str) -> InputError:
+    return InputError(f"{quoted(line)} is not an interval. Each line needs a contig, a start and an end", path, number)
+
+
+def merge_overlaps(spans: Spans) -> Spans:
+    """The spans sorted, with those that share a base joined."""
+    if not len(spans):
+        return spans
+    spans = spans.take(np.lexsort((spans.start, spans.contig)))
+    reach = np.maximum.accumulate(spans.linear(spans.end, spans.contigs))
+    first = np.flatnonzero(np.append(True, spans.linear(spans.start, spans.contigs)[1:] >= reach[:-1]))
+    return Spans(spans.contigs, spans.contig[first], spans.start[first], np.maximum.reduceat(spans.end, first))

@@ -1,0 +1,182 @@
+"""The sites VCF: allele counts of a patient's samples. Only FORMAT/AD is needed, so other tools' files serve."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from somatin.data import ControlQuality, ReadQuality, Sites
+from somatin.errors import InputError
+from somatin.formats import vcf
+from somatin.formats.columns import AlleleCodes, ContigCodes, Growing, sorting_order
+from somatin.genome import Floats, Ints, Loci
+
+FORMAT_LINE = "##somatin_format=sites/1"
+
+# The attribute, and its field's ID, Number and description.
+_QUALITY = {
+    "depth": ("DP", "1", "Reads above the quality limits, of any allele"),
+    "raw_depth": ("RDP", "1", "Reads before the quality limits"),
+    "forward": ("ADF", "R", "Reads on the forward strand"),
+    "f1r2": ("F1R2", "R", "Reads of pairs whose first read is on the forward strand"),
+    "base_quality_sum": ("BQS", "R", "Sum of base qualities"),
+    "mapping_quality_sum": ("MQS", "R", "Sum of mapping qualities"),
+    "mismatch_sum": ("NMS", "R", "Sum of each read's other mismatches and gaps per 1,000 aligned bases"),
+    "read_position_sum": ("RPS", "R", "Sum of positions from the 5' end, in percent of the read"),
+    "end_distance_sum": ("EDS", "R", "Sum of distances to the nearer aligned end, in percent of the read"),
+}
+_CONTROL = {
+    "passing_share": ("CTRL_PASS", "1", "Share of the controls' reads above the quality limits"),
+    "two_allele_share": ("CTRL_AB", "1", "Share of the controls' reads that carry the two commonest alleles"),
+    "position_quality": ("CTRL_PQ", "1", "Phred chance that the position is badly mapped, from the controls"),
+    "target_quality": ("CTRL_TQ", "1", "CTRL_PQ averaged over the target"),
+}
+_MAX_SUM = 2**31 - 1
+_WRITE_ROWS = 20_000
+
+
+def read_sites(path: Path, *, quality: bool = True) -> Sites:
+    """Read a sites VCF, one row for each alternative allele, sorted. A missing count is read as no reads.
+
+    With `quality=False` the read-quality fields are skipped, which saves most of the time and memory.
+    """
+    source = vcf.open_vcf(path)
+    if not source.samples:
+        raise InputError("has no sample columns. Give a VCF with FORMAT/AD for each sample", path)
+    if any(text.startswith("sites/") and text != "sites/1" for text in source.values("somatin_format")):
+        raise InputError("was written by a later somatin. Upgrade somatin", path)
+    formats, infos = source.declared("FORMAT"), source.declared("INFO")
+    quality = quality and all(key in formats for key, _, _ in _QUALITY.values())
+    control = all(key in infos for key, _, _ in _CONTROL.values())
+    has_population = "POP_AF" in infos
+    has_counts = False
+    contigs, bases, arrays = ContigCodes(), AlleleCodes(), Growing()
+    for records in source.chunks():
+        alleles = records.alleles
+        has_population |= records.has_info("POP_AF")
+        has_counts |= "AD" in records.fields(0)
+        counts = allele_depths(records, range(len(source.samples)))
+        arrays.append(
+            contig=contigs.encode(records.column(vcf.CHROM))[alleles.record],
+            pos=records.column(vcf.POS).positions()[alleles.record],
+            ref=bases.encode(alleles.ref),
+            alt=bases.encode(alleles.alt),
+            ref_count=_whole(counts[..., 0]),
+            alt_count=_whole(counts[..., 1]),
+            pop_af=np.nan_to_num(records.info_by_allele("POP_AF", 0, 1)),
+            hotspot_count=np.nan_to_num(records.info_by_allele("HOTSPOT", 0)).astype(np.float32),
+        )
+        if quality:
+            arrays.append(**{name: _quality_field(records, key, number) for name, (key, number, _) in _QUALITY.items()})
+        if control:
+            arrays.append(**{name: records.info_by_allele(f[0]).astype(np.float32) for name, f in _CONTROL.items()})
+    contig, pos = arrays.pop("contig"), arrays.pop("pos")
+    if len(pos) and not has_counts:
+        raise InputError("no record has FORMAT/AD. Give a VCF with allele depths, as from `somatin pileup`", path)
+    order = sorting_order(contig, pos)
+    if order is not None:
+        contig, pos = contig[order], pos[order]
+    ref, alt = bases.decode(arrays.pop("ref", order)), bases.decode(arrays.pop("alt", order))
+    return Sites(
+        loci=Loci(contigs.names, contig, pos, ref, alt),
+        samples=source.samples,
+        ref_count=arrays.pop("ref_count", order),
+        alt_count=arrays.pop("alt_count", order),
+        pop_af=arrays.pop("pop_af", order),
+        hotspot_count=arrays.pop("hotspot_count", order),
+        has_population=has_population,
+        quality=ReadQuality(**{name: arrays.pop(name, order) for name in _QUALITY}) if quality else None,
+        control=ControlQuality(**{name: arrays.pop(name, order) for name in _CONTROL}) if control else None,
+        contig_lengths=source.contig_lengths,
+    )
+
+
+def allele_depths(records: vcf.Records, samples: Iterable[int]) -> Floats:
+    """FORMAT/AD as [alleles, samples, 2], NaN where missing. VarScan's RD beside a lone AD is understood."""
+    alleles = records.alleles
+    pairs = []
+    for sample in samples:
+        depths = records.counts(sample, "AD")
+        ref, alt = depths.at(alleles.record, 0), depths.at(alleles.record, alleles.index)
+        lone = (depths.width[alleles.record] == 1) & ~np.isnan(ref)
+        if lone.any() and "RD" in records.fields(sample):
+            alt = np.where(lone & (alleles.index == 1), ref, alt)
+            ref = np.where(lone, records.counts(sample, "RD").at(alleles.record, 0), ref)
+        unknown = np.isnan(ref) | np.isnan(alt)  # half a count would read as a fraction of 0 or 1
+        pairs.append(np.where(unknown[:, None], np.nan, np.column_stack([ref, alt])))
+    return np.stack(pairs, axis=1)
+
+
+def _whole(values: Floats) -> Ints:
+    return np.where(np.isnan(values), 0, values).astype(np.int32)
+
+
+def _quality_field(records: vcf.Records, key: str, number: str) -> Ints:
+    alleles = records.alleles
+    lists = [records.counts(sample, key, _MAX_SUM) for sample in range(len(records.vcf.samples))]
+    first = np.column_stack([values.at(alleles.record, 0) for values in lists])
+    if number == "1":
+        return _whole(first)
+    return _whole(np.dstack([first, np.column_stack([values.at(alleles.record, alleles.index) for values in lists])]))
+
+
+def write_sites(
+    path: Path,
+    chunks: Iterable[Sites],
+    *,
+    samples: Sequence[str],
+    contig_lengths: Mapping[str, int],
+    has_population: bool,
+    extra_header: Sequence[str] = (),
+) -> None:
+    """Write sorted chunks as a bgzipped, indexed VCF, one at a time. The first chunk decides which fields there are."""
+    pending = iter(chunks)
+    first = next(pending, None)
+    header = ["##fileformat=VCFv4.2", FORMAT_LINE, *extra_header]
+    header += vcf.contig_lines(first.loci.contigs if first is not None else (), contig_lengths)
+    if has_population:
+        header.append(vcf.field_line("INFO", "POP_AF", "A", "Float", "Population frequency; absent when not in it"))
+    header.append(vcf.field_line("INFO", "HOTSPOT", "A", "Float", "Tumors seen with this variant"))
+    if first is not None and first.control is not None:
+        header += [vcf.field_line("INFO", key, number, "Float", text) for key, number, text in _CONTROL.values()]
+    header.append(vcf.field_line("FORMAT", "AD", "R", "Integer", "Reads above the quality limits, by allele"))
+    if first is not None and first.quality is not None:
+        header += [vcf.field_line("FORMAT", key, number, "Integer", text) for key, number, text in _QUALITY.values()]
+    records = (
+        record
+        for chunk in chain([] if first is None else [first], pending)
+        for start in range(0, len(chunk), _WRITE_ROWS)
+        for record in _records(chunk.take(slice(start, start + _WRITE_ROWS)), has_population)
+    )
+    vcf.write_vcf(path, [*header, vcf.column_line(samples)], records)
+
+
+def _records(sites: Sites, has_population: bool) -> Iterator[str]:
+    fields: dict[str, NDArray[Any]] = {"AD": np.dstack([sites.ref_count, sites.alt_count])}
+    if sites.quality is not None:
+        fields |= {key: np.atleast_3d(getattr(sites.quality, name)) for name, (key, _, _) in _QUALITY.items()}
+    sample = ":".join(",".join(["%d"] * values.shape[2]) for values in fields.values())
+    template = ":".join(fields) + f"\t{sample}" * len(sites.samples)
+    numbers = np.concatenate(list(fields.values()), axis=2).reshape(len(sites), -1).tolist()
+    loci = sites.loci
+    rows = zip(loci.chrom, loci.pos.tolist(), loci.ref, loci.alt, _info(sites, has_population), numbers, strict=True)
+    for chrom, pos, ref, alt, info, values in rows:
+        yield f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t{info[1:] or '.'}\t{template % tuple(values)}"
+
+
+def _info(sites: Sites, has_population: bool) -> list[str]:
+    """Each site's INFO, with a semicolon before every field."""
+    fields = {"POP_AF": sites.pop_af} if has_population else {}
+    fields["HOTSPOT"] = sites.hotspot_count
+    fields = {key: np.where(values > 0, values, np.nan) for key, values in fields.items()}
+    if sites.control is not None:
+        fields |= {key: getattr(sites.control, name) for name, (key, _, _) in _CONTROL.items()}
+    info = [""] * len(sites)
+    for key, values in fields.items():
+        rows = np.flatnonzero(np.isfinite(values))
+        for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
+            info[row] += f";{key}={value:.6g}"
+    return info
