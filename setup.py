@@ -6,15 +6,16 @@ import pysam
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+# Nothing is linked against pysam: htslib_link.h finds htslib's functions at import, wherever pysam is installed.
 extensions = [
     Extension(
         ".".join(source.relative_to("src").with_suffix("").parts),
         [str(source)],
-        include_dirs=pysam.get_include(),
-        define_macros=pysam.get_defines(),
+        include_dirs=["src/somatin/formats", *pysam.get_include()],
+        define_macros=[*pysam.get_defines(), ("BUILT_WITH_PYSAM", f'"{pysam.__version__}"')],
         extra_compile_args=["-O3"],
     )
     for source in sorted(Path("src").rglob("*.pyx"))
 ]
 
-setup(ext_modules=cythonize(extensions, language_level=3, build_dir="build/cython"))
+setup(ext_modules=cythonize(extensions, language_level=3, include_path=["src"], build_dir="build/cython"))

@@ -1,0 +1,247 @@
+"""Population frequencies and hotspot counts. An indexed VCF or BCF is read by region; any other file is read once."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pysam
+from numpy.typing import NDArray
+
+from somatin.errors import InputError
+from somatin.formats import vcf
+from somatin.formats._population import ALLELE, RowParser, allele_ids
+from somatin.formats.tables import CHROM, has_columns, open_table
+from somatin.formats.text import MEGABYTE, first_bytes
+from somatin.genome import Bools, Floats, Ints, Loci, Strings, contig_key
+
+MAX_UNINDEXED_BYTES = 500 * MEGABYTE
+DETIN_COHORT = 10_000  # deTiN's table gives a share of tumors, which is read as a count out of this many
+
+_POSITION = ("position", "pos", "start", "start_position")
+_LETTERS = np.array([chr(code) for code in range(256)], dtype=object)
+_IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
+_HIGH = np.uint64(32)
+_OTHER_BUILD = "It is for another genome build; give files of one build"
+
+
+@dataclass(frozen=True)
+class Alleles:
+    """Distinct alleles of one contig, sorted by id. An id with no bases stands for any allele at its position."""
+
+    ids: NDArray[np.uint64]
+    values: Floats
+    passed: Bools  # the file's FILTER let it through
+
+    @classmethod
+    def collect(cls, parts: Iterable[NDArray[Any]]) -> "Alleles":
+        """From a parser's rows. An allele that is listed twice keeps its highest value."""
+        rows = np.concatenate([np.empty(0, ALLELE), *parts])
+        rows = rows[rows["value"] > 0]
+        rows = rows[np.argsort(rows["id"], kind="stable")]
+        ids = np.ascontiguousarray(rows["id"])
+        first = np.flatnonzero(np.append(True, ids[1:] != ids[:-1])[: len(ids)])
+        return cls(ids[first], np.maximum.reduceat(rows["value"], first), np.maximum.reduceat(rows["passed"], first))
+
+    @property
+    def pos(self) -> Ints:
+        return (self.ids >> _HIGH).astype(np.int64)
+
+    def _letters(self) -> tuple[Ints, Ints, Bools]:
+        bases = (self.ids & np.uint64(0xFFFFFFFF)).astype(np.int64)
+        ref, alt = bases >> 8 & 0xFF, bases & 0xFF
+        return ref, alt, (bases < 1 << 16) & _IS_BASE[ref] & _IS_BASE[alt] & (ref != alt)
+
+    def snvs(self, wanted: Bools | bool = True) -> tuple[Ints, Strings, Strings]:
+        """Position from 1, REF and ALT of the wanted alleles that are SNVs."""
+        ref, alt, is_snv = self._letters()
+        rows = np.flatnonzero(is_snv & wanted)
+        return self.pos[rows], _LETTERS[ref[rows]], _LETTERS[alt[rows]]
+
+    def lookup(self, pos: Ints, ref: Strings, alt: Strings) -> Floats:
+        """The value of each given allele; 0 when it is not here."""
+        if not len(self.ids):
+            return np.zeros(len(pos))
+        exact = allele_ids(pos, ref, alt)
+        found = np.zeros(len(pos))
+        for ids in (exact >> _HIGH << _HIGH, exact):
+            rows = np.minimum(np.searchsorted(self.ids, ids), len(self.ids) - 1)
+            found = np.where(self.ids[rows] == ids, self.values[rows], found)
+        return found
+
+    def reference_agreement(self, pos: Ints, ref: Strings) -> Bools:
+        """At the given positions that have an SNV here, whether its REF is the first base of the given one."""
+        letters, _, is_snv = self._letters()
+        own, letters = self.pos[is_snv], letters[is_snv]
+        if not len(own):
+            return np.zeros(0, dtype=bool)
+        rows = np.minimum(np.searchsorted(own, pos), len(own) - 1)
+        shared = own[rows] == pos
+        return np.array([text[:1].upper() for text in ref[shared]], dtype=object) == _LETTERS[letters[rows[shared]]]
+
+
+class AlleleFile:
+    """A population VCF, or with `counts` a hotspot VCF or table. Threads may share one."""
+
+    def __init__(self, path: Path, *, counts: bool) -> None:
+        self.path = Path(path)
+        self.contig_lengths: Mapping[str, int] = {}
+        self._counts = counts
+        self._handles = threading.local()  # an open file has a position, so each thread has its own
+        self._loaded: dict[str, NDArray[Any]] = {}
+        self._names: dict[str, str] = {}
+        self._index = self._find_index()
+        if counts and not vcf.is_vcf(self.path):
+            self._load_table()
+            return
+        source = vcf.open_vcf(self.path)
+        self.contig_lengths = source.contig_lengths
+        if self._index is None:
+            self._load_vcf(source)
+            return
+        self._check_values(self._parse(next(source.chunks())).values())
+        handle = self._handle()
+        names = handle.contigs if isinstance(handle, pysam.TabixFile) else handle.index
+        self._names = {contig_key(name): name for name in names or ()}
+
+    @property
+    def contigs(self) -> set[str]:
+        """The contigs that have rows, through `contig_key`."""
+        return {*self._names, *self._loaded}
+
+    def require_build(self, contig_lengths: Mapping[str, int]) -> None:
+        """Refuse the file if its header gives a contig another length."""
+        lengths = {contig_key(name): length for name, length in contig_lengths.items()}
+        for name, length in self.contig_lengths.items():
+            expected = lengths.get(contig_key(name), length)
+            if expected != length and contig_key(name) != "MT":  # hg19 and GRCh37 differ only there
+                raise InputError(f"contig {name} has length {length:,}, not {expected:,}. {_OTHER_BUILD}", self.path)
+
+    def require_agreement(self, agrees: Bools) -> None:
+        """Refuse the file if too many of its REF bases are not the ones expected."""
+        wrong = int((~agrees).sum())
+        if wrong >= 5 and wrong > 0.3 * len(agrees):
+            raise InputError(f"REF is the wrong base at {wrong} of {len(agrees)} positions. {_OTHER_BUILD}", self.path)
+
+    def rows(self, contig: str, starts: Ints, ends: Ints) -> NDArray[Any]:
+        """The alleles that lie in sorted, disjoint spans (from 0), and perhaps others nearby."""
+        key = contig_key(contig)
+        if key in self._loaded and len(starts):
+            rows = self._loaded[key]
+            first, last = np.searchsorted(rows["id"], np.array([starts[0], ends[-1] + 1], dtype=np.uint64) << _HIGH)
+            return rows[first:last]
+        parser = RowParser(counts=self._counts)
+        if key in self._names and len(starts):
+            try:
+                self._fetch(parser, self._names[key], starts.astype(np.int64), ends.astype(np.int64))
+            except (OSError, ValueError) as error:
+                message = f"on contig {contig}, {error}. Copy or make the file again, and index it again"
+                raise InputError(message, self.path) from error
+        return parser.take()
+
+    def _fetch(self, parser: RowParser, contig: str, starts: Ints, ends: Ints) -> None:
+        handle = self._handle()
+        if isinstance(handle, pysam.TabixFile):
+            parser.add_spans(handle, contig.encode(), starts, ends)
+            return
+        breaks = np.flatnonzero(starts[1:] - ends[:-1] > 16_384) + 1
+        for start, end in zip(starts[np.append(0, breaks)], ends[np.append(breaks - 1, -1)], strict=True):
+            for record in handle.fetch(contig, int(start), int(end)):
+                parser.add_row(str(record).rstrip("\n").encode())
+
+    def _find_index(self) -> Path | None:
+        first_bytes(self.path, 1)
+        with self.path.open("rb") as stream:
+            is_bgzip = stream.read(14).endswith(b"BC")
+        indexes = (self.path.with_name(self.path.name + suffix) for suffix in (".tbi", ".csi"))
+        index = next((index for index in indexes if is_bgzip and index.is_file()), None)
+        if index is None and self.path.stat().st_size > MAX_UNINDEXED_BYTES:
+            message = f"is over {MAX_UNINDEXED_BYTES // MEGABYTE} MB and has no index. Compress it with bgzip, and run"
+            raise InputError(f"{message} tabix -p vcf on it", self.path)
+        return index
+
+    def _handle(self) -> pysam.TabixFile | pysam.VariantFile:
+        if not hasattr(self._handles, "file"):
+            try:
+                if first_bytes(self.path, 3) == b"BCF":
+                    self._handles.file = pysam.VariantFile(str(self.path), index_filename=str(self._index))
+                    self._handles.file.subset_samples([])
+                else:
+                    self._handles.file = pysam.TabixFile(str(self.path), index=str(self._index), encoding="utf-8")
+            except (OSError, ValueError) as error:
+                raise InputError("the index cannot be read. Make it again with tabix -p vcf", self._index) from error
+        return self._handles.file
+
+    def _parse(self, records: vcf.Records) -> dict[str, NDArray[Any]]:
+        parsers: dict[str, RowParser] = defaultdict(lambda: RowParser(counts=self._counts))
+        for line, row in zip(records.lines.tolist(), zip(*records.columns[: vcf.FORMAT], strict=True), strict=True):
+            try:
+                parsers[row[0]].add_row("\t".join(row).encode(errors="replace"))
+            except ValueError as error:
+                raise InputError(f"{error}. Correct it or remove the row", self.path, line) from error
+        return {contig: parser.take() for contig, parser in parsers.items()}
+
+    def _check_values(self, parts: Iterable[NDArray[Any]]) -> None:
+        has_values = [np.isfinite(rows["value"]).any() for rows in parts if len(rows)]
+        if has_values and not any(has_values):
+            raise InputError("has no INFO/AF, nor AC and AN. Give a VCF with frequencies, such as gnomAD", self.path)
+
+    def _load_vcf(self, source: vcf.Vcf) -> None:
+        parts = defaultdict(list)
+        for records in source.chunks():
+            for contig, rows in self._parse(records).items():
+                parts[contig_key(contig)].append(rows)
+        self._store({contig: np.concatenate(rows) for contig, rows in parts.items()})
+        self._check_values(self._loaded.values())
+
+    def _load_table(self) -> None:
+        wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
+        cells = open_table(self.path, has_columns(CHROM, _POSITION), wanted).read()
+        rows = np.ones(len(cells), ALLELE)
+        rows["id"] = cells.column(*_POSITION).positions().astype(np.uint64) << _HIGH
+        rows["value"] = np.fmax(1, DETIN_COHORT * cells.column("Probability").numbers(0, 1))
+        keys = np.array([contig_key(name) for name in cells.column(*CHROM).text()], dtype=object)
+        self._store({key: rows[keys == key] for key in set(keys)})
+
+    def _store(self, contigs: Mapping[str, NDArray[Any]]) -> None:
+        self._loaded = {key: rows[np.argsort(rows["id"], kind="stable")] for key, rows in contigs.items()}
+
+
+def fetch_alleles(files: Sequence[AlleleFile], contig: str, starts: Ints, ends: Ints) -> Alleles:
+    """What several files hold in sorted, disjoint spans of one contig."""
+    return Alleles.collect(file.rows(contig, starts, ends) for file in files)
+
+
+def _lookup(path: Path, loci: Loci, contig_lengths: Mapping[str, int] | None, *, counts: bool) -> Floats:
+    values = np.zeros(len(loci))
+    agreement = [np.zeros(0, dtype=bool)]
+    with vcf.quiet_htslib():
+        file = AlleleFile(path, counts=counts)
+        file.require_build(contig_lengths or {})
+        for contig, rows in loci.by_contig():
+            pos, ref, alt = loci.pos[rows], loci.ref[rows], loci.alt[rows]
+            trimmed = (allele_ids(pos, ref, alt) >> _HIGH).astype(np.int64)
+            ends = np.unique(np.append(pos, trimmed))
+            alleles = fetch_alleles([file], contig, np.maximum(ends - 1, 0), ends)
+            values[rows] = alleles.lookup(pos, ref, alt)
+            known = np.array([text[:1].upper() in ("A", "C", "G", "T") for text in ref], dtype=bool)
+            agreement.append(alleles.reference_agreement(pos[known], ref[known]))
+    file.require_agreement(np.concatenate(agreement))
+    return values
+
+
+def lookup_frequencies(paths: Sequence[Path], loci: Loci, *, contig_lengths: Mapping[str, int] | None = None) -> Floats:
+    """Each allele's highest frequency in the population files; 0 when none has it.
+
+    A file of another genome build is refused, by `contig_lengths` or by its REF bases.
+    """
+    found = [_lookup(path, loci, contig_lengths, counts=False) for path in paths]
+    return np.max([np.zeros(len(loci)), *found], axis=0)
+
+
+def lookup_hotspots(path: Path, loci: Loci, *, contig_lengths: Mapping[str, int] | None = None) -> Floats:
+    """How many tumors were seen with each allele; 0 when it is not listed, and 1 when it is listed without a count."""
+    return _lookup(path, loci, contig_lengths, counts=True)
