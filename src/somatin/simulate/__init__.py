@@ -3,14 +3,20 @@
 patient = simulate_patient(pair_scenario(tin=0.1, seed=1, assay=SMALL_EXOME))
 patient.truth.variants.somatic    # which of patient.sites are mutations
 patient.truth.tumor.purity        # by sample; also .ploidy, .segments, .copies, .dosage, .fractions
+
+Reads need an `Assay` with a `target_spacing`: see `write_reference`, `write_bam`, `write_fastq` and `write_cohort`.
 """
 
 from somatin.simulate.caller import CallerFiles, judge, write_caller_files
+from somatin.simulate.cohort import DEMO_ASSAY, DEMO_PATIENTS, write_cohort
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
+from somatin.simulate.reads import ReferenceFiles, write_bam, write_fastq, write_reference
 from somatin.simulate.scenario import EXOME, GENOME, PANEL, SMALL_EXOME, Assay, Sample, Scenario, pair_scenario
 from somatin.simulate.variants import Kind
 
 __all__ = [
+    "DEMO_ASSAY",
+    "DEMO_PATIENTS",
     "EXOME",
     "GENOME",
     "PANEL",
@@ -19,6 +25,7 @@ __all__ = [
     "CallerFiles",
     "Kind",
     "Patient",
+    "ReferenceFiles",
     "Sample",
     "Scenario",
     "Truth",
@@ -26,6 +33,10 @@ __all__ = [
     "pair_scenario",
     "simulate_patient",
     "variant_keys",
+    "write_bam",
     "write_caller_files",
+    "write_cohort",
     "write_counts",
+    "write_fastq",
+    "write_reference",
 ]

@@ -43,7 +43,7 @@ class Judgement:
 
 def _log10_likelihood(ref: Ints, alt: Ints, fraction: float | Floats) -> Floats:
     fraction = np.clip(fraction, _ERROR, 1 - _ERROR)
-    return alt * np.log10(fraction) + ref * np.log10(1 - fraction)
+    return np.log10(fraction) * alt + np.log10(1 - fraction) * ref
 
 
 def judge(patient: Patient, tumor: int = 0, normal: int = 1) -> Judgement:

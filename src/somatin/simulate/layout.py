@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from somatin.genome import Floats, Ints, Loci, Spans, Strings
+from somatin.genome import Floats, Loci, Spans, Strings
 from somatin.simulate.scenario import Assay
 
 Bases = NDArray[np.uint8]  # ASCII

@@ -48,7 +48,7 @@ def _variants(loci: Loci, kind: Kind, carriers: Floats, bias: Floats) -> Variant
     )
 
 
-def _join_loci(parts: list[Loci]) -> Loci:
+def join_loci(parts: list[Loci]) -> Loci:
     columns = (np.concatenate([getattr(part, name) for part in parts]) for name in ("contig", "pos", "ref", "alt"))
     return Loci(parts[0].contigs, *columns)
 
@@ -73,7 +73,7 @@ def _somatic(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -
     n, known = scenario.n_mutations, layout.hotspots
     chosen = rng.permutation(len(known.loci))[: min(n, scenario.n_hotspot_mutations)]
     n_other = n - len(chosen)
-    loci = _join_loci([known.loci.take(chosen), draw_loci(rng, layout.genome, n_other, scenario.indel_share)])
+    loci = join_loci([known.loci.take(chosen), draw_loci(rng, layout.genome, n_other, scenario.indel_share)])
     clone = draw_clones(rng, n, tumor.n_clonal, scenario.n_subclones, scenario.subclonal_share)
     clone[: len(chosen)] = 0
 
@@ -120,7 +120,7 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
         _artifacts(rng, layout, len(scenario.samples)),
         _normal_own(rng, layout, tumor, scenario),
     ]
-    loci = _join_loci([part.loci for part in parts])
+    loci = join_loci([part.loci for part in parts])
     columns = (np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Variants)[1:])
     start = loci.linear(loci.pos, loci.contigs)
     order = np.argsort(start, kind="stable")
