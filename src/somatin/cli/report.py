@@ -1,0 +1,24 @@
+"""somatin report"""
+
+import argparse
+from pathlib import Path
+
+from somatin.cli.options import add_prefix
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        type=Path,
+        metavar="FILE_OR_FOLDER",
+        help="one patient's outputs of segment, estimate-tin and joint-call; any subset will do",
+    )
+    parser.add_argument("--patient", metavar="NAME", help="the patient's name (default: the last part of the prefix)")
+    add_prefix(parser)
+
+
+def main(args: argparse.Namespace) -> None:
+    from somatin.report import report
+
+    report(args.inputs, prefix=args.prefix, patient=args.patient)

@@ -1,0 +1,135 @@
+"""One patient's outputs of segment, estimate-tin and joint-call, recognised by the ends of their names."""
+
+import errno
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from somatin.errors import InputError
+from somatin.formats.results_summaries import JointSummary, TinSummary, read_joint_summary, read_tin_summary
+from somatin.formats.results_tables import SCHEMAS, read_result_table
+
+_TIN, _JOINT, _RESCUED = "tin.json", "joint.json", "rescued.vcf.gz"
+_OF_PAIR = (_TIN, "tin_segments.tsv", "tin_candidates.tsv.gz", "tin_hets.tsv.gz")
+_KINDS = (_TIN, _JOINT, _RESCUED, *SCHEMAS)
+
+
+@dataclass(frozen=True)
+class PairResults:
+    """What estimate-tin wrote under one prefix. A table that was not given has its columns and no rows."""
+
+    name: str
+    summary: TinSummary | None
+    segments: pd.DataFrame
+    candidates: pd.DataFrame
+    hets: pd.DataFrame
+    rescued_vcfs: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class Results:
+    files: tuple[Path, ...]
+    pairs: tuple[PairResults, ...]
+    joint: JointSummary | None
+    segments: pd.DataFrame
+    ratios: pd.DataFrame
+    copy_number: pd.DataFrame
+    clones: pd.DataFrame
+    somatic: pd.DataFrame
+    hets: pd.DataFrame
+
+    @property
+    def tin_summaries(self) -> list[TinSummary]:
+        return [pair.summary for pair in self.pairs if pair.summary]
+
+    @property
+    def samples(self) -> list[str]:
+        """The samples of segment and joint-call, with the normal last."""
+        fits = self.joint.samples if self.joint else {}
+        tables = (self.segments, self.ratios, self.clones, self.somatic, self.hets)
+        names = dict.fromkeys([*fits, *(name for table in tables for name in table["sample"].unique())])
+        return sorted(names, key=lambda name: name in fits and fits[name].is_normal)
+
+
+def _visible(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if not path.name.startswith(".")]
+
+
+def find_files(inputs: Sequence[Path], wanted: Callable[[Path], object]) -> list[Path]:
+    """The wanted files among `inputs`, each once, by name. A folder that holds none stands for the folders in it."""
+    found: list[Path] = []
+    for path in map(Path, inputs):
+        if not path.exists():
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+        entries = _visible(path) if path.is_dir() else [path]
+        if not any(map(wanted, entries)):
+            folders = [entry for entry in entries if entry.is_dir() and os.access(entry, os.R_OK)]
+            entries = [entry for folder in folders for entry in _visible(folder)]
+        found += filter(wanted, entries)
+    return sorted({path.resolve(): path for path in found}.values(), key=lambda path: (path.name, path))
+
+
+def _kind(path: Path) -> str | None:
+    return next((kind for kind in _KINDS if path.name.endswith(f".{kind}")), None)
+
+
+def _prefix(path: Path) -> str:
+    return path.name.removesuffix(f".{_kind(path)}")
+
+
+def _only(files: Sequence[Path], kind: str) -> Path | None:
+    found = [path for path in files if _kind(path) == kind]
+    if len(found) > 1:
+        raise InputError(f"is a second .{kind} file, after {found[0]}. Give one patient's files from one run", found[1])
+    return found[0] if found else None
+
+
+def _table(files: Sequence[Path], kind: str) -> pd.DataFrame:
+    return read_result_table(_only(files, kind), kind)
+
+
+def _read_pairs(files: Sequence[Path]) -> tuple[PairResults, ...]:
+    groups: dict[tuple[str, Path], list[Path]] = {}
+    for path in files:
+        if _kind(path) in _OF_PAIR:
+            groups.setdefault((_prefix(path), path.parent.absolute()), []).append(path)
+    for path in files:
+        if _kind(path) == _RESCUED:
+            # In P.<name>.rescued.vcf.gz both parts may hold dots, so the longest prefix that fits is the pair's.
+            fitting = [key for key in groups if path.name.startswith(f"{key[0]}.")]
+            folder = path.parent.absolute()
+            owner = max(fitting, key=lambda key: (len(key[0]), key[1] == folder), default=(_prefix(path), folder))
+            groups.setdefault(owner, []).append(path)
+    return tuple(
+        PairResults(
+            name=name,
+            summary=read_tin_summary(summary) if (summary := _only(group, _TIN)) else None,
+            segments=_table(group, "tin_segments.tsv"),
+            candidates=_table(group, "tin_candidates.tsv.gz"),
+            hets=_table(group, "tin_hets.tsv.gz"),
+            rescued_vcfs=tuple(path for path in group if _kind(path) == _RESCUED),
+        )
+        for (name, _), group in sorted(groups.items())
+    )
+
+
+def read_results(inputs: Sequence[Path]) -> Results:
+    """Read whichever results are among the files and folders of `inputs`. Other files are passed over."""
+    files = find_files(inputs, _kind)
+    if not files:
+        remedy = "Give the outputs of estimate-tin, joint-call or segment under the names that they wrote (P.tin.json)"
+        raise InputError(f"no results to report on. {remedy}", inputs[0] if inputs else None)
+    return Results(
+        files=tuple(files),
+        joint=read_joint_summary(joint) if (joint := _only(files, _JOINT)) else None,
+        pairs=_read_pairs(files),
+        segments=_table(files, "segments.tsv"),
+        ratios=_table(files, "ratios.tsv.gz"),
+        copy_number=_table(files, "copy_number.tsv"),
+        clones=_table(files, "clones.tsv"),
+        somatic=_table(files, "somatic.tsv"),
+        hets=_table(files, "joint_hets.tsv.gz"),
+    )

@@ -1,0 +1,6 @@
+"""A patient's HTML page and MultiQC content, and a cohort's table, from the other stages' outputs."""
+
+from somatin.report.cohort import CohortResult, cohort
+from somatin.report.stage import ReportResult, report
+
+__all__ = ["CohortResult", "ReportResult", "cohort", "report"]

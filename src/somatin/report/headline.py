@@ -1,0 +1,49 @@
+"""A patient's headline values: the rows of `P.summary.json`, of the cohort table and of MultiQC."""
+
+from dataclasses import replace
+
+from somatin.errors import Notice
+from somatin.formats.results import Results
+from somatin.formats.results_headlines import Headline
+from somatin.formats.results_summaries import JointSummary, TinSummary
+from somatin.report.wording import has_calls
+
+
+def _of_pair(tin: TinSummary) -> Headline:
+    low, high = (tin.overall and tin.overall.ci) or (None, None)
+    before, rescued = (tin.n_passed_before, tin.n_rescued) if has_calls(tin) else (None, None)
+    return Headline(
+        tumor=tin.tumor,
+        normal=tin.normal,
+        status=tin.status,
+        tin=tin.overall.tin if tin.overall else None,
+        tin_low=low,
+        tin_high=high,
+        detection_limit=tin.detection_limit,
+        calls_before=before,
+        rescued=rescued,
+        calls_after=None if before is None or rescued is None else before + rescued,
+    )
+
+
+def _with_joint(rows: list[Headline], joint: JointSummary) -> list[Headline]:
+    tumors = [name for name, fit in joint.samples.items() if not fit.is_normal] or list(joint.samples)
+    normal = next((name for name in joint.samples if name not in tumors), None)
+    # A caller's VCF may name the only tumor differently from its BAM, as TUMOR for one.
+    alias = {rows[0].tumor: tumors[0]} if len(rows) == len(tumors) == 1 else {}
+    paired = {alias.get(row.tumor, row.tumor) for row in rows}
+    joined = []
+    for row in [*rows, *(Headline(name, normal) for name in tumors if name not in paired)]:
+        if fit := joint.samples.get(alias.get(row.tumor, row.tumor) or ""):
+            row = replace(row, purity=fit.purity, ploidy=fit.ploidy)
+        joined.append(replace(row, somatic_calls=joint.n_somatic))
+    return joined
+
+
+def headlines(results: Results, notices: list[Notice]) -> list[Headline]:
+    """A row for each pair and for each other tumor sample; at least one."""
+    rows = [_of_pair(tin) for tin in results.tin_summaries]
+    if results.joint:
+        rows = _with_joint(rows, results.joint)
+    codes = ",".join(dict.fromkeys(notice.code for notice in notices))
+    return [replace(row, warnings=codes or None) for row in rows or [Headline()]]

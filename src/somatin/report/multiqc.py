@@ -1,0 +1,122 @@
+"""What MultiQC shows of a patient: columns of General Statistics, and two plots."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from somatin.formats.results_headlines import Headline
+from somatin.formats.results_multiqc import row_name
+
+_PARENT = {
+    "parent_id": "somatin",
+    "parent_name": "somatin",
+    "parent_description": "Tumor in the normal sample, and the somatic calls recovered by allowing for it.",
+}
+_PERCENT = {"suffix": "%", "min": 0, "max": 100}
+_COUNT = {"format": "{:,.0f}", "min": 0}
+_COLUMNS = {
+    "tin": {
+        "title": "TiN",
+        "description": "Tumor in normal: the normal's share of tumor DNA, relative to the tumor sample's",
+        "format": "{:,.1f}",
+        "scale": "Oranges",
+        **_PERCENT,
+    },
+    "status": {
+        "title": "Normal",
+        "description": "Status of the normal: contaminated, clean, undetermined, or not tested",
+        "scale": False,
+        "bgcols": {"contaminated": "#f7d9bd", "clean": "#cfe5f3", "undetermined": "#e3e6ea"},
+    },
+    "rescued": {"title": "Rescued", "description": "Rejected calls that were restored", "scale": "Blues", **_COUNT},
+    "purity": {
+        "title": "Purity",
+        "description": "Share of the sample's cells that are tumor cells",
+        "format": "{:,.0f}",
+        "scale": "Purples",
+        **_PERCENT,
+    },
+    "ploidy": {"title": "Ploidy", "description": "Mean copy number of the tumor", "format": "{:,.2f}", "scale": False},
+    "somatic_calls": {
+        "title": "Somatic calls",
+        "description": "The patient's PASS calls from joint-call, over all samples",
+        "scale": "Blues",
+        **_COUNT,
+    },
+    "warnings": {"title": "Warnings", "description": "The patient's report explains each", "scale": False, **_COUNT},
+}
+
+
+def _names(patient: str, rows: Sequence[Headline], *, with_tumor: bool) -> list[str]:
+    """The shortest names that tell the rows apart."""
+    parts = [(patient, row.tumor or "", row.normal or "", str(number)) for number, row in enumerate(rows, 1)]
+    shortest = 2 if with_tumor and rows[0].tumor not in (None, patient) else 1
+    length = next(length for length in range(shortest, 5) if len({name[:length] for name in parts}) == len(rows))
+    return [row_name(*name[:length]) for name in parts]
+
+
+def _percent(fraction: float | None) -> float | None:
+    return None if fraction is None else 100 * fraction
+
+
+def _general(row: Headline) -> dict[str, Any]:
+    values = {
+        "tin": _percent(row.tin),
+        "status": row.status or "not tested",
+        "rescued": row.rescued,
+        "purity": _percent(row.purity),
+        "ploidy": row.ploidy,
+        "somatic_calls": row.somatic_calls,
+        "warnings": len(row.warnings.split(",")) if row.warnings else 0,
+    }
+    return {column: value for column, value in values.items() if value is not None}
+
+
+def _box(row: Headline) -> dict[str, float | None]:
+    low, high = _percent(row.tin_low), _percent(row.tin_high)
+    return {"min": low, "q1": low, "median": _percent(row.tin), "q3": high, "max": high}
+
+
+def sections(patient: str, rows: Sequence[Headline], *, with_tumor: bool = False) -> dict[str, dict[str, Any]]:
+    """Each section, by the end of its file's name. `with_tumor` always adds the tumor to a row's name."""
+    named = dict(zip(_names(patient, rows, with_tumor=with_tumor), rows, strict=True))
+    return {
+        "general_mqc.json": {
+            "id": "somatin_general",
+            "namespace": "somatin",
+            "plot_type": "generalstats",
+            "headers": _COLUMNS,
+            "data": {name: _general(row) for name, row in named.items()},
+        },
+        "tin_mqc.json": {
+            "id": "somatin_tin",
+            **_PARENT,
+            "section_name": "Tumor in normal",
+            "description": "Each box is a 95% interval, and its line is the estimate. Undetermined pairs have none.",
+            "plot_type": "box",
+            "pconfig": {"id": "somatin_tin_plot", "title": "somatin: tumor in normal", "xlab": "TiN (%)", "xmin": 0},
+            "data": {name: _box(row) for name, row in named.items() if row.tin_low is not None},
+        },
+        "rescue_mqc.json": {
+            "id": "somatin_rescue",
+            **_PARENT,
+            "section_name": "Calls before and after rescue",
+            "description": "The first part of a bar is the caller's own calls; the whole bar is those after rescue.",
+            "plot_type": "bargraph",
+            "categories": {
+                "before": {"name": "Passed by the caller", "color": "#0072B2"},
+                "rescued": {"name": "Rescued", "color": "#E69F00"},
+            },
+            "pconfig": {
+                "id": "somatin_rescue_plot",
+                "title": "somatin: calls before and after rescue",
+                "ylab": "Somatic calls",
+                "hide_zero_cats": False,
+                "tt_decimals": 0,
+            },
+            "data": {
+                name: {"before": row.calls_before, "rescued": row.rescued}
+                for name, row in named.items()
+                if row.calls_after is not None
+            },
+        },
+    }

@@ -1,0 +1,67 @@
+"""The patient's page: one HTML file that needs nothing else."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import jinja2
+
+from somatin import __version__
+from somatin.formats.results import PairResults, Results
+from somatin.report import wording
+from somatin.report.alerts import Alert
+from somatin.report.calls import call_table
+from somatin.report.canvas import house_style
+from somatin.report.joint_figures import joint_pictures
+from somatin.report.tin_figures import tin_pictures
+
+_ROWS_SHOWN = 25
+
+
+def _flatten(settings: Mapping[str, Any], parent: str = "") -> Iterator[tuple[str, str]]:
+    """Nested parameters or inputs as names and texts, without those that were not given."""
+    for name, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flatten(value, f"{parent}{name}.")
+        elif value is not None and value != []:
+            yield f"{parent}{name}", "\n".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _pair_label(pair: PairResults) -> str:
+    return f"{pair.summary.tumor} and {pair.summary.normal}" if pair.summary else pair.name
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("somatin.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    for write in (wording.percent, wording.whole, wording.decimal, wording.interval, wording.sentence):
+        environment.filters[write.__name__] = write
+    environment.filters.update(flatten=lambda settings: list(_flatten(settings)), label=_pair_label)
+    environment.filters["meaning"] = wording.filter_meaning
+    return environment
+
+
+def render_page(patient: str, results: Results, alerts: Sequence[Alert]) -> str:
+    answers = [wording.pair_answer(tin) for tin in results.tin_summaries]
+    if results.joint:
+        answers.append(wording.joint_answer(results.joint, results.tin_summaries))
+    with house_style():
+        pairs = [(pair, tin_pictures(pair)) for pair in results.pairs]
+        genome = joint_pictures(results)
+    template = _environment().get_template("page.html")
+    return template.render(
+        patient=patient,
+        version=__version__,
+        results=results,
+        alerts=alerts,
+        answers=answers,
+        pairs=[(pair, pictures) for pair, pictures in pairs if pair.summary or pictures],
+        genome=genome,
+        calls=call_table(results),
+        rows_shown=_ROWS_SHOWN,
+    )
