@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans
 
 
@@ -81,6 +82,7 @@ class Segments(Rows):
     baseline: str | None = None  # the patient's own sample that ratios were taken against, if one was
     purity: float | None = None  # of the tumor, where the file or the user gave it
     ploidy: float | None = None
+    contig_lengths: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ class Calls(Rows):
     omission: str | None = None  # how the caller leaves out sites seen in the normal: "mutect2", "sage" or "all"
     omission_remedy: str = ""  # the sentence that names the caller's option
     contig_lengths: Mapping[str, int] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()  # what reading the file turned up, for the summary's warnings
 
     def __len__(self) -> int:
         return len(self.loci)
