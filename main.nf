@@ -1,0 +1,44 @@
+#!/usr/bin/env nextflow
+
+include { SOMATIN_DEMO } from './modules/local/demo/main'
+include { checkedParameters ; helpText ; inputFiles } from './subworkflows/local/parameters/main'
+include { PATIENTS } from './subworkflows/local/patients/main'
+include { SOMATIN } from './workflows/somatin'
+
+workflow {
+    if (params.help.toString() != 'false') {
+        log.info(helpText())
+    }
+    else {
+        def settings = checkedParameters(params)
+        def inputs = settings.demo
+            ? SOMATIN_DEMO().map { folder -> inputFiles(settings + demoFiles(folder)) }
+            : channel.value(inputFiles(settings))
+
+        def failed = []
+        SOMATIN(PATIENTS(inputs, settings), inputs, settings).subscribe { patient -> failed.add(patient) }
+
+        def run = workflow
+        run.onComplete { -> finish(run.success, failed, settings.outdir) }
+    }
+}
+
+def demoFiles(Path folder) {
+    def names = [input: 'samplesheet.csv', fasta: 'reference.fa', intervals: 'targets.bed', population: 'population.vcf.gz', hotspots: 'hotspots.vcf.gz']
+    return names.collectEntries { parameter, name -> [parameter, folder.resolve(name).toUriString()] }
+}
+
+// Names the patients that --keep_going left out. A list from an earlier run must not outlive their repair.
+def finish(Boolean success, List failed, String outdir) {
+    if (!success) {
+        return null
+    }
+    def list = file("${outdir}/pipeline_info/failed_patients.txt", glob: false)
+    def lines = failed.collect { patient, reason -> "Patient ${patient}: ${reason}" }.toSorted()
+    list.delete()
+    if (lines) {
+        list.setText(lines.join('\n') + '\n', 'UTF-8')
+        log.warn("No results for ${lines.size()} of the patients:\n  ${lines.join('\n  ')}")
+    }
+    log.info("Results are in ${outdir}. Start at ${outdir}/multiqc/multiqc_report.html.")
+}

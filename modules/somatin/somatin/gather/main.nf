@@ -1,0 +1,41 @@
+process SOMATIN_GATHER {
+    tag "${meta.id}"
+    label 'process_single'
+
+    conda "${moduleDir}/environment.yml"
+    container "${task.ext.container ?: ''}"
+
+    input:
+    tuple val(meta), path(sites, stageAs: 'sites?/*'), path(depth, stageAs: 'depth?/*')
+
+    output:
+    tuple val(meta), path('*.sites.vcf.gz'), emit: sites
+    tuple val(meta), path('*.depth.tsv.gz'), emit: depth
+    tuple val(meta), path('*.*'), emit: results
+    tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def prefix = task.ext.prefix ?: meta.id
+    """
+    somatin gather --sites ${words(sites)} --depth ${words(depth)} --prefix=${quote(prefix)} ${args}
+    """
+
+    stub:
+    def prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote(prefix)}.{sites.vcf.gz,sites.vcf.gz.tbi,depth.tsv.gz}
+    """
+}
+
+// Names and paths are users' text: each becomes one quoted word, whatever it holds.
+def quote(value) {
+    return "'" + value.toString().replace("'", "'\\''") + "'"
+}
+
+def words(values) {
+    return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
+}

@@ -1,0 +1,53 @@
+name: somatin_gather
+description: Join the shards of a pileup
+keywords:
+- pileup
+- gather
+- shards
+tools:
+- somatin:
+    description: Somatic mutations when the normal sample is contaminated with tumor, or missing
+    licence:
+    - MIT
+input:
+- - meta:
+      type: map
+      description: id
+  - sites:
+      type: file
+      description: Allele counts from somatin/pileup
+  - depth:
+      type: file
+      description: Depth table from somatin/pileup
+output:
+  sites:
+  - - meta:
+        type: map
+        description: As it came in
+    - '*.sites.vcf.gz':
+        type: file
+        description: Allele counts
+  depth:
+  - - meta:
+        type: map
+        description: As it came in
+    - '*.depth.tsv.gz':
+        type: file
+        description: Mean depth by target or bin
+  results:
+  - - meta:
+        type: map
+        description: As it came in
+    - '*.*':
+        type: file
+        description: Every file written
+  versions_somatin:
+  - - ${task.process}:
+        type: string
+        description: The process
+    - somatin:
+        type: string
+        description: The tool
+    - somatin --version | cut -d " " -f 2:
+        type: eval
+        description: Its version

@@ -1,0 +1,52 @@
+process SOMATIN_PANEL {
+    tag "${meta.id}"
+    label 'process_low'
+
+    conda "${moduleDir}/environment.yml"
+    container "${task.ext.container ?: ''}"
+
+    input:
+    tuple val(meta), path(reads, stageAs: 'reads?/*'), path(indexes, stageAs: 'index?/*')
+    tuple val(meta2), path(fasta, stageAs: 'reference/*'), path(fasta_indexes, stageAs: 'reference/*')
+    tuple val(meta3), path(intervals, stageAs: 'intervals/*')
+    tuple val(meta4), path(population, stageAs: 'population/*'), path(population_indexes, stageAs: 'population/*')
+
+    output:
+    tuple val(meta), path('*.panel.vcf.gz'), path('*.panel.vcf.gz.{tbi,csi}'), emit: panel
+    tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def prefix = task.ext.prefix ?: meta.id
+    def named = [index: indexes, fasta: fasta, intervals: intervals, population: population, threads: task.cpus, prefix: prefix]
+    """
+    somatin panel ${words(reads)} ${options(named)} ${args}
+    """
+
+    stub:
+    def prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote(prefix)}.panel.vcf.gz{,.tbi}
+    """
+}
+
+// Names and paths are users' text: each becomes one quoted word, whatever it holds.
+def quote(value) {
+    return "'" + value.toString().replace("'", "'\\''") + "'"
+}
+
+def words(values) {
+    return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
+}
+
+// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+def options(Map named) {
+    return named
+        .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
+        .findAll { _name, value -> value != null }
+        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .join(' ')
+}

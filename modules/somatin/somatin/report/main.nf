@@ -1,0 +1,46 @@
+process SOMATIN_REPORT {
+    tag "${meta.id}"
+    label 'process_single'
+
+    conda "${moduleDir}/environment.yml"
+    container "${task.ext.container ?: ''}"
+
+    input:
+    tuple val(meta), path(results, stageAs: 'results/*')
+
+    output:
+    tuple val(meta), path('*.report.html'), emit: html
+    tuple val(meta), path('*.summary.json'), emit: summary
+    tuple val(meta), path('*_mqc.json'), emit: multiqc
+    tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def prefix = task.ext.prefix ?: meta.id
+    """
+    somatin report results ${options(patient: meta.patient, prefix: prefix)} ${args}
+    """
+
+    stub:
+    def prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote(prefix)}.{report.html,summary.json,general_mqc.json}
+    """
+}
+
+// Names and paths are users' text: each becomes one quoted word, whatever it holds.
+def quote(value) {
+    return "'" + value.toString().replace("'", "'\\''") + "'"
+}
+
+// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+def options(Map named) {
+    return named
+        .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
+        .findAll { _name, value -> value != null }
+        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .join(' ')
+}

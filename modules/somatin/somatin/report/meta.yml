@@ -1,0 +1,50 @@
+name: somatin_report
+description: Write a patient's HTML report and MultiQC content
+keywords:
+- report
+- multiqc
+- html
+tools:
+- somatin:
+    description: Somatic mutations when the normal sample is contaminated with tumor, or missing
+    licence:
+    - MIT
+input:
+- - meta:
+      type: map
+      description: id; optionally patient (the name to show)
+  - results:
+      type: file
+      description: One patient's files from segment, estimatetin and jointcall
+output:
+  html:
+  - - meta:
+        type: map
+        description: As it came in
+    - '*.report.html':
+        type: file
+        description: The patient's page
+  summary:
+  - - meta:
+        type: map
+        description: As it came in
+    - '*.summary.json':
+        type: file
+        description: Headline values for somatin/cohort
+  multiqc:
+  - - meta:
+        type: map
+        description: As it came in
+    - '*_mqc.json':
+        type: file
+        description: MultiQC custom content
+  versions_somatin:
+  - - ${task.process}:
+        type: string
+        description: The process
+    - somatin:
+        type: string
+        description: The tool
+    - somatin --version | cut -d " " -f 2:
+        type: eval
+        description: Its version

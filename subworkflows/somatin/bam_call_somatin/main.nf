@@ -1,0 +1,51 @@
+// From a patient's reads, with or without a normal, to somatic calls, copy number and a report.
+
+include { SOMATIN_JOINTCALL } from '../../../modules/somatin/somatin/jointcall/main'
+include { SOMATIN_REPORT } from '../../../modules/somatin/somatin/report/main'
+include { SOMATIN_SEGMENT } from '../../../modules/somatin/somatin/segment/main'
+include { BAM_PILEUP_SOMATIN } from '../bam_pileup_somatin/main'
+include { PAIRS_TIN_SOMATIN } from '../pairs_tin_somatin/main'
+
+workflow BAM_CALL_SOMATIN {
+    take:
+    ch_patients // [ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ]; see meta.yml
+    fasta // value: [ meta, fasta, [ fai, gzi ] ]
+    intervals // value: [ meta, bed or [] ]
+    population // value: [ meta, [ VCFs ], [ indexes ] ]
+    hotspots // value: [ meta, file or [], index or [] ]
+    panel // value: [ meta, file or [], index or [] ]
+    shards // pileup tasks a patient, or 0 to go by the size of the reads
+
+    main:
+    ch_reads = ch_patients.map { meta, reads, indexes, force_sites, _pairs -> [meta, reads, indexes, force_sites] }
+    ch_counts = BAM_PILEUP_SOMATIN(ch_reads, fasta, intervals, population, hotspots, panel, shards).counts
+
+    SOMATIN_SEGMENT(ch_counts)
+    ch_segmented = ch_counts.join(SOMATIN_SEGMENT.out.segments) // [ meta, sites, depth, segments ]
+
+    ch_pairs = ch_patients
+        .map { meta, _reads, _indexes, _force_sites, pairs -> [meta, pairs] }
+        .join(ch_segmented, failOnDuplicate: true)
+        .map { meta, pairs, sites, _depth, segments -> [meta, pairs, sites, segments] }
+    PAIRS_TIN_SOMATIN(ch_pairs, population, hotspots)
+
+    ch_estimates = PAIRS_TIN_SOMATIN.out.results.map { meta, files -> [meta, files.findAll { path -> path.name.endsWith('.tin.json') }] }
+    SOMATIN_JOINTCALL(ch_segmented.join(ch_estimates))
+
+    ch_results = SOMATIN_SEGMENT.out.results
+        .join(PAIRS_TIN_SOMATIN.out.results)
+        .join(SOMATIN_JOINTCALL.out.results)
+        .map { meta, segmented, estimated, called -> [meta, segmented + estimated + called] }
+    SOMATIN_REPORT(ch_results)
+
+    emit:
+    counts = ch_counts // [ meta, sites, depth ]
+    segments = SOMATIN_SEGMENT.out.segments // [ meta, segments.tsv ]
+    tin = PAIRS_TIN_SOMATIN.out.json // [ pair's meta, tin.json ]
+    rescued = PAIRS_TIN_SOMATIN.out.rescued // [ pair's meta, rescued VCFs ]
+    vcf = SOMATIN_JOINTCALL.out.vcf.join(SOMATIN_JOINTCALL.out.index) // [ meta, joint.vcf.gz, index ]
+    joint = SOMATIN_JOINTCALL.out.json // [ meta, joint.json ]
+    report = SOMATIN_REPORT.out.html // [ meta, report.html ]
+    summary = SOMATIN_REPORT.out.summary // [ meta, summary.json ]
+    multiqc = SOMATIN_REPORT.out.multiqc // [ meta, [ *_mqc.json ] ]
+}

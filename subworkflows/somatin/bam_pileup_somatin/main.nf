@@ -1,0 +1,51 @@
+// Allele counts and depth for each patient, with the genome split among tasks.
+
+include { SOMATIN_GATHER } from '../../../modules/somatin/somatin/gather/main'
+include { SOMATIN_PILEUP } from '../../../modules/somatin/somatin/pileup/main'
+
+workflow BAM_PILEUP_SOMATIN {
+    take:
+    ch_reads // [ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ] ]
+    fasta // value: [ meta, fasta, [ fai, gzi ] ]
+    intervals // value: [ meta, bed or [] ]
+    population // value: [ meta, [ VCFs ], [ indexes ] ]
+    hotspots // value: [ meta, file or [], index or [] ]
+    panel // value: [ meta, file or [], index or [] ]
+    shards // tasks a patient, or 0 to go by the size of the reads
+
+    main:
+    ch_shards = ch_reads.flatMap { meta, reads, indexes, force_sites ->
+        def count = shards ?: shardsFor(reads)
+        (1..count).collect { number -> [count == 1 ? meta : meta + [shard: [number, count].join('/')], reads, indexes, force_sites] }
+    }
+    SOMATIN_PILEUP(ch_shards, fasta, intervals, population, hotspots, panel)
+
+    ch_counted = SOMATIN_PILEUP.out.sites
+        .join(SOMATIN_PILEUP.out.depth, failOnDuplicate: true)
+        .branch { meta, _sites, _depth ->
+            sharded: meta.shard
+            whole: true
+        }
+
+    // A patient moves on when its own shards are done, and never with one missing. Their order is fixed for -resume.
+    ch_parts = ch_counted.sharded
+        .map { meta, sites, depth ->
+            def (number, count) = meta.shard.tokenize('/').collect { text -> text.toInteger() }
+            [groupKey(meta.findAll { key, _value -> key != 'shard' }, count), [number: number, sites: sites, depth: depth]]
+        }
+        .groupTuple()
+        .map { key, parts ->
+            def ordered = parts.toSorted { part -> part.number }
+            [key.getGroupTarget(), ordered.collect { part -> part.sites }, ordered.collect { part -> part.depth }]
+        }
+    SOMATIN_GATHER(ch_parts)
+
+    emit:
+    counts = ch_counted.whole.mix(SOMATIN_GATHER.out.sites.join(SOMATIN_GATHER.out.depth)) // [ meta, sites, depth ]
+}
+
+// One task for each 5 GB of reads, and at most 100.
+def shardsFor(List reads) {
+    def bytes = reads.sum { path -> path.size() }
+    return Math.min(100, 1 + (bytes / 5.GB.toBytes()).intValue())
+}

@@ -1,0 +1,28 @@
+name: bam_pileup_somatin
+description: Allele counts and depth for each patient, with the genome split among tasks
+keywords:
+- somatic
+- tumor in normal
+- somatin
+components:
+- somatin/gather
+- somatin/pileup
+input:
+- ch_reads:
+    description: '[ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ] ]. meta has id, and optionally samples
+      (a name for each file of reads).'
+- fasta:
+    description: 'value: [ meta, fasta, [ fai, gzi ] ]'
+- intervals:
+    description: 'value: [ meta, bed or [] ]'
+- population:
+    description: 'value: [ meta, [ VCFs ], [ indexes ] ]'
+- hotspots:
+    description: 'value: [ meta, file or [], index or [] ]'
+- panel:
+    description: 'value: [ meta, file or [], index or [] ]'
+- shards:
+    description: tasks a patient, or 0 to go by the size of the reads
+output:
+- counts:
+    description: '[ meta, sites, depth ]'
