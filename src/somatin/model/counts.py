@@ -58,14 +58,19 @@ def normalise(log_weights: NDArray[Any], axis: int = -1) -> Floats:
 
 
 def fit_weights(
-    likelihood: Floats, *, pseudocounts: ArrayLike = 0.0, counts: ArrayLike = 1.0, iterations: int = 200
+    likelihood: Floats,
+    *,
+    pseudocounts: ArrayLike = 0.0,
+    counts: ArrayLike = 1.0,
+    iterations: int = 200,
+    start: Floats | None = None,
 ) -> Floats:
     """Mixture weights by EM, from `likelihood` [rows, classes], which is not in logs; each row may be rescaled.
 
     `pseudocounts` are prior rows of each class, and `counts` is how many times each row was seen.
     """
     n_classes = likelihood.shape[1]
-    weights = np.full(n_classes, 1 / n_classes)
+    weights = np.full(n_classes, 1 / n_classes) if start is None else start
     for _ in range(iterations):
         share = counts / np.maximum(likelihood @ weights, 1e-300)
         members = weights * (share @ likelihood) + pseudocounts
