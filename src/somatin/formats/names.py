@@ -1,0 +1,45 @@
+"""Matching the sample names that a user gives to those inside a file, and telling a tumor from a normal by name."""
+
+import re
+from collections.abc import Sequence
+
+from somatin.formats.text import quoted
+
+_NORMAL_WORD = re.compile(r"(?<!ab)normal|germline|blood|pbmc|buffy", re.IGNORECASE)
+_TUMOR_WORD = re.compile(r"tumou?r", re.IGNORECASE)
+_TCGA = re.compile(r"TCGA-\w\w-\w{4}-([01])\d")
+
+
+def listed(names: Sequence[str]) -> str:
+    """A few names, for a message."""
+    return ", ".join(map(quoted, names[:6])) + (", ..." if len(names) > 6 else "")
+
+
+def match_name(wanted: str, names: Sequence[str]) -> str | None:
+    """The one name that stands for `wanted`: itself, in another case, or inside sarek's longer names."""
+    if wanted in names:
+        return wanted
+    name = re.escape(wanted)
+    for pattern in (name, rf".+_{name}", rf"{name}_vs_.+"):
+        found = [other for other in names if re.fullmatch(pattern, other, re.IGNORECASE)]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+def _role(name: str) -> str | None:
+    barcode = _TCGA.match(name)
+    if barcode:
+        return "normal" if barcode[1] == "1" else "tumor"
+    return "normal" if _NORMAL_WORD.search(name) else "tumor" if _TUMOR_WORD.search(name) else None
+
+
+def roles_from_names(first: str, second: str) -> tuple[str, str] | None:
+    """The tumor and the normal, if the names leave no doubt: `x_tumor` and `x_normal`, `P1_T` and `P1_N`, TCGA's."""
+    for tumor, normal in ((first, second), (second, first)):
+        if (_role(tumor), _role(normal)) in (("tumor", "normal"), ("tumor", None), (None, "normal")):
+            return tumor, normal
+        marks = (match.start() for match in re.finditer(r"(?<![A-Za-z])[Tt](?![A-Za-z])|(?<=[a-z])T$", tumor))
+        if any(normal in (f"{tumor[:at]}{letter}{tumor[at + 1 :]}" for letter in "Nn") for at in marks):
+            return tumor, normal
+    return None
