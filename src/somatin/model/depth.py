@@ -1,0 +1,165 @@
+"""Depth by target, turned into log ratios that reflect copy number and little else."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from somatin.data import Depth, Sites
+from somatin.genome import Bools, Floats, Rows, Spans
+from somatin.model.hets import imbalance, select_hets
+
+_LOWEST_RATIO = 1 / 64
+_MIN_SHARE_OF_MEDIAN = 0.1
+_LEVEL_WINDOW = 51
+_MEDIAN_SQUARED_NORMAL = 0.4549
+
+
+@dataclass(frozen=True)
+class DepthRatios(Rows):
+    """Depth against what the target would have at the sample's average copy number.
+
+    Against controls or a flat genome a man's X is near -1; against his own baseline sample it is near 0.
+    Rows that are not usable hold 0. A sample with no depth at all holds NaN.
+    """
+
+    spans: Spans
+    samples: tuple[str, ...]
+    log2_ratio: Floats  # [targets, samples]
+    usable: Bools
+    baseline: str | None  # the patient's own sample that ratios were taken against; its column is 0
+    variance: Floats  # [targets, samples]: expected scatter of log2_ratio, larger on shallow targets
+
+
+def running_median(values: Floats, window: int) -> Floats:
+    if len(values) < window:
+        return np.full(len(values), np.median(values) if len(values) else 0.0)
+    return median_filter(np.ascontiguousarray(values), window, mode="mirror")
+
+
+def pull_in_outliers(values: Floats, spread: Floats, *, window: int = 5, limit: float = 2.5) -> Floats:
+    """Values brought to within `limit` spreads of their neighbours' median. Runs of over half a window survive."""
+    level = running_median(values, window)
+    return np.clip(values, level - limit * spread, level + limit * spread)
+
+
+def typical_depth(depth: Floats, spans: Spans) -> float:
+    """The median over the autosomal targets that have reads; 0 if almost none has."""
+    autosomal = spans.autosomal
+    values = depth[autosomal] if autosomal.any() else depth
+    covered = values[values > 0]
+    return float(np.median(covered)) if len(covered) > 0.02 * len(values) else 0.0
+
+
+def _least_aberrant(depth: Depth, sites: Sites | None, alive: Bools) -> int:
+    """The sample whose hets are the most balanced or, with too few hets, whose depth is the most even."""
+    if sites is not None and set(depth.samples) <= set(sites.samples):
+        hets = sites.take(select_hets(sites) & sites.loci.autosomal)
+        score = imbalance(hets)[[sites.samples.index(name) for name in depth.samples]]
+        if len(hets) >= 20 and np.isfinite(score[alive]).any():
+            return int(np.nanargmin(np.where(alive, score, np.nan)))
+    covered = (depth.depth[:, alive] > 0).all(axis=1) & depth.spans.autosomal
+    if not covered.any():
+        return int(np.argmax(alive))
+    unevenness = [
+        np.std(running_median(np.log2(depth.depth[covered, sample]), _LEVEL_WINDOW)) if alive[sample] else np.inf
+        for sample in range(len(alive))
+    ]
+    return int(np.argmin(unevenness))
+
+
+def _gc_trend(log_ratio: Floats, gc: Floats) -> Floats:
+    """A piecewise linear curve of GC content.
+
+    It is fitted in turn with the local copy-number level, so that a gain of a GC-rich chromosome is not taken for bias.
+    """
+    known = np.isfinite(gc)
+    if known.sum() < 100:
+        return np.zeros(len(gc))
+    gc = np.where(known, gc, np.median(gc[known]))
+    inner = np.linspace(*np.quantile(gc, [0.01, 0.99]), int(np.clip(len(gc) // 300, 2, 14)))
+    knots = np.unique(np.concatenate([inner, np.quantile(gc, [0.001, 0.999]) if len(gc) > 10_000 else []]))
+    fitted = slice(None, None, max(len(gc) // 50_000, 1))
+    basis = np.column_stack([np.interp(gc[fitted], knots, unit) for unit in np.eye(len(knots))])
+    gram = basis.T @ basis + np.eye(len(knots))
+    trend = np.zeros(len(gc))
+    for window in (None, *[_LEVEL_WINDOW] * 5):
+        residual = log_ratio - trend
+        residual = (residual - (running_median(residual, window) if window else np.median(residual)))[fitted]
+        limit = 4 * np.median(np.abs(residual))
+        trend += np.interp(gc, knots, np.linalg.solve(gram, basis.T @ np.clip(residual, -limit, limit)))
+    return trend
+
+
+def _scatter(log_ratio: Floats, expected_depth: Floats) -> Floats:
+    """Each target's variance, as a constant plus a term in 1 / depth, from the steps between neighbours."""
+    if len(log_ratio) < 10:
+        return np.full(len(log_ratio), 0.3**2)
+    shallowness = np.median(expected_depth) / expected_depth
+    squares = np.diff(log_ratio) ** 2 / 2
+    pairs = (shallowness[1:] + shallowness[:-1]) / 2
+    constant, slope = np.median(squares) / _MEDIAN_SQUARED_NORMAL, 0.0
+    if len(squares) >= 200 and np.ptp(pairs) > 0.1 and constant > 0:
+        groups = np.array_split(np.argsort(pairs), 8)
+        x = np.array([np.median(pairs[group]) for group in groups])
+        y = np.array([np.median(squares[group]) for group in groups]) / _MEDIAN_SQUARED_NORMAL + 1e-9
+        slope = float(np.clip(np.polyfit(x, y, 1, w=1 / y)[0], 0, constant))
+        constant = max(np.median(y - slope * x), 0.1 * constant)
+    return np.maximum(constant + slope * shallowness, 1e-5)
+
+
+def _usable(spans: Spans, relative: Floats, reference: Floats, against_control: bool) -> Bools:
+    """Targets that the reference covers, and at least one of the patient's samples too."""
+    usable = (reference >= _MIN_SHARE_OF_MEDIAN) & np.isfinite(relative).all(axis=1) & ~spans.on("MT")
+    if against_control:
+        empty = relative.max(axis=1) < 0.03 * reference
+        on_y = spans.on("Y")
+        if relative.shape[1] > 1:  # in a lone sample an empty target may be a deletion
+            usable &= ~empty
+        if (usable & on_y).any() and np.median(relative[on_y].max(axis=1) / np.maximum(reference[on_y], 0.1)) < 0.1:
+            usable &= ~on_y
+    return usable
+
+
+def normalise_depth(depth: Depth, *, normal: str | None = None, sites: Sites | None = None) -> DepthRatios:
+    """GC-corrected log2 ratios, centred so that each sample's autosomes average a linear ratio of 1.
+
+    The reference is the controls where there are some. Otherwise it is `normal`, or the least aberrant sample, judged
+    by the hets in `sites`; a lone sample is compared with a flat genome.
+    """
+    spans = depth.spans
+    typical = np.array([typical_depth(column, spans) for column in depth.depth.T])
+    alive = typical > 0
+    log2_ratio = np.zeros(depth.depth.shape)
+    log2_ratio[:, ~alive] = np.nan
+    variance = np.ones(depth.depth.shape)
+    if not alive.any():
+        return DepthRatios(spans, depth.samples, log2_ratio, np.zeros(len(spans), dtype=bool), None, variance)
+    relative = depth.depth / np.where(alive, typical, 1)
+
+    baseline = None
+    control_depth = 0.0 if depth.control is None else typical_depth(depth.control, spans)
+    if depth.control is not None and control_depth > 0:
+        reference = depth.control / control_depth
+        usable = _usable(spans, relative[:, alive], reference, against_control=True)
+    elif alive.sum() > 1:
+        declared = normal in depth.samples and alive[depth.samples.index(normal)]
+        baseline = depth.samples.index(normal) if declared else _least_aberrant(depth, sites, alive)
+        reference = relative[:, baseline]
+        usable = _usable(spans, relative[:, alive], reference, against_control=False)
+    else:
+        reference = np.ones(len(spans))
+        usable = _usable(spans, relative[:, alive], relative[:, alive][:, 0], against_control=False)
+
+    centred_on = spans.autosomal[usable] if spans.autosomal[usable].any() else slice(None)
+    for sample in np.flatnonzero(alive & usable.any()):
+        if sample == baseline:
+            continue
+        values = np.log2(np.maximum(relative[usable, sample] / reference[usable], _LOWEST_RATIO))
+        if depth.gc is not None:
+            values -= _gc_trend(values, depth.gc[usable])
+        values -= np.log2(np.mean(2 ** running_median(values, _LEVEL_WINDOW)[centred_on]))
+        log2_ratio[usable, sample] = values
+        variance[usable, sample] = _scatter(values, reference[usable])
+    name = None if baseline is None else depth.samples[baseline]
+    return DepthRatios(spans, depth.samples, log2_ratio, usable, name, variance)

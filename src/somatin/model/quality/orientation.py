@@ -1,0 +1,83 @@
+"""Damage to one strand of the DNA, as by formalin (C>T) or oxidation (G>T).
+
+A damaged base is read only in pairs of one orientation, where a true mutation is read in both.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from somatin.data import Sites
+from somatin.genome import Floats, Ints
+from somatin.model.counts import beta_binomial_kernel, binomial_kernel, fit_weights, log_sum
+
+SUBSTITUTIONS = ("C>A", "C>G", "C>T", "T>A", "T>C", "T>G")
+
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_CODES = {
+    (change[0], change[2]): 2 * index + flipped
+    for index, name in enumerate(SUBSTITUTIONS)
+    for flipped, change in enumerate((name, name.translate(_COMPLEMENT)))
+}
+_ONE_SIDED = 0.99
+_READ_COUNT_STEPS = (3, 4, 5, 7, 10)
+_MIN_LOG_LIKELIHOOD_GAIN = 10
+_UNDAMAGED_LOG_ODDS = -4.0
+
+
+@dataclass(frozen=True)
+class Damage:
+    sample: str
+    substitution: str  # named by its pyrimidine, so that oxidation is C>A
+    n_sites: float  # expected number of candidate sites that it made
+
+
+def _fit_class(log_ratio: Floats, stratum: Ints) -> Floats | None:
+    """Each site's log odds of being damage, or None when the sample shows no such damage.
+
+    `log_ratio` is [sites, 2], for damage read in either orientation. Damage makes many sites with three reads and few
+    with ten, in a way that depends on depth and library, so its share is fitted for each stratum of sites.
+    """
+    log_likelihood = np.column_stack([np.zeros(len(log_ratio)), np.clip(log_ratio, -50, 50)])
+    log_odds = np.zeros(len(log_ratio))
+    gain = 0.0
+    for value in np.unique(stratum):
+        rows = stratum == value
+        patterns, counts = np.unique(log_likelihood[rows].round(1), axis=0, return_counts=True)
+        weights = fit_weights(np.exp(patterns), counts=counts, pseudocounts=[2, 0.01, 0.01])
+        gain += counts @ np.log(np.exp(patterns) @ weights)
+        log_odds[rows] = log_sum(log_likelihood[rows, 1:] + np.log(weights[1:] / weights[0]))
+    return log_odds if gain > _MIN_LOG_LIKELIHOOD_GAIN else None
+
+
+def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
+    """The chance that each site's alternative reads are damage in every sample that has them, and the damage found."""
+    chance, found = np.zeros(len(sites)), list[Damage]()
+    if sites.quality is None:
+        return chance, found
+    rows = np.flatnonzero((sites.pop_af < 0.01) & (sites.alt_count >= 2).any(axis=1))
+    code = np.array([_CODES.get(pair, -1) for pair in zip(sites.loci.ref[rows], sites.loci.alt[rows], strict=True)])
+    rows, code = rows[code >= 0], code[code >= 0].astype(int)
+    log_odds, damaged = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool)
+    for sample, name in enumerate(sites.samples):
+        ref, alt = sites.ref_count[rows, sample], sites.alt_count[rows, sample]
+        ref_f1r2, alt_f1r2 = np.clip(sites.quality.f1r2[rows, sample], 0, np.column_stack([ref, alt])).T
+        # The reference reads show how the orientations mix here: capture of one strand, or single reads, skew it.
+        real = beta_binomial_kernel(alt_f1r2, alt - alt_f1r2, (ref_f1r2 + 1) / (ref + 2), np.minimum(ref + 2, 100))
+        with_pyrimidine = np.where(code % 2 == 0, alt_f1r2, alt - alt_f1r2)[:, None]
+        log_ratio = binomial_kernel(with_pyrimidine, alt[:, None] - with_pyrimidine, [_ONE_SIDED, 1 - _ONE_SIDED])
+        log_ratio -= real[:, None]
+        stratum = 2 * np.digitize(alt, _READ_COUNT_STEPS) + (alt > 0.15 * (ref + alt))
+        for index, substitution in enumerate(SUBSTITUTIONS):
+            members = (code // 2 == index) & (alt >= 2)
+            odds = _fit_class(log_ratio[members], stratum[members])
+            if odds is None:
+                # Two stray reads say little, but many in a sample without such damage say that the site is real.
+                log_odds[members] += _UNDAMAGED_LOG_ODDS * (alt[members] - 1.5)
+            else:
+                log_odds[members] += np.minimum(odds, logit(0.999))
+                damaged |= members
+                found.append(Damage(name, substitution, float(expit(odds).sum())))
+    chance[rows[damaged]] = expit(log_odds[damaged])
+    return chance, found

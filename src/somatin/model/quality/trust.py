@@ -1,0 +1,86 @@
+"""The trust score: each sample's verdict on a site, weighted by its reads of the variant."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from somatin.data import Sites
+from somatin.errors import Notice
+from somatin.genome import Bools, Floats
+from somatin.model.quality.discriminant import MIN_CLASS_SIZE, Discriminant, pass_by_limits
+from somatin.model.quality.metrics import LEAST_DOUBT, doubts
+from somatin.model.quality.orientation import Damage, orientation_artifacts
+
+_GROUPS = ("SNVs", "indels", "homozygous SNVs", "homozygous indels")
+_CHUNK = 200_000
+_DAMAGE_NAMES = {"C>T": "C>T (formalin deamination)", "C>A": "G>T (oxidation)"}
+_MANY_DAMAGED_SITES = 100
+
+
+@dataclass(frozen=True)
+class Quality:
+    trust: Floats  # chance that the reads at a site are sound
+    orientation_artifact: Floats  # chance that the variant is damage to the DNA, such as FFPE deamination or OxoG
+    method: str  # for SNVs: "discriminant", "fixed_limits", "mixed" when samples differ, or "none" without the fields
+    notices: tuple[Notice, ...]
+    fixed_limits: tuple[str, ...] = ()  # each sample and kind of site that had too few sites to train on
+    damage: tuple[Damage, ...] = ()
+
+
+def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:
+    """Each site's chance of passing in one sample, and the groups of sites that the fixed limits had to judge."""
+    ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
+    one_allele = homozygous | (alt == 0) | (ref < 0.1 * alt)
+    group = sites.loci.is_indel + 2 * one_allele
+    training = slice(None, None, len(sites) // _CHUNK + 1)
+    doubt = doubts(sites.take(training), sample, one_allele[training])
+    # Aligners and sequencers differ in their scales. What is usual at this sample's plain variants raises no doubt.
+    plain = (alt > 0.25 * (ref + alt))[training]
+    allowance = np.median(doubt[plain], axis=0) - LEAST_DOUBT if plain.sum() >= MIN_CLASS_SIZE else 0
+    doubt = np.maximum(doubt - allowance, LEAST_DOUBT)
+    models = [Discriminant.fit(doubt[group[training] == index]) for index in range(len(_GROUPS))]
+
+    chance = np.ones(len(sites))
+    for start in range(0, len(sites), _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        if training.step > 1:
+            doubt = np.maximum(doubts(sites.take(rows), sample, one_allele[rows]) - allowance, LEAST_DOUBT)
+        for index, model in enumerate(models):
+            members = group[rows] == index
+            chance[rows][members] = (pass_by_limits if model is None else model.chance_of_pass)(doubt[members])
+    return chance, [name for index, name in enumerate(_GROUPS) if models[index] is None]
+
+
+def _damage_notices(found: list[Damage]) -> tuple[Notice, ...]:
+    return tuple(
+        Notice(
+            "damaged_dna",
+            f"{damage.sample} has about {damage.n_sites:,.0f} candidate sites from "
+            f"{_DAMAGE_NAMES.get(damage.substitution, damage.substitution)} damage to one strand. They are filtered, "
+            "and true changes of this kind with few reads may go with them. Confirm any that matter by another assay",
+        )
+        for damage in found
+        if damage.n_sites >= _MANY_DAMAGED_SITES
+    )
+
+
+def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
+    """Judge every site's reads, by a quadratic discriminant that each sample's own sites train.
+
+    SNVs and indels are fitted apart, and so are sites with one allele: those that a sample plainly shows as such,
+    and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
+    """
+    if sites.quality is None or not len(sites):
+        return Quality(np.ones(len(sites)), np.zeros(len(sites)), "none", ())
+    homozygous = np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous
+    chances, fallbacks = zip(
+        *(_sample_chances(sites, sample, homozygous) for sample in range(len(sites.samples))), strict=True
+    )
+    weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count) + 1e-9
+    trust = np.exp(np.average(np.log(np.maximum(np.column_stack(chances), 1e-4)), axis=1, weights=weight))
+
+    limited = [_GROUPS[0] in groups for groups in fallbacks]
+    method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
+    fixed = tuple(f"{name}: {group}" for name, groups in zip(sites.samples, fallbacks, strict=True) for group in groups)
+    artifact, found = orientation_artifacts(sites)
+    return Quality(trust, artifact, method, _damage_notices(found), fixed, tuple(found))

@@ -1,0 +1,108 @@
+"""Sites and depth in, segments out."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from somatin.data import Depth, Segments, Sites
+from somatin.errors import InputError
+from somatin.formats.depth import read_depth
+from somatin.formats.output import Outputs
+from somatin.formats.segments import write_igv, write_segments
+from somatin.formats.sites import read_sites
+from somatin.formats.tables import write_table
+from somatin.genome import contig_key
+from somatin.model.depth import DepthRatios, normalise_depth
+from somatin.model.segmentation import find_segments
+
+log = logging.getLogger(__name__)
+
+MOST_RATIO_BINS = 30_000
+
+
+@dataclass(frozen=True)
+class SegmentResult:
+    segments: Segments
+    table: Path
+    igv: Path
+    ratios: Path
+
+
+def _check_match(sites: Sites, depth: Depth, sites_path: Path, depth_path: Path) -> None:
+    remedy = "Give the two files of one pileup"
+    if set(sites.samples) != set(depth.samples):
+        raise InputError(
+            f"has the samples {', '.join(depth.samples)}, but {sites_path} has {', '.join(sites.samples)}. {remedy}",
+            depth_path,
+        )
+    if len(sites) and len(depth.spans) and not depth.spans.on(*sites.loci.contigs).any():
+        raise InputError(f"shares no contig with {sites_path}. {remedy}", depth_path)
+    lengths = {contig_key(name): length for name, length in sites.contig_lengths.items()}
+    for name, rows in depth.spans.by_contig():
+        length = lengths.get(contig_key(name))
+        if length and depth.spans.start[rows].max() > length:
+            raise InputError(
+                f"has a target past the end of {name}, which is {length:,} long in {sites_path}, so the two are on "
+                f"different genome builds. {remedy}",
+                depth_path,
+            )
+
+
+def _binned_ratios(ratios: DepthRatios | None, segments: Segments) -> pd.DataFrame:
+    """Ratios averaged over runs of targets, few enough to plot. No bin crosses a breakpoint."""
+    if ratios is None or not ratios.usable.any():
+        return pd.DataFrame(columns=["chrom", "start", "end", "sample", "log2_ratio"])
+    ratios = ratios.take(ratios.usable)
+    segment = segments.spans.locate(ratios.spans)
+    order = np.lexsort((ratios.spans.start, segment))
+    ratios, segment = ratios.take(order), segment[order]
+    width = 1
+    if len(segment) > MOST_RATIO_BINS:
+        width = -(-len(segment) // max(MOST_RATIO_BINS - len(segments.spans), 1))
+    first = np.flatnonzero((np.arange(len(segment)) - np.searchsorted(segment, segment)) % width == 0)
+    means = np.add.reduceat(ratios.log2_ratio / ratios.variance, first) / np.add.reduceat(1 / ratios.variance, first)
+    n_samples = len(ratios.samples)
+    return pd.DataFrame(
+        {
+            "chrom": np.repeat(segments.spans.chrom[segment[first]], n_samples),
+            "start": np.repeat(ratios.spans.start[first] + 1, n_samples),
+            "end": np.repeat(np.maximum.reduceat(ratios.spans.end, first), n_samples),
+            "sample": np.tile(np.array(ratios.samples, dtype=object), len(first)),
+            "log2_ratio": means.ravel().round(4),
+        }
+    )
+
+
+def segment(
+    *, sites: Path, depth: Path | None, prefix: str | Path, normal: str | None = None, alpha: float = 1e-5
+) -> SegmentResult:
+    """Find the copy-number segments that all samples share.
+
+    Writes `<prefix>.segments.tsv`, `<prefix>.seg` for IGV, and `<prefix>.ratios.tsv.gz` for plots. Where the depth
+    table has no controls, ratios are taken against `normal`, or else against the least aberrant sample. Without
+    `depth`, hets alone are used. A breakpoint stays if its p-value is under `alpha`.
+    """
+    with Outputs(prefix) as outputs:
+        depth_table = None if depth is None else read_depth(depth)
+        site_table = read_sites(sites)
+        if normal is not None and normal not in site_table.samples:
+            raise InputError(f"has no sample {normal!r}. Give --normal one of {', '.join(site_table.samples)}", sites)
+        ratios = None
+        if depth is not None and depth_table is not None:
+            _check_match(site_table, depth_table, sites, depth)
+            ratios = normalise_depth(depth_table, normal=normal, sites=site_table)
+        segments = find_segments(site_table, depth_table, normal=normal, alpha=alpha, ratios=ratios)
+        write_segments(outputs.path("segments.tsv"), segments)
+        write_igv(outputs.path("seg"), segments)
+        write_table(outputs.path("ratios.tsv.gz"), _binned_ratios(ratios, segments))
+    log.info(
+        "%d segments from %d targets and %d hets%s",
+        len(segments.spans),
+        segments.n_targets.sum(),
+        segments.n_hets.sum(),
+        "" if segments.baseline is None else f", with {segments.baseline} as the baseline",
+    )
+    return SegmentResult(segments, outputs.final("segments.tsv"), outputs.final("seg"), outputs.final("ratios.tsv.gz"))
