@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 Number = TypeVar("Number", int, float)
@@ -31,6 +32,11 @@ positive_count = number(int, lambda value: value > 0, "a whole number, 1 or more
 
 def add_prefix(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--prefix", required=True, metavar="P", help="start of every output's path")
+
+
+def add_sheet(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("sheet", type=Path, metavar="SHEET", help="sample sheet, or a lumosVar YAML file")
+    parser.add_argument("--variantcalled", type=Path, metavar="CSV", help="nf-core/sarek's list of the samples' VCFs")
 
 
 def add_threads(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,66 @@
+"""Every patient of a sample sheet, one after another."""
+
+import logging
+from pathlib import Path
+
+from somatin.errors import InputError
+from somatin.report import cohort
+from somatin.run.patient import check_patient, count_steps, run_patient
+from somatin.run.plan import PatientPlan, make_plan
+from somatin.run.progress import Bar, progress_display
+from somatin.run.settings import Resources
+
+log = logging.getLogger(__name__)
+
+
+def run(
+    sheet: Path,
+    *,
+    outdir: Path,
+    resources: Resources | None = None,
+    variantcalled: Path | None = None,
+    threads: int | None = None,
+    keep_going: bool = False,
+) -> Path:
+    """Write each patient's results in `outdir/<patient>/`, and return the path of the cohort table.
+
+    All patients' files are checked before any is run. With `keep_going`, a patient whose input is bad does not stop
+    the others, and the error at the end names each such patient.
+    """
+    plan = make_plan(sheet, variantcalled=variantcalled)
+    resources = (resources or Resources()).or_from(plan.options)
+    threads = threads or plan.options.get("threads", 1)
+    failed: list[str] = []
+
+    def give_up(patient: PatientPlan, error: InputError) -> None:
+        if not keep_going:
+            raise error
+        log.warning("Patient %s failed: %s", patient.patient, error)
+        failed.append(patient.patient)
+
+    for patient in plan.patients:
+        try:
+            check_patient(patient, resources)
+        except InputError as error:
+            give_up(patient, error)
+    for notice in plan.warnings:
+        log.warning(notice.message)
+
+    summaries = []
+    with progress_display() as progress:
+        patients = [patient for patient in plan.patients if patient.patient not in failed]
+        overall = Bar(progress, "all patients", len(patients))
+        for number, patient in enumerate(patients, 1):
+            log.info("Patient %s (%d of %d)", patient.patient, number, len(patients))
+            bar = Bar(progress, patient.patient, count_steps(patient))
+            with overall.step(f"{number} of {len(patients)}"):
+                try:
+                    summaries.append(run_patient(patient, outdir / patient.id, resources, plan.options, threads, bar))
+                except InputError as error:
+                    give_up(patient, error)
+            bar.close()
+    if summaries:
+        table = cohort(summaries, prefix=outdir / "somatin").table
+    if failed:
+        raise InputError(f"these patients failed: {', '.join(failed)}. Mend the faults above and run them again", sheet)
+    return table

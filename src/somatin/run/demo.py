@@ -1,0 +1,29 @@
+"""A simulated cohort, and the results of running it."""
+
+import logging
+import shutil
+import tempfile
+from pathlib import Path
+
+from somatin.errors import InputError
+from somatin.run.cohort import run
+from somatin.run.settings import Resources
+from somatin.simulate import write_cohort
+
+log = logging.getLogger(__name__)
+
+
+def demo(outdir: Path, *, inputs_only: bool = False, threads: int = 1) -> None:
+    """Write the cohort and its truth to `outdir/inputs`, and unless `inputs_only`, run it into `outdir`."""
+    inputs = outdir / "inputs"
+    if inputs.exists() and not (inputs / "truth.json").exists():
+        raise InputError("already exists, and is not from an earlier demo. Choose another --outdir", inputs)
+    outdir.mkdir(parents=True, exist_ok=True)
+    log.info("Simulating three patients in %s", inputs)
+    with tempfile.TemporaryDirectory(prefix=".somatin-partial-", dir=outdir) as scratch:
+        sheet, files = write_cohort(Path(scratch) / "inputs")
+        shutil.copytree(sheet.parent, inputs, dirs_exist_ok=True)
+    if not inputs_only:
+        fasta, intervals, population, hotspots = (inputs / path.name for path in vars(files).values())
+        resources = Resources(fasta, intervals, (population,), hotspots)
+        run(inputs / sheet.name, outdir=outdir, resources=resources, threads=threads)
