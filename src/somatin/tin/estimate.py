@@ -1,0 +1,146 @@
+"""The verdict on a pair, from its two sources of evidence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logit
+
+from somatin.errors import Notice
+from somatin.tin.ascna import AscnaEvidence
+from somatin.tin.levels import apart
+from somatin.tin.options import TinOptions
+from somatin.tin.posterior import Curve, combine, disagreement, with_scale_error
+from somatin.tin.snv import SnvEvidence
+
+# Errors that all of a source's events share, relative to TiN: in how copy ratios are centred and in reference bias.
+_ASCNA_SCALE_ERROR = 0.01
+_SNV_SCALE_ERROR = 0.015
+_NO_RATIO_SCALE_ERROR = 0.05
+_WIDEST_INTERVAL = 0.3
+_MIN_MUTATIONS = 2.5
+_ERRORS_TO_DETECT = 3.3  # standard errors at which four in five pairs pass the test against zero
+
+
+@dataclass(frozen=True)
+class Level:
+    tin: float
+    curve: Curve
+    segments_curve: Curve | None
+    n_segments: int
+    n_mutations: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    status: str  # contaminated, clean or undetermined
+    reason: str | None
+    tin: float | None
+    ci: tuple[float, float]
+    p_contaminated: float
+    detection_limit: float | None
+    pattern: str | None  # clonal, sibling or mixture
+    joint: Curve
+    snv: Curve | None
+    ascna: Curve | None
+    levels: tuple[Level, ...]  # the estimate's own first
+    notices: tuple[Notice, ...]
+
+
+def _members(source: SnvEvidence | AscnaEvidence | None, levels: list[float]) -> np.ndarray:
+    return np.zeros(len(levels)) if source is None else source.events.membership(levels)[:, : len(levels)].sum(axis=0)
+
+
+def _shared_levels(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> list[float]:
+    """The levels of whichever source shows more of them, ordered by their share of the events of both."""
+    found = [source.levels for source in (snv, ascna) if source is not None]
+    levels = max(found, key=len, default=[0.0])
+    if len(levels) == 1:
+        return levels
+    support = sum(members / max(members.sum(), 5) for members in (_members(snv, levels), _members(ascna, levels)))
+    return [levels[index] for index in np.argsort(-support, kind="stable")]
+
+
+def _curves(
+    snv: SnvEvidence | None, ascna: AscnaEvidence | None, further: list[float], has_ratios: bool
+) -> tuple[Curve | None, Curve | None]:
+    errors = (_SNV_SCALE_ERROR, _ASCNA_SCALE_ERROR) if has_ratios else (_NO_RATIO_SCALE_ERROR,) * 2
+    return (
+        None if snv is None else with_scale_error(snv.log_likelihood(further), errors[0]),
+        None if ascna is None else with_scale_error(ascna.log_likelihood(further), errors[1]),
+    )
+
+
+def _detection_limit(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> float | None:
+    limits = [] if snv is None else [snv.detection_limit()]
+    limits += [] if ascna is None else [_ERRORS_TO_DETECT * ascna.error_at_zero()]
+    limit = float(np.sum(np.power(limits, -2.0)) ** -0.5) if limits else np.inf
+    return max(limit, 0.003) if limit <= 1 else None
+
+
+def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions) -> tuple[str, str | None]:
+    low, high = joint.ci
+    advice = "Add segments and het counts, more candidates, or the reads"
+    if not main.n_segments and main.n_mutations < _MIN_MUTATIONS:
+        found = f"{main.n_mutations} usable mutation{'' if main.n_mutations == 1 else 's'} and no imbalanced segment"
+        return "undetermined", f"The pair has {found}. {advice}"
+    if p > 0.5 and joint.log_bayes_factor > 0 and high - low <= _WIDEST_INTERVAL:
+        return "contaminated", None
+    if p <= 0.5 and limit is not None and max(limit, high) <= options.max_clean_limit:
+        return "clean", None
+    missed = f", and one of {limit:.2f} could have been missed" if limit is not None and p <= 0.5 else ""
+    return "undetermined", f"The data allow a TiN from {low:.2f} to {high:.2f}{missed}. {advice}"
+
+
+def _pattern(status: str, levels: list[Level]) -> str | None:
+    if status == "undetermined" or (status == "clean" and len(levels) == 1):
+        return None
+    if len(levels) == 1:
+        return "clonal"
+    return "mixture" if all(apart(level.tin, 0.0) for level in levels) else "sibling"
+
+
+def estimate(
+    snv: SnvEvidence | None, ascna: AscnaEvidence | None, *, prior: float, has_ratios: bool, options: TinOptions
+) -> Estimate:
+    """Either source may be None."""
+    values = _shared_levels(snv, ascna)
+    sources = [_curves(snv, ascna, values[:index] + values[index + 1 :], has_ratios) for index in range(len(values))]
+    curves = [combine([curve for curve in pair if curve is not None]) for pair in sources]
+    values = [curves[0].tin] if len(values) == 1 else values
+    counts = zip(_members(ascna, values), _members(snv, values), strict=True)
+    levels = [
+        Level(curve.tin, curve, pair[1], round(n_segments), round(n_mutations))
+        for curve, pair, (n_segments, n_mutations) in zip(curves, sources, counts, strict=True)
+    ]
+    joint, (snv_curve, ascna_curve) = curves[0], sources[0]
+    p = float(expit(joint.log_bayes_factor + logit(prior)))
+    limit = _detection_limit(snv, ascna)
+    status, reason = _judge(joint, p, levels[0], limit, options)
+    tin = {"contaminated": joint.tin, "clean": 0.0}.get(status)
+    low, high = joint.ci
+    notices = []
+    if (
+        snv_curve
+        and ascna_curve
+        and disagreement(snv_curve, ascna_curve) > 12
+        and apart(snv_curve.tin, ascna_curve.tin)
+    ):
+        low, high = min(low, snv_curve.tin, ascna_curve.tin), max(high, snv_curve.tin, ascna_curve.tin)
+        message = (
+            f"mutations give a TiN of {snv_curve.tin:.3f} and segments {ascna_curve.tin:.3f}; the interval spans both. "
+            "Check that neither the calls nor the hets were filtered on the normal, and look at the report's plots"
+        )
+        notices.append(Notice("evidence_disagrees", message))
+        if status == "clean":
+            status, reason, tin = "undetermined", "Mutations and segments disagree on whether there is any TiN", None
+    ci = (0.0 if status == "clean" else low, high)
+    pattern = _pattern(status, levels)
+    return Estimate(
+        status, reason, tin, ci, p, limit, pattern, joint, snv_curve, ascna_curve, tuple(levels), tuple(notices)
+    )
+
+
+def tumor_cell_fraction(tin: float, purity: float, ploidy: float) -> float:
+    """The share of the normal's cells that are tumor cells."""
+    tumor_dna = tin * purity * ploidy / (purity * ploidy + 2 * (1 - purity))
+    return tumor_dna / ploidy / (tumor_dna / ploidy + (1 - tumor_dna) / 2)

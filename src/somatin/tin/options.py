@@ -1,0 +1,27 @@
+"""The settings of estimate-tin."""
+
+from dataclasses import dataclass
+
+TISSUE_PRIORS = {"adjacent": 0.5, "blood": 0.05}
+
+
+@dataclass(frozen=True)
+class TinOptions:
+    """Where a setting has a counterpart in deTiN, the comment names its flag."""
+
+    contamination_prior: float | None = None  # --TiN_prior; None: by tissue, and 0.5 when that is not known
+    mutation_prior: float | None = None  # --mutation_prior: share of candidates that are somatic; None: fitted
+    min_imbalance: float = 0.05  # --aSCNA_threshold: distance of a segment's hets from balance in the tumor
+    max_imbalance_variance: float = 0.025  # --aSCNA_variance_threshold
+    min_segment_targets: int = 10  # --ascna_probe_number_filter
+    min_segment_hets: int = 10  # --ascna_SNP_number_filter
+    min_depth: int = 10  # --coverage_threshold: reads in each sample, for a candidate to inform TiN
+    min_tumor_fraction: float = 0.1  # --SSNV_af_threshold: the same, for its allele fraction in the tumor
+    resolution: int = 1001  # --resolution: TiN is reported on this many even steps from 0 to 1
+    outlier_p: float = 0.001  # --use_outlier_removal: chance of so many reads in the normal; 0 turns the test off
+    average_over_tin: bool = True  # --weighted_classification
+    only_ascnas: bool = False  # --only_ascnas: candidates do not inform TiN, but are still rescued
+    max_population_frequency: float = 0.01  # commoner variants are germline, unless they are hotspots
+    rescue_threshold: float = 0.5  # probability of being somatic
+    min_rescue_depth: int = 12  # reads in the normal
+    max_clean_limit: float = 0.05  # a pair that could have missed this TiN is undetermined, not clean
