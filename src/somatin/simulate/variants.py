@@ -125,7 +125,7 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
     start = loci.linear(loci.pos, loci.contigs)
     order = np.argsort(start, kind="stable")
     end = (start + np.fromiter(map(len, loci.ref), int, len(loci)))[order]
-    apart = np.concatenate([[True], start[order][1:] >= np.maximum.accumulate(end)[:-1]])
+    apart = start[order] >= np.maximum.accumulate(np.append(0, end))[:-1]
     return Variants(loci, *columns).take(order[apart])
 
 
