@@ -1,0 +1,70 @@
+"""The VCFs of joint-call."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from somatin import __version__
+from somatin.data import Sites
+from somatin.formats import vcf
+from somatin.genome import Floats, Strings
+
+_BATCH = 50_000
+
+
+@dataclass(frozen=True)
+class Info:
+    """An INFO field with one number a site. NaN is not written."""
+
+    key: str
+    type: str
+    description: str
+    values: Floats
+    template: str = "%.4g"
+
+
+def _texts(info: Info, rows: slice) -> list[str]:
+    values, inverse = np.unique(info.values[rows], return_inverse=True)
+    texts = ["" if np.isnan(value) else f"{info.key}={info.template % value}" for value in values.tolist()]
+    return np.array(texts, dtype=object)[inverse].tolist()
+
+
+def _records(sites: Sites, filters: Strings, info: Sequence[Info], genotypes: Strings | None) -> Iterator[str]:
+    for start in range(0, len(sites), _BATCH):
+        rows = slice(start, start + _BATCH)
+        loci = sites.loci.take(rows)
+        fields = [";".join(filter(None, texts)) or "." for texts in zip(*(_texts(i, rows) for i in info), strict=True)]
+        lead = [""] * len(loci) if genotypes is None else [f"{genotype}:" for genotype in genotypes[rows]]
+        samples = [
+            [f"{text}{ref},{alt}" for text, ref, alt in zip(lead, refs, alts, strict=True)]
+            for refs, alts in zip(sites.ref_count[rows].T.tolist(), sites.alt_count[rows].T.tolist(), strict=True)
+        ]
+        keys = "AD" if genotypes is None else "GT:AD"
+        columns = (loci.chrom, loci.pos.tolist(), loci.ref, loci.alt, filters[rows], fields)
+        counts = map("\t".join, zip(*samples, strict=True))
+        for chrom, pos, ref, alt, reason, text, reads in zip(*columns, counts, strict=True):
+            yield f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t{reason}\t{text}\t{keys}\t{reads}"
+
+
+def write_joint_vcf(
+    path: Path,
+    sites: Sites,
+    filters: Strings,
+    meanings: Mapping[str, str],
+    info: Sequence[Info],
+    genotypes: Strings | None = None,
+) -> None:
+    """Write every site with its FILTER, whose values `meanings` describes. A genotype is given to every sample."""
+    genotype_line = [vcf.field_line("FORMAT", "GT", 1, "String", "The patient's inherited genotype")]
+    header = [
+        f"##source=somatin {__version__} joint-call",
+        *(vcf.filter_line(key, meaning) for key, meaning in meanings.items()),
+        *(vcf.field_line("INFO", field.key, 1, field.type, field.description) for field in info),
+        *([] if genotypes is None else genotype_line),
+        vcf.field_line("FORMAT", "AD", "R", "Integer", "Reads with the reference and the alternative allele"),
+        *vcf.contig_lines(sites.loci.contigs, sites.contig_lengths),
+        vcf.column_line(sites.samples),
+    ]
+    vcf.write_vcf(path, header, _records(sites, filters, info, genotypes))

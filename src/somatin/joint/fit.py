@@ -1,0 +1,223 @@
+"""Expectation maximisation of clone fractions and depth centring, for a given number of clones."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from somatin.genome import Floats, Ints
+from somatin.joint.copy_number import (
+    DepthTerm,
+    HetTerm,
+    StateScores,
+    log_copies,
+    major_shift,
+    score_states,
+    student,
+    student_weight,
+)
+from somatin.joint.imbalance import Imbalance, group_sums
+from somatin.joint.mixture import Candidates, Mixture
+from somatin.joint.noise import Counts, Noise, Residuals, residuals
+from somatin.joint.options import JointOptions
+from somatin.joint.regions import RegionDepth
+from somatin.joint.states import N_HET_HYPOTHESES, Hypotheses, States, allele_fractions, list_states
+from somatin.model.counts import log_sum, normalise, with_bias, with_errors
+
+TYPICAL_DRIFT = 0.02
+_STATES_A_REGION = 4  # that its variants are tried against
+_LEAST_STATE_CHANCE = 0.01
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that a fit sees: autosomal regions, and the variants in them that no population has."""
+
+    depth: RegionDepth
+    contrast: Floats  # [tracks, samples]
+    imbalance: Imbalance
+    hets: HetTerm
+    share: Floats  # each region's part of the genome
+    candidates: Candidates
+    set_aside: Floats  # by class, up to the hets: variants too plainly noise or germline to be listed
+    mixture: Mixture
+    noise: Noise
+    options: JointOptions
+    diploid: bool  # too little genome to fit copy number
+
+
+@dataclass(frozen=True)
+class Tumor:
+    fractions: Floats  # [clones, samples]: share of all cells. The trunk is first, so its row is the purity.
+    doubled: bool
+    centre: Floats  # [tracks]: what the depth ratios were divided by, as a log
+    drift: Floats  # [tracks, tracks]
+    rates: Floats  # of each class of the mixture
+
+    def predicted_ratio(self, dosage: Floats, contrast: Floats) -> Floats:
+        return log_copies(dosage) @ contrast.T - self.centre
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Each candidate with each likely state of its region."""
+
+    site: Ints
+    state: Ints
+    found: Residuals  # [pairs, hypotheses]
+    likelihood: Floats  # [pairs, hypotheses]
+    weight: Floats  # [pairs]: the state's posterior over the pair's likelihood under all classes
+
+
+@dataclass(frozen=True)
+class Fit:
+    tumor: Tumor
+    log_likelihood: float
+    states: States
+    dosage: Floats
+    scores: StateScores
+    posterior: Floats  # [regions, states]; what a row lacks of 1 is the chance that no state fits
+    hypotheses: Hypotheses
+    pairs: Pairs
+    likelihoods: Floats  # [candidates, classes]
+
+    @property
+    def membership(self) -> Floats:
+        """[candidates, classes]"""
+        weighted = self.likelihoods * self.tumor.rates
+        return weighted / (weighted.sum(axis=1, keepdims=True) + 1e-300)
+
+
+def states_of(evidence: Evidence, tumor: Tumor, *, haploid: bool = False) -> States:
+    states = list_states(len(tumor.fractions), tumor.doubled, haploid, evidence.options)
+    return states.take((states.copies == states.base).all(axis=1)) if evidence.diploid else states
+
+
+def _padded(evidence: Evidence, n_classes: int) -> Floats:
+    return np.concatenate([evidence.set_aside, np.zeros(n_classes - len(evidence.set_aside))])
+
+
+def expect(evidence: Evidence, tumor: Tumor) -> Fit:
+    """The likelihood of `tumor`, and the posterior of every region's state and every candidate's class."""
+    states, candidates = states_of(evidence, tumor), evidence.candidates
+    dosage = states.dosage(tumor.fractions)
+    depth = DepthTerm.of(evidence.depth, tumor.drift)
+    ratio = tumor.predicted_ratio(dosage, evidence.contrast)
+    scores = score_states(depth, evidence.hets, evidence.share, states, dosage, ratio)
+
+    chance = normalise(scores.log_joint)
+    likeliest = np.argsort(-chance, axis=1)[:, :_STATES_A_REGION]
+    tried = np.take_along_axis(chance, likeliest, axis=1) >= _LEAST_STATE_CHANCE
+    tried[:, 0] = True
+    site, rank = np.nonzero(tried[candidates.region])
+    region = candidates.region[site]
+    state = likeliest[region, rank]
+
+    hypotheses = Hypotheses.of(states, dosage, tumor.fractions)
+    paired = candidates.take(site)
+    found = residuals(
+        paired.counts.against_many(), hypotheses.fraction[state], evidence.noise, hypotheses.variance[state]
+    )
+    likelihood = np.exp(found.log_likelihood).sum(axis=0)
+    by_class = paired.likelihoods((likelihood[:, None] @ hypotheses.weight[state])[:, 0])
+    intensity = by_class @ tumor.rates + 1e-300
+
+    # A state that was not tried, or none at all, is taken to suit the region's variants as the likeliest does.
+    by_rank = np.bincount(region * tried.shape[1] + rank, np.log(intensity), tried.size).reshape(tried.shape)
+    of_variants = np.repeat(by_rank[:, :1], len(states) + 1, axis=1)
+    np.put_along_axis(of_variants, likeliest, np.where(tried, by_rank, by_rank[:, :1]), axis=1)
+    log_joint = np.column_stack([scores.log_joint, scores.off_model]) + of_variants
+    by_region = log_sum(log_joint)
+    posterior = np.exp(log_joint[:, :-1] - by_region[:, None])
+
+    among_tried = normalise(np.where(tried, np.take_along_axis(log_joint, likeliest, axis=1), -np.inf))
+    weight = among_tried[region, rank] / intensity
+    likelihoods = group_sums(site, len(candidates)) @ (by_class * weight[:, None])
+    rate_terms = evidence.mixture.log_rate_terms(tumor.rates, _padded(evidence, len(tumor.rates)))
+    pairs = Pairs(site, state, found, likelihood, weight * np.minimum(1, 2 * posterior.sum(axis=1))[region])
+    return Fit(
+        tumor, float(by_region.sum()) + rate_terms, states, dosage, scores, posterior, hypotheses, pairs, likelihoods
+    )
+
+
+def _region_residuals(evidence: Evidence, fit: Fit, dosage: Floats, centre: Floats) -> tuple[list[Floats], Floats]:
+    """Weighted residuals [trials, terms] of the regions under their likely states, and the new drift."""
+    region, state = np.nonzero(fit.posterior > _LEAST_STATE_CHANCE)
+    chance, (n_tracks, n_samples) = fit.posterior[region, state], evidence.contrast.shape
+    depth, hets = DepthTerm.of(evidence.depth, fit.tumor.drift).take(region), evidence.hets.take(region)
+    ratio = np.swapaxes(log_copies(dosage) @ evidence.contrast.T - centre[:, None], 0, 1)[state]
+    of_depth = depth.residuals(ratio)
+    size, direction = hets.residuals(np.swapaxes(major_shift(dosage), 0, 1)[state])
+
+    het_squares = fit.scores.het_squares[region, state]
+    not_inherited = np.exp(student(het_squares, n_samples) - hets.log_likelihood(het_squares))
+    het_weight = chance * student_weight(het_squares, n_samples) * not_inherited
+    depth_weight = chance * student_weight(fit.scores.depth_squares[region, state], n_tracks)
+    terms = [(of_depth, depth_weight), (size[..., None], het_weight), (direction, het_weight)]
+    stacked = [np.hstack(list(term * np.sqrt(weight)[:, None, None])) for term, weight in terms if len(region)]
+
+    # The drift moves to the regions' misfit less their sampling error, weighted towards the well measured.
+    misfit = ratio[:, 0] - depth.log_ratio
+    inverse_variance = (depth.whitener**2).sum(axis=(1, 2)) / max(n_tracks, 1)
+    sureness = (inverse_variance * np.trace(fit.tumor.drift) / max(n_tracks, 1)).clip(max=1) ** 2
+    excess = np.einsum("p,pi,pj->ij", sureness * depth_weight, misfit, misfit)
+    excess -= np.einsum("p,pij->ij", sureness * chance, evidence.depth.covariance[region])
+    values, vectors = np.linalg.eigh((excess + 3 * TYPICAL_DRIFT**2 * np.eye(n_tracks)) / (sureness @ chance + 3))
+    return stacked, (vectors * np.maximum(values, 0.005**2)) @ vectors.T
+
+
+def _mutation_residuals(evidence: Evidence, fit: Fit, dosage: Floats, fractions: Floats) -> Floats:
+    """Residuals [trials, terms] of the reads of all mutations that share a state and a hypothesis, pooled."""
+    pairs, noise, somatic = fit.pairs, evidence.noise, slice(N_HET_HYPOTHESES, None)
+    prior = (fit.hypotheses.weight @ fit.tumor.rates[evidence.mixture.n_broad :])[pairs.state, somatic]
+    member = prior * np.exp(pairs.found.log_likelihood[0, :, somatic]) * pairs.weight[:, None]
+    counts = evidence.candidates.counts.take(pairs.site).against_many()
+    expected = fit.hypotheses.fraction[pairs.state, somatic]
+    spread = noise.scatter**2 + noise.offset_sd[0] ** 2 + 0.003
+    worth = member[..., None] / (1 + counts.depth * expected * (1 - expected) * spread)
+    used, group = np.unique(pairs.state, return_inverse=True)
+    sums, shape = group_sums(group, len(used)), (len(used), *worth.shape[1:])
+    alt, depth = (
+        (sums @ (worth * reads).reshape(len(worth), shape[1] * shape[2])).reshape(shape)
+        for reads in (counts.alt, counts.depth)
+    )
+    pooled = Counts.of(np.maximum(depth - alt, 0), alt, np.zeros(len(used), dtype=bool))
+    predicted = allele_fractions(fit.states.take(used), dosage[:, used], fractions)[:, :, somatic]
+    biased = with_bias(with_errors(predicted, noise.error_rate), noise.offset_mean[0])
+    return pooled.root_deviance(biased).reshape(len(dosage), -1)
+
+
+def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
+    """One Gauss-Newton step, and the standard errors of the fractions."""
+    tumor, shape = fit.tumor, fit.tumor.fractions.shape
+    n_fractions = tumor.fractions.size
+    values = np.concatenate([tumor.fractions.ravel(), tumor.centre])
+    nudge = np.where(values > 0.5, -1e-4, 1e-4)
+    trials = np.vstack([values, values + np.diag(nudge)])
+    fractions = trials[:, :n_fractions].reshape(-1, *shape)
+    dosage = np.maximum(fit.states.dosage(fractions), 0)
+    terms, drift = _region_residuals(evidence, fit, dosage, trials[:, n_fractions:])
+    found = np.hstack([*terms, _mutation_residuals(evidence, fit, dosage, fractions)])
+
+    slopes = (found[1:] - found[0]) / nudge[:, None]
+    curvature, pull = slopes @ slopes.T + 10 * np.eye(len(values)), -slopes @ found[0]
+    at_bound = ((values <= 0) & (pull < 0)) | ((values >= 1) & (pull > 0))
+    free = np.flatnonzero(~at_bound | (np.arange(len(values)) >= n_fractions))
+    step = np.linalg.solve(curvature[np.ix_(free, free)], pull[free])
+    values[free] += step / max(1, np.abs(step).max(initial=0) / 0.1)
+    moved = np.clip(values[:n_fractions].reshape(shape), 0, 1)
+    moved = np.minimum(moved, moved[0])
+    rates = evidence.mixture.update(tumor.rates, fit.likelihoods, moved, 4, _padded(evidence, len(tumor.rates)))
+    errors = np.sqrt(np.diag(np.linalg.inv(curvature)))[:n_fractions].reshape(shape)
+    return replace(tumor, fractions=moved, centre=values[n_fractions:], drift=drift, rates=rates), errors
+
+
+def refine(evidence: Evidence, start: Tumor | Fit, iterations: int = 12, tolerance: float = 0.15) -> Fit:
+    """Iterate until the likelihood stops rising, and return the best fit seen."""
+    best = fit = start if isinstance(start, Fit) else expect(evidence, start)
+    for _ in range(iterations):
+        previous, fit = fit, expect(evidence, maximise(evidence, fit)[0])
+        if fit.log_likelihood > best.log_likelihood:
+            best = fit
+        if abs(fit.log_likelihood - previous.log_likelihood) < tolerance:
+            break
+    return best

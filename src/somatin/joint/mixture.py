@@ -1,0 +1,94 @@
+"""The mixture of classes over variants that no population has, and how many of each the patient carries.
+
+Columns are the `Broad` classes, one of private artifacts for each sample, and then the clone-aware classes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from somatin.genome import Bools, Floats, Ints, Rows
+from somatin.joint.background import Broad
+from somatin.joint.noise import Counts
+from somatin.joint.states import EARLY, FIRST_SUBCLONE, HET, LATE
+
+
+@dataclass(frozen=True)
+class Candidates(Rows):
+    """Sites, with the likelihoods that do not depend on the tumor's fit."""
+
+    counts: Counts
+    region: Ints
+    broad: Floats  # [sites, broad classes]
+    measured_het: Floats  # the weighted likelihood of a het that follows its neighbours, or is a stray
+    modelled_het_weight: Floats  # what is left for a het that follows the copy-number state
+
+    def __len__(self) -> int:
+        return len(self.region)
+
+    def likelihoods(self, clone_aware: Floats) -> Floats:
+        """[sites, classes], given the columns of the clone-aware classes."""
+        joined = np.concatenate([self.broad, clone_aware], axis=1)
+        het = self.broad.shape[1] + HET
+        joined[:, het] = self.measured_het + self.modelled_het_weight * joined[:, het]
+        return joined
+
+
+def looks_like_artifacts(fractions: Floats) -> Bools:
+    """Which clones [clones, samples] have mutations too faint, and too alike between samples, to tell from noise."""
+    highest, lowest = fractions.max(axis=1), fractions.min(axis=1)
+    return (highest < 0.04) | ((highest < 0.17) & (lowest > 0.45 * highest))
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """What bounds the expected number of variants in each class. We call those numbers rates."""
+
+    n_samples: int
+    n_alleles: float  # that could have been variant; the rate of the reference class
+    somatic_odds: float  # prior, of a mutation against a private het
+
+    @property
+    def n_broad(self) -> int:
+        return len(Broad) + self.n_samples
+
+    def pseudocounts(self, n_clones: int) -> Floats:
+        counts = np.full(self.n_broad + FIRST_SUBCLONE + n_clones - 1, 0.5)
+        counts[len(Broad) : self.n_broad] = 3
+        counts[self.n_broad + HET] = 3
+        counts[Broad.UNCLUSTERED] = 2 * self.somatic_odds
+        counts[[Broad.REFERENCE, Broad.STRAY_HET, Broad.FOREIGN]] = 0
+        return counts
+
+    def constrain(self, rates: Floats, fractions: Floats) -> Floats:
+        """Keep the classes that can mimic others from taking their variants on the strength of shape alone."""
+        rates = rates.copy()
+        clones = rates[self.n_broad :]
+        if fractions[0].max() < 0.02:
+            clones[EARLY:] = 0
+        trunk = clones[EARLY] + clones[LATE]
+        subclones = clones[FIRST_SUBCLONE:]
+        subclones[:] = np.where(looks_like_artifacts(fractions[1:]), np.minimum(subclones, 0.3 * trunk), subclones)
+        clustered, least = clones[EARLY:].sum(), 2 * self.somatic_odds
+        rates[Broad.UNCLUSTERED] = np.clip(
+            rates[Broad.UNCLUSTERED], least + 0.02 * clustered, least + 3 + clustered / 4
+        )
+        if self.n_samples == 1:
+            lower = rates[Broad.FAINT_ARTIFACT : Broad.HIGH_ARTIFACT].sum()
+            rates[Broad.HIGH_ARTIFACT] = min(rates[Broad.HIGH_ARTIFACT], 2 + 0.1 * lower)
+        rates[Broad.REFERENCE] = self.n_alleles
+        return rates
+
+    def update(
+        self, rates: Floats, likelihoods: Floats, fractions: Floats, iterations: int, known: Floats | float = 0.0
+    ) -> Floats:
+        """EM steps. `known` counts, by class, the variants that were set aside."""
+        pseudocounts = self.pseudocounts(len(fractions)) + known
+        for _ in range(iterations):
+            members = rates * ((1 / (likelihoods @ rates + 1e-300)) @ likelihoods)
+            rates = self.constrain(members + pseudocounts, fractions)
+        return rates
+
+    def log_rate_terms(self, rates: Floats, known: Floats) -> float:
+        """The Poisson terms of the likelihood, beyond each listed variant's own."""
+        return float(known @ np.log(rates + 1e-9) - np.delete(rates, Broad.REFERENCE).sum())

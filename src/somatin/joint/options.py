@@ -1,0 +1,32 @@
+"""The settings of a joint call. Defaults are those of Table 2 of the lumosVar 2.0 paper, except where noted."""
+
+from dataclasses import dataclass
+
+from somatin.errors import UsageError
+
+
+@dataclass(frozen=True)
+class JointOptions:
+    somatic_threshold: float = 0.8  # least posterior for a somatic call
+    germline_threshold: float = 0.8  # least posterior for a germline call
+    pass_threshold: float = 0.8  # least trust in a site's read quality
+    segment_alpha: float = 1e-5  # used when no segments are given
+    somatic_rate: float = 1e-5  # prior chance of a somatic SNV at an allele; the patient's own rate is fitted
+    somatic_indel_rate: float = 1e-6
+    unseen_frequency: float = 1e-5  # population frequency given to an SNV that the population lacks
+    unseen_indel_frequency: float = 1e-6
+    max_somatic_frequency: float = 0.01  # commoner alleles are somatic only at hotspots; the paper has 2e-5
+    copy_number_prior: tuple[float, ...] = (0.01, 0.25, 0.3, 0.2, 0.15, 0.09)  # 0 to 4 copies, then 5 or more
+    minor_copy_prior: tuple[float, ...] = (0.25, 0.5, 0.25)  # 0, 1, then 2 or more
+    difference_shape: float = 1.5  # of the prior on the difference between samples, when purities are guessed
+    clone_penalty: float = 5.0  # log likelihood that a clone must add, beyond the cost of its fractions
+    patience: int = 3  # moves of the search without a better fit before it stops
+    max_clones: int = 6
+
+    def __post_init__(self) -> None:
+        for name, length in (("copy_number_prior", 6), ("minor_copy_prior", 3)):
+            values = getattr(self, name)
+            if len(values) != length or min(values) <= 0:
+                raise UsageError(f"{name.replace('_', ' ')} is {values}. Give {length} numbers above 0")
+        if self.difference_shape < 1:
+            raise UsageError(f"difference shape is {self.difference_shape}. Give a number of 1 or more")

@@ -1,0 +1,171 @@
+"""Sites, depth and segments in; calls, copy number, purity and clones out."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from somatin.data import Depth, Segments, Sites
+from somatin.errors import InputError, Notice, UsageError
+from somatin.formats.builds import check_same_build
+from somatin.formats.depth import read_depth
+from somatin.formats.joint import write_joint_vcf
+from somatin.formats.names import listed, match_name
+from somatin.formats.output import Outputs
+from somatin.formats.results_summaries import TinSummary, read_tin_summary
+from somatin.formats.segments import read_segments
+from somatin.formats.sites import read_sites
+from somatin.formats.summary import write_summary
+from somatin.formats.tables import write_table
+from somatin.joint import tables
+from somatin.joint.call import call_patient
+from somatin.joint.classify import Kind
+from somatin.joint.options import JointOptions
+from somatin.joint.results import JointCalls
+
+log = logging.getLogger(__name__)
+
+_TIN_TOLERANCE = 0.03  # beyond estimate-tin's interval; or this share of its estimate:
+_RELATIVE_TIN_TOLERANCE = 0.2
+
+
+@dataclass(frozen=True)
+class JointResult:
+    calls: JointCalls
+    vcf: Path
+    summary: Path
+    files: tuple[Path, ...]  # every output but the indexes
+
+
+def _sample(name: str, option: str, sites: Sites, path: Path) -> str:
+    found = match_name(name, sites.samples)
+    if found is None:
+        raise InputError(f"has no sample {name!r}. Give {option} one of {listed(sites.samples)}", path)
+    return found
+
+
+def _in_order(depth: Depth, sites: Sites, path: Path) -> Depth:
+    """The columns of the sites' samples."""
+    if missing := [name for name in sites.samples if name not in depth.samples]:
+        raise InputError(
+            f"has no column for {listed(missing)}, only for {listed(depth.samples)}. Give the two files of one pileup",
+            path,
+        )
+    columns = [depth.samples.index(name) for name in sites.samples]
+    return replace(depth, samples=sites.samples, depth=depth.depth[:, columns])
+
+
+def _check_places(sites: Sites, sites_path: Path, others: Mapping[Path | None, Depth | Segments | None]) -> None:
+    given = {path: table for path, table in others.items() if path is not None and table is not None}
+    check_same_build({sites_path: sites, **given})
+    for path, table in given.items():
+        if len(sites) and len(table.spans) and not table.spans.on(*sites.loci.contigs).any():
+            raise InputError(f"shares no contig with {sites_path}. Give files of one patient and one genome", path)
+
+
+def _tin_notices(calls: JointCalls, estimates: Sequence[TinSummary]) -> list[Notice]:
+    """estimate-tin's TiN is the normal's share of tumor DNA over the tumor's, so the same is taken from this fit."""
+    dna = {name: sample.tumor_dna for name, sample in zip(calls.sites.samples, calls.samples, strict=True)}
+    notices = []
+    for estimate in estimates:
+        tumor, normal = (dna.get(match_name(name, list(dna)) or "") for name in (estimate.tumor, estimate.normal))
+        if estimate.overall is None or not tumor or normal is None:
+            continue
+        theirs, ours = estimate.overall.tin, min(normal / tumor, 1)
+        low, high = estimate.overall.ci or (theirs, theirs)
+        if max(low - ours, ours - high) > max(_TIN_TOLERANCE, _RELATIVE_TIN_TOLERANCE * theirs):
+            message = (
+                f"The joint fit puts the TiN of {estimate.normal} against {estimate.tumor} at {ours:.2f}, and "
+                f"estimate-tin at {theirs:.2f}. The normal may hold only some of the tumor's clones; compare the "
+                "clones' fractions before you rely on either"
+            )
+            notices.append(Notice("tin_disagrees", message))
+    return notices
+
+
+def _write_germline(path: Path, calls: JointCalls) -> None:
+    rows = calls.filters == "germline"
+    posterior = calls.classes.posterior[rows]
+    info = [replace(field, values=field.values[rows]) for field in tables.vcf_info(calls)]
+    info = [field for field in info if field.key not in ("CLONE", "MULTIPLICITY")]
+    homozygous = posterior[:, Kind.GERMLINE_HOM] / posterior[:, [Kind.GERMLINE_HET, Kind.GERMLINE_HOM]].sum(
+        axis=1
+    ).clip(1e-9)
+    genotypes = np.select([homozygous > 0.8, homozygous < 0.2], ["1/1", "0/1"], "./1").astype(object)
+    filters = np.full(len(genotypes), "PASS", dtype=object)
+    write_joint_vcf(path, calls.sites.take(rows), filters, {"PASS": "A confident germline call"}, info, genotypes)
+
+
+def _describe(calls: JointCalls) -> str:
+    return ", ".join(
+        f"{name} {'undetermined' if sample.purity is None else f'{sample.purity:.2f}'}"
+        + ("" if sample.ploidy is None else f" (ploidy {sample.ploidy:.1f})")
+        for name, sample in zip(calls.sites.samples, calls.samples, strict=True)
+    )
+
+
+def joint_call(
+    *,
+    sites: Path,
+    prefix: str | Path,
+    depth: Path | None = None,
+    segments: Path | None = None,
+    normal: str | None = None,
+    sex: str | None = None,
+    purities: Mapping[str, float] | None = None,
+    tin: Sequence[Path] = (),
+    germline_vcf: bool = False,
+    options: JointOptions = JointOptions(),  # noqa: B008
+) -> JointResult:
+    """Call somatic and germline variants in all of a patient's samples together, with purity, copy number and clones.
+
+    Writes `<prefix>.joint.vcf.gz`, `.joint.json`, `.copy_number.tsv`, `.clones.tsv`, `.somatic.tsv` and
+    `.joint_hets.tsv.gz`, and with `germline_vcf` also `.germline.vcf.gz`. Segments are found if none are given, and
+    `sex` ("XX" or "XY") is inferred. `normal` may hold tumor. `purities` are guesses by sample, which only break
+    near ties. `tin` names summaries of estimate-tin to compare with.
+    """
+    if sex not in (None, "XX", "XY"):
+        raise UsageError(f"sex is {sex!r}. Give XX or XY")
+    with Outputs(prefix) as outputs:
+        estimates = [read_tin_summary(path) for path in tin]
+        site_table = read_sites(sites)
+        normal = None if normal is None else _sample(normal, "--normal", site_table, sites)
+        guesses = {_sample(name, "--purity", site_table, sites): value for name, value in (purities or {}).items()}
+        depth_table = None if depth is None else _in_order(read_depth(depth), site_table, depth)
+        segment_table = (
+            None if segments is None else read_segments(segments, purity=max(guesses.values(), default=None))
+        )
+        _check_places(site_table, sites, {depth: depth_table, segments: segment_table})
+
+        calls = call_patient(
+            site_table, depth_table, segment_table, normal=normal, sex=sex, purities=guesses, options=options
+        )
+        calls = replace(calls, notices=(*calls.notices, *_tin_notices(calls, estimates)))
+
+        frames = {
+            "somatic.tsv": tables.somatic_table(calls),
+            "copy_number.tsv": tables.copy_number_table(calls),
+            "clones.tsv": tables.clone_table(calls),
+            "joint_hets.tsv.gz": tables.het_table(calls),
+        }
+        for suffix, frame in frames.items():
+            write_table(outputs.path(suffix), frame)
+        write_joint_vcf(outputs.path("joint.vcf.gz"), site_table, calls.filters, tables.FILTERS, tables.vcf_info(calls))
+        if germline_vcf:
+            _write_germline(outputs.path("germline.vcf.gz"), calls)
+        write_summary(
+            outputs.path("joint.json"),
+            tables.summary_fields(calls, normal),
+            warnings=calls.notices,
+            parameters=vars(options) | {"sex": sex, "purities": guesses},
+            inputs={"sites": sites, "depth": depth, "segments": segments, "tin": list(tin)},
+        )
+    for notice in calls.notices:
+        log.warning("warning [%s]: %s", notice.code, notice.message)
+    log.info("%d somatic calls among %d sites. Purity: %s", calls.passed.sum(), len(site_table), _describe(calls))
+    suffixes = ["joint.vcf.gz", "joint.json", *frames, *["germline.vcf.gz"] * germline_vcf]
+    return JointResult(
+        calls, outputs.final("joint.vcf.gz"), outputs.final("joint.json"), tuple(map(outputs.final, suffixes))
+    )
