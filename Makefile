@@ -8,6 +8,8 @@ ENGINE ?= $(shell docker info > /dev/null 2>&1 && echo docker || echo podman)
 
 BIN := .venv/bin
 PIP_INSTALL := -m pip install --quiet --disable-pip-version-check --no-deps
+# Quicker than pip's own compiling. It uses every core, and leaves out the packages' tests and templates.
+COMPILE := -m compileall -qq -j 0 -x '/(tests|[a-z-]*-template)/'
 CYTHON := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 WITH_TOOLS := PATH="$(CURDIR)/$(BIN):$(CURDIR)/.tools/bin:$$PATH"
 
@@ -31,7 +33,7 @@ test: setup lint ## lint, then every test that needs no container engine or sche
 	$(WITH_TOOLS) pytest --numprocesses $(WORKERS) --dist loadfile
 
 test-deploy: setup .tools/deploy/.locked ## the pipeline in containers, on Slurm, inside another pipeline, and as WDL
-	$(WITH_TOOLS) pytest -m deploy tests/deploy
+	$(WITH_TOOLS) pytest --numprocesses 2 --dist loadfile -m deploy tests/deploy
 
 image: ## build the container image; set IMAGE to name it and ENGINE to choose docker or podman
 	$(ENGINE) build --file containers/Dockerfile --tag $(IMAGE) $(BUILD_OPTIONS) .
@@ -45,12 +47,14 @@ clean: ## remove what the other targets installed and built; results/ and work/ 
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "error: somatin needs Python 3.11 or later. Name one with: make PYTHON=...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python $(PIP_INSTALL) --no-compile --requirement $<
+	$(BIN)/python $(COMPILE) .venv/lib
 	touch $@
 
 # An editable install compiles the Cython modules in place. `pip check` fails if the lock lacks a dependency.
 .venv/.built: .venv/.locked pyproject.toml setup.py $(CYTHON) $(wildcard bin/*)
 	$(BIN)/python $(PIP_INSTALL) --no-build-isolation --editable .
 	$(BIN)/python -m pip check
+	$(BIN)/python $(COMPILE) src/somatin
 	touch $@
 
 .tools/bin/nextflow: $(wildcard tools/nextflow/*)
@@ -59,4 +63,5 @@ clean: ## remove what the other targets installed and built; results/ and work/ 
 .tools/deploy/.locked: requirements/tools.txt
 	$(PYTHON) -m venv .tools/deploy
 	.tools/deploy/bin/python $(PIP_INSTALL) --no-compile --requirement $<
+	.tools/deploy/bin/python $(COMPILE) .tools/deploy/lib
 	touch $@

@@ -1,0 +1,54 @@
+import fcntl
+import os
+import shutil
+
+import pytest
+
+from tests.deploy.engine import ROOT, execute
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory):
+    """`once(name, fill)` is a folder that `fill` has filled, once for all of pytest's workers."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+
+    def folder_for(name, fill):
+        folder, done = shared / name, shared / f"{name}.done"
+        with (shared / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not done.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                fill(folder)
+                done.touch()
+        return folder
+
+    return folder_for
+
+
+@pytest.fixture(scope="session", autouse=True)
+def nextflow(once):
+    """Nextflow is there even when pytest was not started by make."""
+    once("nextflow", lambda _: execute("make", ".tools/bin/nextflow", cwd=ROOT, env=os.environ))
+
+
+@pytest.fixture(scope="session")
+def demo(once):
+    """The simulated cohort in `inputs/`, and beside it the results of `somatin run`."""
+    return once("demo", lambda folder: execute("somatin", "demo", "--outdir", folder))
+
+
+@pytest.fixture(scope="session")
+def repository(once):
+    """A git repository of the working tree as it is now, without what is ignored."""
+
+    def fill(folder):
+        git = ("git", f"--git-dir={folder}/.git", "-c", "user.name=test", "-c", "user.email=test@localhost")
+        execute("git", "init", "--quiet", "--initial-branch=main", folder)
+        execute(*git, f"--work-tree={ROOT}", "add", "--all", cwd=ROOT)
+        execute(*git, f"--work-tree={ROOT}", "commit", "--quiet", "--no-gpg-sign", "--message=Snapshot", cwd=ROOT)
+        execute("git", "checkout", "--quiet", "--", ".", cwd=folder)
+
+    return once("repository", fill)
