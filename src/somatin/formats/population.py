@@ -142,6 +142,13 @@ class AlleleFile:
                 raise InputError(message, self.path) from error
         return parser.take()
 
+    def first_span(self, contig: str) -> tuple[Ints, Ints]:
+        """A span, for `rows`, that holds the contig's first few hundred alleles."""
+        end = 2**14
+        while end < 2**31 and len(self.rows(contig, np.array([0]), np.array([end]))) < 200:
+            end = end * 3 // 2
+        return np.array([0]), np.array([end])
+
     def _fetch(self, parser: RowParser, contig: str, starts: Ints, ends: Ints) -> None:
         handle = self._handle()
         if isinstance(handle, pysam.TabixFile):

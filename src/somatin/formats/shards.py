@@ -1,0 +1,88 @@
+"""Joins the files of a pileup's shards or regions line by line, so that the result is the unsharded one."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import dropwhile, pairwise, takewhile
+from pathlib import Path
+
+from somatin.errors import InputError
+from somatin.formats.text import create_text, read_lines
+from somatin.formats.vcf import open_vcf, write_vcf
+
+_SHARD = re.compile(r"##somatin_shard=(\d+)/(\d+)")
+
+
+def shard_line(number: int, total: int) -> str:
+    return f"##somatin_shard={number}/{total}"
+
+
+@dataclass(frozen=True)
+class _Part:
+    path: Path
+    header: tuple[str, ...]
+    shard: tuple[int, int] | None
+
+    @classmethod
+    def read(cls, path: Path, kind: str) -> "_Part":
+        lines = list(takewhile(lambda line: line.startswith("#"), (line for _, line in read_lines(path))))
+        if f"##somatin_format={kind}/1" not in lines:
+            raise InputError(f"is not a {kind} file of somatin pileup. Check the order of the arguments", path)
+        shards = [(int(match[1]), int(match[2])) for line in lines if (match := _SHARD.fullmatch(line))]
+        return cls(path, tuple(line for line in lines if not _SHARD.fullmatch(line)), shards[0] if shards else None)
+
+    def rows(self, ranks: Mapping[str, int]) -> Iterator[tuple[tuple[int, int], str]]:
+        """Each row's place on the genome, and its text."""
+        for number, line in dropwhile(lambda row: row[1].startswith("#"), read_lines(self.path)):
+            try:
+                contig, position, _ = line.split("\t", 2)
+                yield (ranks[contig], int(position)), line
+            except (KeyError, ValueError) as error:
+                raise InputError("is not a row that pileup wrote. Run this shard again", self.path, number) from error
+
+
+def join_shards(sites: Sequence[Path], depth: Sequence[Path], sites_out: Path, depth_out: Path) -> tuple[str, ...]:
+    """Join files given in any order, and return the samples' names."""
+    site_parts, depth_parts = (
+        [_Part.read(path, "sites") for path in sites],
+        [_Part.read(path, "depth") for path in depth],
+    )
+    for parts in (site_parts, depth_parts):
+        for part in parts:
+            if part.header != parts[0].header:
+                message = f"has other samples, options or reference than {parts[0].path}. Join the shards of one pileup"
+                raise InputError(message, part.path)
+    _require_every_shard(site_parts)
+    for first, second in pairwise(sorted(Path(path).resolve() for path in depth)):
+        if first == second:
+            raise InputError("is given twice. Give each shard once", first)
+    first_sites = open_vcf(sites[0])
+    ranks = {name: rank for rank, name in enumerate(first_sites.contig_lengths)}
+    write_vcf(sites_out, site_parts[0].header, _in_order(site_parts, ranks))
+    with create_text(depth_out) as stream:
+        stream.writelines(f"{line}\n" for line in depth_parts[0].header)
+        stream.writelines(f"{line}\n" for line in _in_order(depth_parts, ranks))
+    return first_sites.samples
+
+
+def _require_every_shard(parts: Sequence[_Part]) -> None:
+    given = [part.shard for part in parts]
+    total = max((shard[1] for shard in given if shard), default=0)
+    for number in range(1, total + 1):
+        if given.count((number, total)) != 1:
+            problem = "is given twice" if (number, total) in given else "is missing"
+            raise InputError(f"shard {number} of {total} {problem}. Give each shard once")
+    for part in parts:
+        if total and (part.shard is None or part.shard[1] != total):
+            raise InputError(f"is not one of the {total} shards. Join the shards of one pileup", part.path)
+
+
+def _in_order(parts: Sequence[_Part], ranks: Mapping[str, int]) -> Iterator[str]:
+    starts = [(row[0], number) for number, part in enumerate(parts) if (row := next(part.rows(ranks), None))]
+    reached, previous = (-1, -1), None
+    for start, number in sorted(starts):
+        if start <= reached:
+            raise InputError(f"overlaps {previous}. Give regions that do not overlap, each once", parts[number].path)
+        for reached, line in parts[number].rows(ranks):  # noqa: B007 - the last place is needed after the loop
+            yield line
+        previous = parts[number].path

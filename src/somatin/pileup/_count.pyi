@@ -1,0 +1,49 @@
+from collections.abc import Iterable, Mapping, Sequence
+from enum import IntFlag
+from typing import Any
+
+import numpy as np
+import pysam
+from numpy.typing import NDArray
+
+from somatin.genome import Ints, Strings
+
+TALLY: np.dtype[Any]
+
+class Reason(IntFlag):
+    FOUND = 1
+    HINTED = 2
+    COMMON = 4
+    FORCED = 8
+
+class DamagedInput(Exception): ...
+
+class Counter:
+    cancelled: bool
+    def __init__(
+        self, files: Sequence[pysam.AlignmentFile], fasta: pysam.FastaFile, limits: Mapping[str, float]
+    ) -> None: ...
+    def count(
+        self,
+        contig: bytes,
+        length: int,
+        tids: Sequence[int],
+        *,
+        regions: tuple[Ints, Ints],
+        search: tuple[Ints, Ints],
+        rows: tuple[Ints, Ints],
+        given: Iterable[tuple[int, str, str, int]],
+        hotspots: Ints,
+    ) -> tuple[Ints, Strings, Strings, Ints, NDArray[Any], Ints, Ints]:
+        """Count part of one contig. `tids` has its number in each file, or -1.
+
+        Spans are (starts, ends): sorted, disjoint, int64 and from 0. `regions` must hold all the rest, and lie at
+        least 1,024 bases apart. Candidates are sought in `search`, with fewer reads needed at the sorted positions
+        `hotspots`. Each of `given` (position from 0, REF, ALT, Reason) is counted too.
+
+        Returns each site's position from 1, REF, ALT, Reason and TALLY [sites, samples]; then for `rows` the summed
+        coverage [rows, samples, (well mapped, the rest)] and the bases [rows, (not N, G or C)].
+        """
+
+def index_offsets(file: pysam.AlignmentFile, tid: int, length: int, step: int) -> Ints:
+    """For each `step` bases of a BAM's contig, the virtual offsets between which its reads lie; zeros if none do."""

@@ -1,0 +1,150 @@
+"""Runs the tasks of a pileup, on threads if asked, and hands back their results in order."""
+
+from bisect import bisect_left
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, fields
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from somatin.data import Depth, ReadQuality, Sites
+from somatin.errors import InputError
+from somatin.formats.alignments import open_reads
+from somatin.formats.population import fetch_alleles
+from somatin.genome import Floats, Loci, Spans
+from somatin.pileup._count import Counter, DamagedInput, Reason
+from somatin.pileup.forced import Allele
+from somatin.pileup.inputs import Inputs, undecodable
+from somatin.pileup.layout import NOWHERE, holds, join
+from somatin.pileup.options import Limits
+from somatin.pileup.plan import Task
+
+_REGION_GAP = 1024  # the compiled core reads a little past each region, and they must not meet
+
+
+@dataclass(frozen=True)
+class Counted:
+    """One task's results."""
+
+    sites: Sites
+    depth: Depth
+    raw_depth: Floats  # [rows, samples]: as `depth.depth`, with the badly mapped reads too
+
+
+@dataclass(frozen=True)
+class Engine:
+    inputs: Inputs
+    limits: Limits
+    forced: Mapping[str, Sequence[Allele]]
+    common_frequency: float  # SNPs at least this far from 0 and 1 are counted wherever they are covered
+
+    def run(
+        self, tasks: Sequence[Task], threads: int, progress: Callable[[float], None] | None
+    ) -> Generator[Counted, None, None]:
+        """The results of `tasks`. There is always one, though it may be empty."""
+        tasks = tasks or [Task(next(iter(self.inputs.fasta.lengths)), 0, 0, NOWHERE, NOWHERE, 1)]
+        total, done = sum(task.size for task in tasks), 0.0
+        with ExitStack() as stack:
+            counters = [self._open_counter(stack) for _ in range(min(threads, len(tasks)))]
+            for task, counted in zip(tasks, self._results(tasks, counters, stack), strict=True):
+                yield counted
+                done += task.size
+                if progress is not None:
+                    progress(done / total)
+
+    def _open_counter(self, stack: ExitStack) -> Counter:
+        fasta = self.inputs.fasta
+        files = [stack.enter_context(open_reads(sample.file, fasta)) for sample in self.inputs.samples]
+        return Counter(files, stack.enter_context(fasta.open()), asdict(self.limits))
+
+    def _results(self, tasks: Sequence[Task], counters: list[Counter], stack: ExitStack) -> Iterator[Counted]:
+        if len(counters) == 1:
+            yield from (self._count(task, counters[0]) for task in tasks)
+            return
+        idle: SimpleQueue[Counter] = SimpleQueue()
+        for counter in counters:
+            idle.put(counter)
+
+        def count(task: Task) -> Counted:
+            counter = idle.get()
+            try:
+                return self._count(task, counter)
+            finally:
+                idle.put(counter)
+
+        pool = ThreadPoolExecutor(len(counters))
+        stack.callback(_stop, pool, counters)  # before the files close
+        running: deque[Future[Counted]] = deque()
+        for task in tasks:
+            running.append(pool.submit(count, task))
+            if len(running) > 3 * len(counters):
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+
+    def _count(self, task: Task, counter: Counter) -> Counted:
+        inputs, contig = self.inputs, task.contig
+        listed = self.forced.get(contig, ())
+        forced = listed[bisect_left(listed, (task.start,)) : bisect_left(listed, (task.end,))]
+        forced_pos = np.array([allele[0] for allele in forced], dtype=np.int64)
+        places = join(task.search, (forced_pos, forced_pos + 1))
+        population = fetch_alleles(inputs.population, contig, *places)
+        hotspots = fetch_alleles(inputs.hotspots, contig, *places)
+        common = population.passed & (np.minimum(population.values, 1 - population.values) >= self.common_frequency)
+        snp_pos, snp_ref, snp_alt = population.snvs(common & holds(task.search, population.pos - 1))
+        given = [(*allele, Reason.FORCED) for allele in forced]
+        given += [(*snp, Reason.COMMON) for snp in zip((snp_pos - 1).tolist(), snp_ref, snp_alt, strict=True)]
+        try:
+            pos, ref, alt, reason, tally, coverage, bases = counter.count(
+                contig.encode(),
+                inputs.fasta.lengths[contig],
+                [sample.tids.get(contig, -1) for sample in inputs.samples],
+                regions=join(places, task.rows, gap=_REGION_GAP),
+                search=task.search,
+                rows=task.rows,
+                given=given,
+                hotspots=hotspots.pos - 1,
+            )
+        except DamagedInput as error:
+            number, problem = error.args
+            problem = f"in {contig}:{task.start + 1:,}-{task.end:,}, {problem}"
+            if number < 0:
+                raise InputError(f"{problem}. Check it, and run samtools faidx again", inputs.fasta.path) from error
+            raise undecodable(inputs.samples[number].file, inputs.fasta, problem) from error
+
+        sites = Sites(
+            loci=Loci((contig,), np.zeros(len(pos), dtype=np.int32), pos, ref, alt),
+            samples=inputs.names,
+            ref_count=tally["count"][..., 0],
+            alt_count=tally["count"][..., 1],
+            pop_af=population.lookup(pos, ref, alt),
+            hotspot_count=hotspots.lookup(pos, ref, alt),
+            has_population=bool(inputs.population),
+            quality=ReadQuality(**{field.name: tally[field.name] for field in fields(ReadQuality)}),
+            contig_lengths=inputs.fasta.lengths,
+        )
+        candidate = (reason & Reason.FOUND > 0) | ((reason & Reason.HINTED > 0) & (sites.hotspot_count > 0))
+        keep = candidate & (sites.alt_count.sum(axis=1) > 0)  # no read that has the gap may span its repeat
+        keep |= (reason & Reason.COMMON > 0) & (tally["depth"].sum(axis=1) > 0)
+        keep |= reason & Reason.FORCED > 0
+        return Counted(sites.take(keep), *self._depth(task, coverage, bases))
+
+    def _depth(self, task: Task, coverage: NDArray[Any], bases: NDArray[Any]) -> tuple[Depth, Floats]:
+        known = np.maximum(bases[:, 0], 1)
+        means = coverage / known[:, None, None]
+        spans = Spans((task.contig,), np.zeros(len(known), dtype=np.int32), *task.rows)
+        gc = np.where(bases[:, 0] > 0, bases[:, 1] / known, np.nan)
+        # Every target has a row. A bin has one only if it has reads, so that a part of a genome stays a part.
+        keep = coverage.any(axis=(1, 2)) | (self.inputs.layout.targets is not None)
+        return Depth(spans, self.inputs.names, means[..., 0], gc).take(keep), means.sum(axis=2)[keep]
+
+
+def _stop(pool: ThreadPoolExecutor, counters: Sequence[Counter]) -> None:
+    for counter in counters:
+        counter.cancelled = True
+    pool.shutdown(cancel_futures=True)

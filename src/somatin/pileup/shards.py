@@ -1,0 +1,22 @@
+"""Joins the shards or regions of a pileup."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from somatin.errors import UsageError
+from somatin.formats.output import Outputs
+from somatin.formats.shards import join_shards
+from somatin.pileup.stage import PileupResult
+
+log = logging.getLogger(__name__)
+
+
+def gather(*, sites: Sequence[Path], depth: Sequence[Path], prefix: str | Path) -> PileupResult:
+    """Write the `P.sites.vcf.gz` and `P.depth.tsv.gz` that one pileup would have written. Files may come in any order."""
+    if not sites or len(sites) != len(depth):
+        raise UsageError(f"there are {len(sites)} sites files and {len(depth)} depth files. Give both for each shard")
+    with Outputs(prefix) as outputs:
+        samples = join_shards(sites, depth, outputs.path("sites.vcf.gz"), outputs.path("depth.tsv.gz"))
+    log.info("Joined %d shards of %s", len(sites), ", ".join(samples))
+    return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), samples)

@@ -1,0 +1,151 @@
+"""Allele counts and depth from a patient's BAM and CRAM files."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from somatin import __version__
+from somatin.data import Depth, Sites
+from somatin.errors import UsageError
+from somatin.formats.depth import write_depth
+from somatin.formats.output import Outputs
+from somatin.formats.shards import shard_line
+from somatin.formats.sites import write_sites
+from somatin.pileup.engine import Engine
+from somatin.pileup.forced import read_forced
+from somatin.pileup.inputs import open_inputs
+from somatin.pileup.options import MAX_DEPTH, MIN_ALLELE_FRACTION, MIN_BASE_QUALITY, MIN_MAPPING_QUALITY, Limits
+from somatin.pileup.plan import plan_tasks
+
+log = logging.getLogger(__name__)
+
+COMMON_FREQUENCY = 0.05
+COMMON_FREQUENCY_IN_GENOMES = 0.2  # rarer SNPs would add millions of rows without a single other read
+GENOME = 500_000_000  # bases
+
+
+@dataclass(frozen=True)
+class PileupResult:
+    sites: Path
+    depth: Path
+    samples: tuple[str, ...]
+
+
+def check_inputs(
+    reads: Sequence[Path],
+    *,
+    fasta: Path,
+    names: Sequence[str] | None = None,
+    indexes: Sequence[Path | None] | None = None,
+    intervals: Path | None = None,
+    region: str | None = None,
+    population: Sequence[Path] = (),
+    hotspots: Path | None = None,
+    panel: Path | None = None,
+    force_sites: Sequence[Path] = (),
+) -> None:
+    """Raise the InputError that `pileup` would raise before its long work. Writes nothing."""
+    with open_inputs(
+        reads,
+        fasta=fasta,
+        names=[f"sample {number}" for number in range(len(reads))] if names is None else names,
+        indexes=indexes,
+        intervals=intervals,
+        region=region,
+        population=population,
+        hotspots=hotspots,
+        panel=panel,
+    ) as inputs:
+        read_forced(force_sites, inputs.fasta)
+
+
+def pileup(
+    reads: Sequence[Path],
+    *,
+    fasta: Path,
+    prefix: str | Path,
+    names: Sequence[str] | None = None,
+    indexes: Sequence[Path | None] | None = None,
+    intervals: Path | None = None,
+    region: str | None = None,
+    shard: tuple[int, int] | None = None,
+    population: Sequence[Path] = (),
+    hotspots: Path | None = None,
+    panel: Path | None = None,
+    force_sites: Sequence[Path] = (),
+    threads: int = 1,
+    min_base_quality: int = MIN_BASE_QUALITY,
+    min_mapping_quality: int = MIN_MAPPING_QUALITY,
+    min_allele_fraction: float = MIN_ALLELE_FRACTION,
+    max_depth: int = MAX_DEPTH,
+    common_frequency: float | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> PileupResult:
+    """Count all of a patient's samples at the union of their candidates, and write `P.sites.vcf.gz`, `P.depth.tsv.gz`.
+
+    Sites are also counted at the covered common SNPs of `population`, and at every variant in `force_sites`.
+    `shard=(i, n)` does the ith of n parts, from 1, which `gather` joins. `progress` is called with the share done.
+    """
+    if shard is not None and not 1 <= shard[0] <= shard[1]:
+        raise UsageError(f"there is no shard {shard[0]} of {shard[1]}. Count them from 1")
+    limits = Limits(min_base_quality, min_mapping_quality, max_depth, min_allele_fraction)
+    depths: list[Depth] = []
+    n_sites = 0
+    with open_inputs(
+        reads,
+        fasta=fasta,
+        names=names,
+        indexes=indexes,
+        intervals=intervals,
+        region=region,
+        population=population,
+        hotspots=hotspots,
+        panel=panel,
+    ) as inputs:
+        if common_frequency is None:
+            common_frequency = COMMON_FREQUENCY_IN_GENOMES if inputs.layout.territory > GENOME else COMMON_FREQUENCY
+        forced = read_forced(force_sites, inputs.fasta)
+        positions = {contig: np.array([allele[0] for allele in alleles]) for contig, alleles in forced.items()}
+        tasks = plan_tasks(inputs, positions, shard, threads)
+        results = Engine(inputs, limits, forced, common_frequency).run(tasks, threads, progress)
+
+        def chunks() -> Iterator[Sites]:
+            nonlocal n_sites
+            for counted in results:
+                sites, depth = counted.sites, counted.depth
+                if inputs.panel is not None:
+                    sites = replace(sites, control=inputs.panel.quality_at(sites.loci))
+                    depth = replace(depth, control=inputs.panel.depth_at(depth.spans))
+                depths.append(depth)
+                n_sites += len(sites)
+                yield sites
+
+        settings = (
+            f"min_base_quality={min_base_quality} min_mapping_quality={min_mapping_quality} max_depth={max_depth} "
+            f"min_allele_fraction={min_allele_fraction:g} common_frequency={common_frequency:g}"
+        )
+        header = [f"##source=somatin pileup {__version__}", f"##somatin_pileup={settings}"]
+        with Outputs(prefix) as outputs, closing(results):
+            write_sites(
+                outputs.path("sites.vcf.gz"),
+                chunks(),
+                samples=inputs.names,
+                contig_lengths=inputs.fasta.lengths,
+                has_population=bool(population),
+                extra_header=header if shard is None else [*header, shard_line(*shard)],
+            )
+            write_depth(outputs.path("depth.tsv.gz"), depths, samples=inputs.names)
+    n_rows = sum(len(depth.spans) for depth in depths)
+    kind = "bins" if intervals is None else "targets"
+    log.info("Counted %s at %s sites, and depth in %s %s", ", ".join(inputs.names), f"{n_sites:,}", f"{n_rows:,}", kind)
+    if shard is None and region is None:
+        for number, sample in enumerate(inputs.samples):
+            if not any(depth.depth[:, number].any() for depth in depths):
+                log.warning(
+                    "%s: no usable read lies in the %s. Check the file and the intervals", sample.file.path, kind
+                )
+    return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), inputs.names)
