@@ -12,6 +12,8 @@ from somatin.errors import InputError
 from somatin.formats.results_summaries import JointSummary, TinSummary, read_joint_summary, read_tin_summary
 from somatin.formats.results_tables import SCHEMAS, read_result_table
 
+OUTCOMES = ("rescued", "kept", "in_reads", "normal_own", "rejected")
+
 _TIN, _JOINT, _RESCUED = "tin.json", "joint.json", "rescued.vcf.gz"
 _OF_PAIR = (_TIN, "tin_segments.tsv", "tin_candidates.tsv.gz", "tin_hets.tsv.gz")
 _KINDS = (_TIN, _JOINT, _RESCUED, *SCHEMAS)
@@ -91,6 +93,14 @@ def _table(files: Sequence[Path], kind: str) -> pd.DataFrame:
     return read_result_table(_only(files, kind), kind)
 
 
+def _distinct_candidates(files: Sequence[Path]) -> pd.DataFrame:
+    """Each variant once, with its best outcome over the callers. One that only the reads show was kept by no caller."""
+    table = _table(files, "tin_candidates.tsv.gz")
+    table.loc[(table["source"] == "sites") & (table["outcome"] == "kept"), "outcome"] = "in_reads"
+    rank = table["outcome"].map({outcome: rank for rank, outcome in enumerate(OUTCOMES)})
+    return table.loc[rank.sort_values(kind="stable").index].drop_duplicates(["chrom", "pos", "ref", "alt"]).sort_index()
+
+
 def _read_pairs(files: Sequence[Path]) -> tuple[PairResults, ...]:
     groups: dict[tuple[str, Path], list[Path]] = {}
     for path in files:
@@ -108,7 +118,7 @@ def _read_pairs(files: Sequence[Path]) -> tuple[PairResults, ...]:
             name=name,
             summary=read_tin_summary(summary) if (summary := _only(group, _TIN)) else None,
             segments=_table(group, "tin_segments.tsv"),
-            candidates=_table(group, "tin_candidates.tsv.gz"),
+            candidates=_distinct_candidates(group),
             hets=_table(group, "tin_hets.tsv.gz"),
             rescued_vcfs=tuple(path for path in group if _kind(path) == _RESCUED),
         )

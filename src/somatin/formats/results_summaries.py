@@ -56,6 +56,8 @@ class TinSummary:
     tumor_cell_fraction: float | None
     n_passed_before: int | None
     n_rescued: int | None
+    n_passed_after: int | None
+    has_calls: bool  # without a caller's file there was nothing to rescue
     expected_false_rescues: float | None
     n_normal_own: int | None
     run: Run
@@ -143,6 +145,9 @@ def read_tin_summary(path: Path) -> TinSummary:
         if status not in STATUSES or (overall is None and status != "undetermined"):
             raise ValueError(f"status {status!r} with tin {summary['tin']}")
         clusters = (_estimate(item, item.get("density"), grid) for item in posterior.get("clusters") or ())
+        run = _run(summary)
+        before, rescued = (_optional(int, summary.get(name)) for name in ("n_passed_before", "n_rescued"))
+        after = summary.get("n_passed_after", None if before is None or rescued is None else before + rescued)
         return TinSummary(
             tumor=str(summary["tumor"] or "tumor"),
             normal=str(summary["normal"] or "normal"),
@@ -157,11 +162,13 @@ def read_tin_summary(path: Path) -> TinSummary:
             detection_limit=_number(summary.get("detection_limit")),
             pattern=_optional(str, summary.get("pattern")),
             tumor_cell_fraction=_number(summary.get("tumor_cell_fraction")),
-            n_passed_before=_optional(int, summary.get("n_passed_before")),
-            n_rescued=_optional(int, summary.get("n_rescued")),
+            n_passed_before=before,
+            n_rescued=rescued,
+            n_passed_after=_optional(int, after),
+            has_calls=rescued is not None and bool(rescued or run.inputs.get("calls", True)),
             expected_false_rescues=_number(summary.get("expected_false_rescues")),
             n_normal_own=_optional(int, summary.get("normal_own_variants")),
-            run=_run(summary),
+            run=run,
         )
 
 

@@ -49,6 +49,7 @@ SCHEMAS: Mapping[str, _Schema] = {
     "tin_candidates.tsv.gz": {
         **_VARIANT,
         **_numbers("tumor_ref", "tumor_alt", "normal_ref", "normal_alt"),
+        "source": _name,
         "outcome": _label,
     },
     "tin_hets.tsv.gz": {**_SITE, **_numbers("tumor_fraction", "normal_fraction", "phase"), "used": _flag},

@@ -1,4 +1,4 @@
-"""Genes and effects in a rescued VCF, where the caller's file had been annotated by VEP, SnpEff or PAVE."""
+"""Genes and effects in a rescued VCF, where the caller's file had been annotated."""
 
 import re
 from collections.abc import Container, Mapping
@@ -14,7 +14,8 @@ from somatin.formats.vcf import ALT, CHROM, POS, Vcf, open_vcf
 _ANNOTATORS = {
     "CSQ": "Allele|Consequence|IMPACT|SYMBOL",
     "ANN": "Allele|Annotation|Annotation_Impact|Gene_Name|Gene_ID|Type|Feature|BioType|Rank|HGVS.c|HGVS.p",
-    "IMPACT": "SYMBOL,Transcript,Consequence,Coding,Splice,HGVSc,HGVSp",
+    "IMPACT": "SYMBOL|Transcript|Consequence|Coding|Splice|HGVSc|HGVSp",  # PAVE, which parts them with commas
+    "Hugo_Symbol": "SYMBOL",  # from a MAF
 }
 _GENE = ("SYMBOL", "Gene_Name", "Gene")
 _CONSEQUENCE = ("Consequence", "Annotation")
@@ -27,9 +28,7 @@ Entry = Mapping[str, str]
 def _annotator(vcf: Vcf) -> tuple[str, list[str]] | None:
     declared = vcf.declared("INFO")
     for key, usual in _ANNOTATORS.items():
-        if key == "IMPACT" and "[Gene, Transcript," in declared.get(key, ""):
-            return key, usual.split(",")
-        if key != "IMPACT" and key in declared:
+        if key in declared and (key != "IMPACT" or "[Gene, Transcript," in declared[key]):
             listed = re.search(r"""[^:'"|]*\|[^'"]*""", declared[key])
             return key, [name.strip() for name in (listed[0] if listed else usual).split("|")]
     return None

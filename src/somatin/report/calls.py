@@ -14,14 +14,14 @@ from somatin.genome import contig_key
 from somatin.report.canvas import short
 from somatin.report.tin_figures import allele_fraction
 from somatin.report.tracks import contig_order
-from somatin.report.wording import decimal, has_calls
+from somatin.report.wording import decimal
 
 _VARIANT = ["contig", "pos", "ref", "alt"]
 _COUNTS = ["sample", "ref_count", "alt_count"]
 _MOST_CELLS = 60_000  # about 3 MB of page
 
-# What estimate-tin made of a variant, strongest first. Without a caller's file it judges our own candidates.
-_OUTCOMES = {"rescued": "Rescued", "kept": "Kept", "somatic": "Somatic", "normal_own": "Normal's own"}
+# What estimate-tin made of a variant, strongest first.
+_OUTCOMES = {"rescued": "Rescued", "kept": "Kept", "in_reads": "Found in the reads", "normal_own": "Normal's own"}
 
 
 class Cell(NamedTuple):
@@ -60,8 +60,6 @@ def _of_pair(pair: PairResults) -> list[pd.DataFrame]:
     """The pair's calls, once with the counts of each sample."""
     tin = pair.summary
     calls = _keyed(pair.candidates[pair.candidates["outcome"].isin(list(_OUTCOMES))])
-    if tin and not has_calls(tin):
-        calls["outcome"] = calls["outcome"].where(calls["outcome"] == "normal_own", "somatic")
     names = {"tumor": tin.tumor, "normal": tin.normal} if tin else {"tumor": "tumor", "normal": "normal"}
     return [
         calls.assign(sample=name, ref_count=calls[f"{role}_ref"], alt_count=calls[f"{role}_alt"])
@@ -136,7 +134,7 @@ def call_table(results: Results) -> CallTable | None:
         Column("Gene", _texts(variants["gene"])),
         Column("Effect", _texts(variants["effect"]), "wrap"),
         Column("Hotspot", _texts(variants["hotspot"].map({True: "hotspot"}))),
-        Column("TiN step", _texts(variants["outcome"].map(_OUTCOMES))),
+        Column("Rescue", _texts(variants["outcome"].map(_OUTCOMES))),
         Column("Joint call", _texts(variants["joint"].map({True: "PASS"}))),
         Column("Clone", _texts(variants["clone"])),
         *(Column(short(name), _fractions(variants, evidence, name), "number", numeric=True) for name in samples),

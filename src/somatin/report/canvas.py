@@ -58,6 +58,7 @@ _STYLE: dict[Any, Any] = {
     "ytick.major.width": 0.6,
     "legend.frameon": False,
     "legend.handletextpad": 0.4,
+    "legend.labelspacing": 0.3,
     "legend.columnspacing": 1.2,
     "legend.borderaxespad": 0,
     "svg.fonttype": "none",

@@ -6,12 +6,10 @@ from somatin.errors import Notice
 from somatin.formats.results import Results
 from somatin.formats.results_headlines import Headline
 from somatin.formats.results_summaries import JointSummary, TinSummary
-from somatin.report.wording import has_calls
 
 
 def _of_pair(tin: TinSummary) -> Headline:
     low, high = (tin.overall and tin.overall.ci) or (None, None)
-    before, rescued = (tin.n_passed_before, tin.n_rescued) if has_calls(tin) else (None, None)
     return Headline(
         tumor=tin.tumor,
         normal=tin.normal,
@@ -20,9 +18,9 @@ def _of_pair(tin: TinSummary) -> Headline:
         tin_low=low,
         tin_high=high,
         detection_limit=tin.detection_limit,
-        calls_before=before,
-        rescued=rescued,
-        calls_after=None if before is None or rescued is None else before + rescued,
+        calls_before=tin.n_passed_before if tin.has_calls else None,
+        rescued=tin.n_rescued if tin.has_calls else None,
+        calls_after=tin.n_passed_after if tin.has_calls else None,
     )
 
 

@@ -114,9 +114,9 @@ def sections(patient: str, rows: Sequence[Headline], *, with_tumor: bool = False
                 "tt_decimals": 0,
             },
             "data": {
-                name: {"before": row.calls_before, "rescued": row.rescued}
+                name: {"before": row.calls_before, "rescued": row.calls_after - row.calls_before}
                 for name, row in named.items()
-                if row.calls_after is not None
+                if row.calls_after is not None and row.calls_before is not None
             },
         },
     }

@@ -1,9 +1,11 @@
 """The evidence for one pair's TiN."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from somatin.formats.results import PairResults
+from somatin.formats.results import OUTCOMES, PairResults
 from somatin.formats.results_summaries import Estimate, TinSummary
 from somatin.genome import Floats
 from somatin.report import canvas
@@ -14,13 +16,16 @@ from somatin.report.wording import counted, percent
 # Drawn in this order, so that the calls lie over the crowd of rejected ones.
 _OUTCOMES = {
     "rejected": ("Rejected", GREY, "o"),
-    "kept": ("Kept", BLUE, "o"),
+    "in_reads": ("Found in the reads", GREEN, "s"),
     "rescued": ("Rescued", ORANGE, "^"),
+    "kept": ("Kept", BLUE, "o"),
     "normal_own": ("The normal's own", PURPLE, "D"),
 }
 _CLUSTERS = ((GREEN, "s"), (SKY, "v"), (VERMILION, "P"))
 _OWN_IMBALANCE = ("normal_own", "opposite_allele")
-_MOST_REJECTED = 20_000
+_MOST_POINTS = 20_000  # of one outcome
+_LAYERS = 5
+_OWN_COLOR = "#e8c4d8"
 
 
 def allele_fraction(alt: pd.Series, ref: pd.Series) -> pd.Series:
@@ -41,23 +46,30 @@ def _candidates(candidates: pd.DataFrame, tin: TinSummary | None) -> Picture:
         rows = np.flatnonzero(candidates["outcome"] == outcome)
         if len(rows):
             key[outcome] = canvas.dot_key(f"{label} ({len(rows):,})", color, marker)
-            rows = rows[:: 1 + len(rows) // _MOST_REJECTED]
+            rows = rows[:: 1 + len(rows) // _MOST_POINTS]
             size = canvas.dot_size(len(rows)) + (0 if outcome == "rejected" else 0.6)
             canvas.dots(axes, tumor.iloc[rows], normal.iloc[rows], color, size=size, marker=marker, alpha=0.8)
-    entries = [key[outcome] for outcome in ("kept", "rescued", "rejected", "normal_own") if outcome in key]
-    caption = "Each point is a candidate mutation. Inherited variants lie near 0.5 or 1 in the normal."
+    entries = [key[outcome] for outcome in OUTCOMES if outcome in key]
+    caption = "Each point is a candidate mutation. Inherited variants lie near 0.5 in the normal."
+    # Homozygous variants, at the very top, would only squeeze the calls against the axis.
+    top = float(np.clip(np.nanmax([0, *normal[candidates["outcome"] != "rejected"]]) + 0.05, 0.7, 1.02))
     if tin and tin.overall:
         axes.plot([0, 1], [0, tin.overall.tin], color=INK, linestyle="--", linewidth=1.1)
         entries.append(canvas.line_key(f"Expected at TiN {percent(tin.overall.tin)}", INK, linestyle="--"))
         caption += " Real mutations scatter about the dashed line, which rises with contamination."
-    axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
+        for cluster in tin.clusters[1:]:
+            axes.plot([0, 1], [0, cluster.tin], color=INK, linestyle=":", linewidth=1.1)
+            entries.append(canvas.line_key(f"At a further level, {percent(cluster.tin)}", INK, linestyle=":"))
+    if above := int((normal > top).sum()):
+        caption += f" Not shown: {counted(above, 'rejected candidate')} above the top."
+    axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, top))
     axes.set(xlabel="Allele fraction in the tumor", ylabel="Allele fraction in the normal")
     canvas.add_key(figure, entries, columns=2, left=0.2)
     return canvas.picture(figure, "Mutations seen in the normal", caption)
 
 
-def _curves(tin: TinSummary) -> list[tuple[str, Floats, dict[str, object]]]:
-    sources: list[tuple[str, Estimate | None, dict[str, object]]] = [
+def _curves(tin: TinSummary) -> list[tuple[str, Floats, dict[str, Any]]]:
+    sources: list[tuple[str, Estimate | None, dict[str, Any]]] = [
         ("All evidence", tin.overall, {"color": INK, "linewidth": 2.0}),
         ("Mutations", tin.snv, {"color": ORANGE, "linestyle": "--"}),
     ]
@@ -80,8 +92,8 @@ def _posterior(tin: TinSummary) -> Picture | None:
     figure, axes = _half_figure()
     grid = 100 * tin.grid
     for _, height, style in curves:
-        axes.plot(grid, height, **style)  # type: ignore[arg-type]
-    entries = [canvas.line_key(label, **style) for label, _, style in curves]  # type: ignore[arg-type]
+        axes.plot(grid, height, **style)
+    entries = [canvas.line_key(label, **style) for label, _, style in curves]
     if tin.overall and tin.overall.ci:
         axes.axvspan(100 * tin.overall.ci[0], 100 * tin.overall.ci[1], color="#e3e6ea", linewidth=0, zorder=0)
     supported = grid[np.max([height for _, height, _ in curves], axis=0) > 0.005]
@@ -98,42 +110,64 @@ def _posterior(tin: TinSummary) -> Picture | None:
     return canvas.picture(figure, "How sure the estimate is", caption)
 
 
-def _draw_hets(axis: GenomeAxis, panels: list[Axes], hets: pd.DataFrame) -> list[canvas.Line2D]:
-    groups = (
-        ("Not used", GREY, ~hets["used"] | (hets["phase"] == 0)),
-        ("Allele ahead in the tumor", BLUE, hets["used"] & (hets["phase"] > 0)),
-        ("Allele behind", ORANGE, hets["used"] & (hets["phase"] < 0)),
-    )
-    x, size = axis.place(hets), canvas.dot_size(len(hets))
+def _draw_medians(axis: GenomeAxis, axes: Axes, hets: pd.DataFrame, segments: pd.DataFrame, color: str) -> None:
+    """Lines that show a shift too small to see in the points."""
+    starts = pd.Series(axis.place(segments, "start")).sort_values()
+    segment = np.searchsorted(starts, axis.place(hets), side="right") - 1
+    levels = hets["normal_fraction"].groupby(segment).agg(["median", "size"])
+    levels = levels[(levels["size"] >= 25) & (levels.index >= 0)]
+    rows = segments.iloc[starts.index[levels.index]]
+    axis.bars(axes, rows, levels["median"], "white", width=2.6)
+    axis.bars(axes, rows, levels["median"], color, width=1.4)
+
+
+def _draw_hets(axis: GenomeAxis, panels: list[Axes], hets: pd.DataFrame, used: pd.DataFrame) -> list[canvas.Line2D]:
+    ahead, behind = (hets[hets["used"] & (hets["phase"] == phase)] for phase in (1, -1))
+    unused = hets.drop(index=ahead.index.union(behind.index))
+    size, layers = canvas.dot_size(len(hets)), _LAYERS if len(hets) > 5000 else 1
     for axes, column in zip(panels, ("tumor_fraction", "normal_fraction"), strict=False):
-        for _, color, rows in groups:
-            canvas.dots(axes, x[rows], hets[column][rows], color, size=size, alpha=0.65)
-        axes.axhline(0.5, color=INK, linewidth=0.5)
+        canvas.dots(axes, axis.place(unused), unused[column], GREY, size=size, alpha=0.6)
+        for layer in range(layers):  # in turns, or the second colour would bury the first
+            for rows, color in ((behind.iloc[layer::layers], ORANGE), (ahead.iloc[layer::layers], BLUE)):
+                canvas.dots(axes, axis.place(rows), rows[column], color, size=size, alpha=0.6)
         axes.set(ylim=(-0.02, 1.02), yticks=[0, 0.5, 1])
-    return [canvas.dot_key(label, color) for label, color, rows in (*groups[1:], groups[0]) if rows.any()]
+    if np.nanmax([0, *(hets["normal_fraction"] - 0.5).abs().quantile([0.98])]) < 0.3:
+        panels[1].set(ylim=(0.17, 0.83), yticks=[0.25, 0.5, 0.75])
+    _draw_medians(axis, panels[1], ahead, used, "#003f63")
+    _draw_medians(axis, panels[1], behind, used, "#9c5a00")
+    groups = (
+        ("Commoner in the tumor", BLUE, ahead),
+        ("Rarer in the tumor", ORANGE, behind),
+        ("Not used", GREY, unused),
+    )
+    return [canvas.dot_key(label, color) for label, color, rows in groups if len(rows)]
 
 
 def _draw_segments(axis: GenomeAxis, axes: Axes, shown: pd.DataFrame, tin: TinSummary | None) -> list[canvas.Line2D]:
     used, own = shown[shown["used"]], shown[~shown["used"]]
+    level = 100 * tin.overall.tin if tin and tin.overall else 0
+    reach = [5, 1.5 * level, 125 * used["tin"].quantile(0.95), 100 * used["ci_high"].quantile(0.7)]
+    top = min(float(np.nanmax(reach)), 102)
     clusters = [rows for _, rows in used.groupby("cluster", dropna=False)]
     key = []
     for rows, (color, marker) in zip(clusters, _CLUSTERS * len(clusters), strict=False):
-        axis.bars(axes, rows, 100 * rows["tin"], color)
-        axes.vlines(axis.middle(rows), 100 * rows["ci_low"], 100 * rows["ci_high"], color=color, linewidth=0.7)
+        estimate = (100 * rows["tin"]).clip(0, 0.98 * top)
+        axis.bars(axes, rows, estimate, color)
+        axes.vlines(axis.middle(rows), 100 * rows["ci_low"], 100 * rows["ci_high"], color=color, lw=0.6, alpha=0.5)
         if len(clusters) > 1:
-            canvas.dots(axes, axis.middle(rows), 100 * rows["tin"], color, size=4, marker=marker)
+            canvas.dots(axes, axis.middle(rows), estimate, color, size=4, marker=marker)
         label = f"{counted(len(rows), 'segment')} used"
         key.append(canvas.line_key(label, color, linewidth=2, marker=marker if len(clusters) > 1 else ""))
-    top = float(np.clip(np.nanmax([5, *(125 * used["tin"]), *(100 * used["ci_high"]).quantile([0.8])]), 5, 102))
     if tin and tin.overall:
-        top = min(max(top, 150 * tin.overall.tin), 102)
-        axes.axhline(100 * tin.overall.tin, color=INK, linestyle="--", linewidth=0.9)
+        axes.axhline(level, color=INK, linestyle="--", linewidth=0.9)
         key.append(canvas.line_key("The pair's TiN", INK, linestyle="--"))
     if len(own):
         starts, ends = axis.ends(own)
         spans = list(zip(starts, ends - starts, strict=True))
-        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), fc=PURPLE, alpha=0.4, lw=0)
-        key.append(canvas.line_key("The normal's own imbalance, left out", PURPLE, linewidth=7, alpha=0.4))
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), fc=_OWN_COLOR, lw=0)
+        key.append(
+            canvas.line_key("The normal's own imbalance, left out", _OWN_COLOR, linewidth=7, solid_capstyle="butt")
+        )
     axes.set_ylim(-0.04 * top, top)
     axes.locator_params(axis="y", nbins=4)
     return key
@@ -144,20 +178,23 @@ def _genome(pair: PairResults) -> Picture | None:
     shown = segments[segments["used"] | segments["status"].isin(_OWN_IMBALANCE)]
     tracks, caption = [], []
     if len(hets):
-        tumor, normal = (f" {canvas.short(tin.tumor)}", f" {canvas.short(tin.normal)}") if tin else ("", "")
+        tumor, normal = (f": {canvas.short(tin.tumor, 60)}", f": {canvas.short(tin.normal, 60)}") if tin else ("", "")
         tracks += [Track("Allele fraction", 1.15, f"Tumor{tumor}"), Track("Allele fraction", 1.15, f"Normal{normal}")]
         caption.append(
             "Each point is an inherited heterozygous SNP. Where the tumor has gained or lost one parent's copy, the "
-            "colours part. In a clean normal they stay mixed; in a contaminated one they part in the same direction."
+            "colours part. In a clean normal they stay mixed; in a contaminated one they part in the same direction. "
+            "Lines mark each colour's median in a segment."
         )
     if len(shown):
         tracks.append(Track("TiN (%)", 0.8, "TiN from each segment"))
-        caption.append("Each segment that was used has its own estimate, with a 95% interval.")
+        caption.append("Each segment's own estimate has a 95% interval; one beyond the panel is drawn at its edge.")
+    elif len(segments):
+        caption.append("Here no segment could be used.")
     if not tracks:
         return None
     axis = GenomeAxis([hets, segments])
     figure, panels = axis.figure(tracks, key_rows=2)
-    key = _draw_hets(axis, panels, hets) if len(hets) else []
+    key = _draw_hets(axis, panels, hets, segments[segments["used"]]) if len(hets) else []
     key += _draw_segments(axis, panels[-1], shown, tin) if len(shown) else []
     canvas.add_key(figure, key, columns=3 if len(key) <= 6 else 4)
     return canvas.picture(figure, "The tumor's imbalance seen in the normal", " ".join(caption))

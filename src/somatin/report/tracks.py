@@ -12,7 +12,7 @@ from somatin.report.canvas import FULL_WIDTH, PALE, Axes, Figure, add_axes, shor
 
 _LEFT, _RIGHT, _KEY, _TITLE, _GAP, _FOOT = 0.7, 0.1, 0.25, 0.24, 0.14, 0.36  # inches
 _WIDTH = FULL_WIDTH - _LEFT - _RIGHT
-_CHARACTER_WIDTH = 0.07
+_CHARACTER_WIDTH = 0.066
 
 
 def contig_order(names: Iterable[str]) -> list[str]:
@@ -85,7 +85,7 @@ class GenomeAxis:
             axes.set_xlim(self._edges[0], self._edges[-1])
             axes.set_title(track.title)
             axes.set_ylabel(track.label)
-            axes.yaxis.set_label_coords(-0.052, 0.5)
+            axes.yaxis.set_label_coords(-0.056, 0.5)
             axes.xaxis.set_visible(False)
             panels.append(axes)
         self._label(panels[-1])
@@ -102,7 +102,7 @@ class GenomeAxis:
         free_from = -np.inf
         for name, middle in zip(self._names, (self._edges[:-1] + self._edges[1:]) / 2 / self._edges[-1], strict=True):
             label = short(name, 12)
-            half = (len(label) * _CHARACTER_WIDTH + 0.03) / 2 / _WIDTH
+            half = (len(label) * _CHARACTER_WIDTH + 0.035) / 2 / _WIDTH
             if middle - half >= free_from and middle + half <= 1 + _RIGHT / _WIDTH:
                 axes.text(middle, -0.17 / height, label, transform=axes.transAxes, ha="center", fontsize=7.5)
                 free_from = middle + half

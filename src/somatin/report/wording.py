@@ -9,13 +9,24 @@ from somatin.formats.results_summaries import Estimate, JointSummary, TinSummary
 MISSING = "\N{EN DASH}"
 
 _PATTERNS = {
-    "sibling": "The normal carries only some of the tumor's copy-number changes, as an earlier or sibling clone would. "
-    "Mutations that this clone lacks were not lost.",
-    "mixture": "Some of the tumor's copy-number changes are stronger in the normal than others, so more than one clone "
-    "seems to be present, and one TiN figure is a simplification.",
+    "sibling": "It carries only some of the tumor's changes, as an earlier or sibling clone would.",
+    "mixture": "Some of the tumor's changes are stronger in it than others, so it seems to hold more than one clone.",
 }
 _FILTERS = {
-    "germline": "Inherited",
+    "other_filters": "Rejected by the caller for another reason",
+    "population": "Common in the population",
+    "normal_own": "The normal's own variant",
+    "read_quality": "Poor reads",
+    "weak_in_tumor": "Too little evidence in the tumor",
+    "tin_undetermined": "TiN is not known",
+    "shallow_normal": "Too few reads in the normal",
+    "germline": "Probably inherited",
+    "artifact": "Probably an artifact",
+    "excess_in_normal": "More in the normal than TiN explains",
+    "normal_is_clean": "The normal is clean",
+    "absent_from_normal": "Not seen in the normal",
+    "foreign_dna": "Could be another person's DNA",
+    "ambiguous": "Could be inherited or somatic",
 }
 
 
@@ -41,7 +52,7 @@ def percent(fraction: float | None, decimals: int = 1) -> str:
     text = f"{100 * fraction:.{decimals}f}"
     if float(text) == 0 and fraction > 0:
         return f"<{10**-decimals:g}%"
-    return f"{float(text):g}%"
+    return f"{text if fraction else 0}%"
 
 
 def whole(count: float | None) -> str:
@@ -71,30 +82,31 @@ def filter_meaning(name: str) -> str:
     return _FILTERS.get(name) or name.replace("_", " ").capitalize()
 
 
+def _is_clean(tin: TinSummary) -> bool:
+    """A sibling clone can leave most of the tumor's changes at a TiN of zero."""
+    return tin.status == "clean" and tin.pattern not in _PATTERNS
+
+
 def _verdict(tin: TinSummary) -> tuple[str, list[str]]:
     if tin.overall is None:
         reason = sentence(tin.reason or "there is too little evidence")
         return "These data cannot tell whether the normal is contaminated", [reason, "Do not take the normal as clean."]
-    if tin.status == "clean":
+    if _is_clean(tin):
         text = ["The normal shows no sign of tumor DNA."]
         if tin.detection_limit is not None:
             text.append(f"These data could have shown contamination of {percent(tin.detection_limit)} or more.")
         return "The normal is clean", text
-    text = [f"The normal holds {percent(tin.overall.tin)} as much tumor DNA as the tumor sample does."]
-    if tin.tumor_cell_fraction is not None:
+    text = [f"The normal holds about {percent(tin.overall.tin)} as much tumor DNA as the tumor sample does."]
+    if tin.pattern in _PATTERNS:
+        text = [_PATTERNS[tin.pattern], "The TiN below is the level of most of the tumor's changes."]
+    elif tin.tumor_cell_fraction is not None:
         text.append(f"About {percent(tin.tumor_cell_fraction)} of its cells are tumor cells.")
     if tin.n_rescued:
         text.append(f"Allowing for this recovered {counted(tin.n_rescued, 'mutation')} that the caller had rejected.")
     else:
         text.append("A caller that takes the normal as clean can reject real mutations.")
-    if tin.pattern in _PATTERNS:
-        text.append(_PATTERNS[tin.pattern])
-    return "The normal is contaminated with tumor", text
-
-
-def has_calls(tin: TinSummary) -> bool:
-    """Whether estimate-tin was given a caller's file; without one there was nothing to rescue."""
-    return tin.n_rescued is not None and bool(tin.run.inputs.get("calls", True) or tin.n_rescued)
+    doubt = tin.status == "contaminated" and tin.p_contaminated is not None and tin.p_contaminated < 0.95
+    return f"The normal is {'probably ' if doubt else ''}contaminated with tumor", text
 
 
 def pair_answer(tin: TinSummary) -> Answer:
@@ -103,18 +115,21 @@ def pair_answer(tin: TinSummary) -> Answer:
     if tin.overall is not None:
         note = f"95% interval {interval(tin.overall)}" if tin.overall.ci else ""
         facts.append(Fact("Tumor in normal (TiN)", percent(tin.overall.tin), note))
-    if has_calls(tin):
+    if tin.has_calls:
         rescued, errors = tin.n_rescued or 0, tin.expected_false_rescues
         note = ""
         if rescued and errors is not None:
-            note = f"{'fewer than 1' if errors < 1 else f'about {whole(errors)}'} expected to be false"
+            note = f"{'under 1' if errors < 1 else f'about {whole(errors)}'} expected to be false"
         facts.append(Fact("Mutations recovered", whole(rescued), note))
-        if (before := tin.n_passed_before) is not None:
-            note = f"up from {whole(before)}" if rescued else "unchanged"
-            facts.append(Fact("Caller's calls, after rescue", whole(before + rescued), note))
+        if tin.n_passed_after is not None:
+            note = "unchanged" if tin.n_passed_after == tin.n_passed_before else f"up from {whole(tin.n_passed_before)}"
+            facts.append(Fact("Calls after rescue", whole(tin.n_passed_after), note))
     if tin.n_normal_own:
         facts.append(Fact("The normal's own variants", whole(tin.n_normal_own), "not from this tumor; not rescued"))
-    return Answer(tin.status, f"Normal {tin.normal} against tumor {tin.tumor}", headline, " ".join(text), tuple(facts))
+    status = "contaminated" if tin.overall and not _is_clean(tin) else tin.status
+    return Answer(
+        status, f"Tumor: {tin.tumor} \N{MIDDLE DOT} Normal: {tin.normal}", headline, " ".join(text), tuple(facts)
+    )
 
 
 def joint_answer(joint: JointSummary, pairs: Sequence[TinSummary]) -> Answer:
