@@ -140,7 +140,7 @@ task EstimateTin {
     --prefix=out/~{stem}
     END
     sed 's/^/--population=/' '~{write_lines(population)}' >> options
-    sed '1i--calls' '~{write_lines(calls)}' >> options
+    sed 's/^/--calls=/' '~{write_lines(calls)}' >> options
     mapfile -t options < options
     somatin estimate-tin "${options[@]}"
   >>>

@@ -29,13 +29,13 @@ workflow BAM_CALL_SOMATIN {
         .map { meta, pairs, sites, _depth, segments -> [meta, pairs, sites, segments] }
     PAIRS_TIN_SOMATIN(ch_pairs, population, hotspots)
 
-    ch_estimates = PAIRS_TIN_SOMATIN.out.results.map { meta, files -> [meta, files.findAll { path -> path.name.endsWith('.tin.json') }] }
+    ch_estimates = PAIRS_TIN_SOMATIN.out.results.map { meta, _files, estimates -> [meta, estimates] }
     SOMATIN_JOINTCALL(ch_segmented.join(ch_estimates))
 
     ch_results = SOMATIN_SEGMENT.out.results
         .join(PAIRS_TIN_SOMATIN.out.results)
         .join(SOMATIN_JOINTCALL.out.results)
-        .map { meta, segmented, estimated, called -> [meta, segmented + estimated + called] }
+        .map { meta, segmented, estimated, _estimates, called -> [meta, segmented + estimated + called] }
     SOMATIN_REPORT(ch_results)
 
     emit:

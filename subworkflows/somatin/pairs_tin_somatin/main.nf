@@ -11,8 +11,8 @@ workflow PAIRS_TIN_SOMATIN {
     main:
     ch_pairs = ch_patients.flatMap { meta, pairs, sites, segments ->
         pairs.collect { pair ->
-            def pair_meta = [id: meta.id, sex: meta.sex, parent: meta, n_pairs: pairs.size()]
             def use_sites = pair.use_sites != false
+            def pair_meta = [id: meta.id, sex: meta.sex, use_sites: use_sites, parent: meta, n_pairs: pairs.size()]
             [
                 pair_meta + pair.subMap('prefix', 'tumor', 'normal', 'tissue', 'purity'),
                 pair.calls ?: [],
@@ -27,15 +27,20 @@ workflow PAIRS_TIN_SOMATIN {
 
     // A patient moves on when its own pairs are done, and never with one missing. The order is fixed for -resume.
     ch_results = SOMATIN_ESTIMATETIN.out.results
-        .map { meta, files -> [groupKey(meta.parent, meta.n_pairs), files] }
+        .join(SOMATIN_ESTIMATETIN.out.json, failOnDuplicate: true)
+        .map { meta, files, json -> [groupKey(meta.parent, meta.n_pairs), files, meta.use_sites ? [json] : []] }
         .groupTuple()
-        .map { key, files -> [key.getGroupTarget(), files.flatten().toSorted { path -> path.name }] }
+        .map { key, files, estimates -> [key.getGroupTarget(), byName(files), byName(estimates)] }
     ch_unpaired = ch_patients
         .filter { _meta, pairs, _sites, _segments -> !pairs }
-        .map { meta, _pairs, _sites, _segments -> [meta, []] }
+        .map { meta, _pairs, _sites, _segments -> [meta, [], []] }
 
     emit:
-    results = ch_results.mix(ch_unpaired) // [ patient's meta, [ every file of every pair ] ]
+    results = ch_results.mix(ch_unpaired) // [ patient's meta, [ every file of every pair ], [ tin.json of the pairs that used the sites ] ]
     json = SOMATIN_ESTIMATETIN.out.json // [ pair's meta, tin.json ]
     rescued = SOMATIN_ESTIMATETIN.out.vcf // [ pair's meta, rescued VCFs ]
+}
+
+def byName(List groups) {
+    return groups.flatten().toSorted { path -> path.name }
 }

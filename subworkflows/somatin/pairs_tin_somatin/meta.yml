@@ -18,7 +18,7 @@ input:
     description: 'value: [ meta, file or [], index or [] ]'
 output:
 - results:
-    description: '[ patient''s meta, [ every file of every pair ] ]'
+    description: '[ patient''s meta, [ every file of every pair ], [ tin.json of the pairs that used the sites ] ]'
 - json:
     description: '[ pair''s meta, tin.json ]'
 - rescued:

@@ -11,7 +11,7 @@ workflow VCF_RESCUE_SOMATIN {
 
     main:
     PAIRS_TIN_SOMATIN(ch_patients.map { meta, pairs -> [meta, pairs, [], []] }, population, hotspots)
-    SOMATIN_REPORT(PAIRS_TIN_SOMATIN.out.results)
+    SOMATIN_REPORT(PAIRS_TIN_SOMATIN.out.results.map { meta, files, _estimates -> [meta, files] })
 
     emit:
     tin = PAIRS_TIN_SOMATIN.out.json // [ pair's meta, tin.json ]

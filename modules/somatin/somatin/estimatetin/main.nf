@@ -24,6 +24,7 @@ process SOMATIN_ESTIMATETIN {
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: meta.prefix ?: meta.id
     def named = [
+        calls: calls,
         sites: sites,
         segments: segments,
         'tumor-hets': tumor_hets,
@@ -38,7 +39,7 @@ process SOMATIN_ESTIMATETIN {
         prefix: prefix,
     ]
     """
-    somatin estimate-tin ${calls ? '--calls ' + words(calls) : ''} ${options(named)} ${args}
+    somatin estimate-tin ${options(named)} ${args}
     """
 
     stub:
@@ -51,10 +52,6 @@ process SOMATIN_ESTIMATETIN {
 // Names and paths are users' text: each becomes one quoted word, whatever it holds.
 def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
-}
-
-def words(values) {
-    return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
 }
 
 // `--name=value` for each value. Null and an absent file (`[]`) give nothing.
