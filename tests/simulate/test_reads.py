@@ -38,7 +38,7 @@ def test_reads_carry_the_true_variants_at_their_true_fractions(tmp_path):
     for rows in (loci.is_indel, ~loci.is_indel):
         found, true = np.array(seen)[rows], patient.truth.allele_fraction[rows, 0]
         assert found.mean() == pytest.approx(true.mean(), abs=0.03)
-        assert np.corrcoef(found, true)[0, 1] > 0.8
+        assert np.median(np.abs(found - true)) < 0.1  # allele bias and counting noise are each about 0.05
     gapped = [read for read in bam.fetch() if len(read.cigartuples) > 1]
     assert np.mean([len(mismatches(read, fasta)) for read in gapped]) < 2  # a wrong CIGAR would give dozens
 
