@@ -76,9 +76,10 @@ def run_patient(
                 purity=pair.purity,
                 prefix=folder / pair.prefix,
             )
-        results += estimated.files
+        results += [estimated.summary_path, estimated.segments_path, estimated.candidates_path, estimated.hets_path]
+        results += [estimated.normal_own_path, *estimated.rescued_paths]
         if pair.use_sites:
-            estimates.append(estimated.summary)
+            estimates.append(estimated.summary_path)
 
     if plan.samples:
         with bar.step("joint-call"):
