@@ -8,7 +8,7 @@ process SOMATIN_CHECK {
     container "${task.ext.container ?: ''}"
 
     input:
-    tuple val(meta), path(reads, stageAs: 'reads?/*'), path(indexes, stageAs: 'index?/*')
+    tuple val(meta), path(reads, stageAs: 'reads?/*'), path(indexes, stageAs: 'index?/*'), path(force_sites, stageAs: 'calls?/*')
     tuple val(meta2), path(fasta, stageAs: 'reference/*'), path(fasta_indexes, stageAs: 'reference/*')
     tuple val(meta3), path(intervals, stageAs: 'intervals/*')
     tuple val(meta4), path(population, stageAs: 'population/*'), path(population_indexes, stageAs: 'population/*')
@@ -19,7 +19,7 @@ process SOMATIN_CHECK {
     tuple val(meta), path('messages.txt')
 
     script:
-    def named = [name: meta.samples, index: indexes, fasta: fasta, intervals: intervals, population: population, hotspots: hotspots, panel: panel]
+    def named = [name: meta.samples, index: indexes, fasta: fasta, intervals: intervals, population: population, hotspots: hotspots, panel: panel, 'force-sites': force_sites]
     """
     somatin pileup --check ${words(reads)} ${options(named)} --prefix unused 2> messages.txt \\
         || grep -q '^error: ' messages.txt \\

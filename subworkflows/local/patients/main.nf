@@ -19,7 +19,7 @@ workflow PATIENTS {
         ch_listed
             .flatMap()
             .filter { patient -> patient.reads && !patient.problem && !settings.skip_check }
-            .map { patient -> [patient.meta, patient.reads, patient.indexes] },
+            .map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites] },
         inputs.map { named -> named.fasta },
         inputs.map { named -> named.intervals },
         inputs.map { named -> named.population },
@@ -42,7 +42,7 @@ workflow PATIENTS {
 // What somatin said was wrong, without the folders that a task's inputs are staged in.
 def errorIn(Path messages) {
     def line = messages.readLines('UTF-8').find { text -> text.startsWith('error: ') }
-    return line?.minus('error: ')?.replaceAll(/(?<![\w\/])(sheet|sarek|reads\d+|index\d+|reference|intervals|population|hotspots|panel)\//, '')
+    return line?.minus('error: ')?.replaceAll(/(?<![\w\/])(sheet|sarek|reads\d+|index\d+|calls\d+|reference|intervals|population|hotspots|panel)\//, '')
 }
 
 def readRoutes(Path routes, Path messages) {
