@@ -26,11 +26,11 @@ DEMO_ASSAY = Assay(
 _SMALL = Scenario(
     (),
     assay=DEMO_ASSAY,
-    n_mutations=60,
+    n_mutations=150,
     n_subclones=1,
     subclonal_share=0.2,
     breakpoints_per_contig=0.8,
-    n_private_germline=40,
+    n_private_germline=80,
     n_rare_germline=30,
 )
 DEMO_PATIENTS = {
