@@ -92,6 +92,7 @@ class JointSummary:
     clones: tuple[Clone, ...]
     rivals: tuple[Rival, ...]
     n_somatic: int | None
+    expected_false_calls: float | None
     resolvable_share: float | None
     run: Run
 
@@ -205,6 +206,7 @@ def read_joint_summary(path: Path) -> JointSummary:
                 for rival in summary.get("rivals") or ()
             ),
             n_somatic=_optional(int, summary.get("n_somatic")),
+            expected_false_calls=_number(summary.get("expected_false_calls")),
             resolvable_share=_number(summary.get("resolvable_share")),
             run=_run(summary),
         )

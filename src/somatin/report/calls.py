@@ -125,6 +125,7 @@ def call_table(results: Results) -> CallTable | None:
     samples += [name for name in paired if name not in samples]
     total = len(variants)
     variants = variants.head(_MOST_CELLS // (9 + len(samples)))
+    compared = bool(variants["outcome"].notna().any() and variants["joint"].any())
     genome_order = np.argsort(np.argsort(variants["place"].to_numpy(), kind="stable"))
     places = zip(variants["chrom"], variants["pos"], genome_order, strict=True)
     changes = zip(variants["ref"], variants["alt"], strict=True)
@@ -135,18 +136,18 @@ def call_table(results: Results) -> CallTable | None:
         Column("Effect", _texts(variants["effect"]), "wrap"),
         Column("Hotspot", _texts(variants["hotspot"].map({True: "hotspot"}))),
         Column("Rescue", _texts(variants["outcome"].map(_OUTCOMES))),
-        Column("Joint call", _texts(variants["joint"].map({True: "PASS"}))),
+        Column("Joint call", _texts(variants["joint"].map({True: "PASS", False: "no"})) if compared else []),
         Column("Clone", _texts(variants["clone"])),
         *(Column(short(name), _fractions(variants, evidence, name), "number", numeric=True) for name in samples),
         Column("P(somatic)", [_probability(value) for value in variants["p_somatic"]], "number", numeric=True),
     ]
+    by_caller = variants["outcome"].isin(["kept", "rescued"])
     members = {
         "hotspot": ("Hotspots", variants["hotspot"]),
         **{outcome: (label, variants["outcome"] == outcome) for outcome, label in _OUTCOMES.items()},
-        "joint": ("Joint calls", variants["joint"]),
+        "joint": ("Joint calls", variants["joint"] & compared),
+        "missed": ("Joint calls that the caller lacks", variants["joint"] & ~by_caller & by_caller.any()),
     }
-    if variants["outcome"].notna().any():
-        members["only"] = ("Joint calls only", variants["joint"] & variants["outcome"].isna())
     flags = np.column_stack([rows for _, rows in members.values()])
     return CallTable(
         columns=[column for column in columns if any(cell.text for cell in column.cells)],

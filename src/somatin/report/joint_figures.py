@@ -25,9 +25,10 @@ def _styles(results: Results) -> Styles:
     return {name: SERIES[index % len(SERIES)] for index, name in enumerate(names)}
 
 
-def _clone_key(styles: Styles, somatic: pd.DataFrame) -> list[canvas.Line2D]:
+def _clone_key(styles: Styles, *drawn: pd.Series) -> list[canvas.Line2D]:
     key = [canvas.dot_key(f"Clone {canvas.short(name, 12)}", *style) for name, style in styles.items()]
-    return key if somatic["clone"].isin(list(styles)).all() else [*key, canvas.dot_key("No clone", *_NO_CLONE)]
+    placed = all(clones.isin(list(styles)).all() for clones in drawn)
+    return key if placed else [*key, canvas.dot_key("No clone", *_NO_CLONE)]
 
 
 def _draw_mutations(axes: Axes, x: pd.Series, y: pd.Series, clones: pd.Series, styles: Styles) -> None:
@@ -54,9 +55,8 @@ def _draw_depth(axis: GenomeAxis, axes: Axes, results: Results, sample: str, sty
     ratios = ratios.iloc[:: 1 + len(ratios) // 15_000]
     canvas.dots(axes, axis.middle(ratios), ratios["log2_ratio"], GREY, size=canvas.dot_size(len(ratios)), alpha=0.6)
     segments = results.segments[results.segments["sample"] == sample]
-    place = ["chrom", "start", "end"]
-    segments = segments.merge(results.copy_number[[*place, "clone"]].drop_duplicates(place), on=place, how="left")
-    for name, rows in segments.fillna({"clone": ""}).groupby("clone"):
+    clones = np.append(results.copy_number["clone"], "")[axis.holding(results.copy_number, axis.middle(segments))]
+    for name, rows in segments.groupby(clones):
         level = rows["log2_ratio"].clip(-0.96 * limit, 0.96 * limit)
         axis.bars(axes, rows, level, styles.get(str(name), _NO_CLONE)[0])
     axes.set(ylim=(-limit, limit), yticks=[-int(limit), 0, int(limit)])
@@ -76,10 +76,10 @@ def _genome(results: Results, samples: list[str], styles: Styles, *, with_copy_n
     measured = {*results.ratios["sample"].unique(), *results.segments.dropna(subset="log2_ratio")["sample"]}
     counted = {*results.hets["sample"].unique(), *results.somatic["sample"].unique()}
     rows: list[tuple[str, str, Track]] = []
-    if with_copy_number and len(results.copy_number):
+    if with_copy_number and results.copy_number["probability"].notna().any():  # else it was only assumed
         rows.append(("copies", "", Track("Copies", 1.15, "Copy number in the tumor cells")))
     for sample in samples:
-        title = canvas.short(sample, 60)
+        title = canvas.short(sample, 60) + (" (the baseline for depth)" if sample in baselines else "")
         if sample in measured - baselines:
             rows.append(("depth", sample, Track("Log2 depth", 0.8, title)))
             title = ""
@@ -88,7 +88,7 @@ def _genome(results: Results, samples: list[str], styles: Styles, *, with_copy_n
     if not rows:
         return None
     axis = GenomeAxis([results.copy_number, results.segments, results.ratios, results.hets, results.somatic])
-    key = _clone_key(styles, results.somatic)
+    key = _clone_key(styles, results.somatic["clone"], results.copy_number["clone"])
     figure, panels = axis.figure([track for _, _, track in rows], key_rows=1 + (len(key) > 7))
     for (kind, sample, _), axes in zip(rows, panels, strict=True):
         if kind == "copies":
@@ -124,8 +124,7 @@ def _clones(clones: pd.DataFrame, samples: list[str], styles: Styles) -> Picture
     axes.set(xlim=(0, 100), ylim=(len(samples) - 0.5, -0.5), xlabel="Share of all the sample's cells (%)")
     axes.grid(axis="x", color=canvas.PALE)
     axes.set_axisbelow(True)
-    key = [canvas.dot_key(f"Clone {canvas.short(name, 12)}", *style) for name, style in styles.items()]
-    canvas.add_key(figure, key, columns=4, left=0.2)
+    canvas.add_key(figure, _clone_key(styles), columns=4, left=0.2)
     caption = "The cells that carry each clone's changes. A subclone's cells also count in its ancestor's."
     return canvas.picture(figure, "Clones in each sample", caption)
 
@@ -144,8 +143,8 @@ def _between_samples(somatic: pd.DataFrame, normals: set[str], styles: Styles) -
     axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
     axes.set_xlabel(f"Allele fraction in {canvas.short(across)}")
     axes.set_ylabel(f"Allele fraction in {canvas.short(up, 20)}")
-    canvas.add_key(figure, _clone_key(styles, somatic), columns=4, left=0.2)
-    return canvas.picture(figure, "Mutations in two samples", "Mutations of one clone lie along one line from zero.")
+    canvas.add_key(figure, _clone_key(styles, clones), columns=4, left=0.2)
+    return canvas.picture(figure, "Mutations in two samples", "Mutations of one clone tend to lie along one line.")
 
 
 def joint_pictures(results: Results) -> list[Picture]:

@@ -103,7 +103,7 @@ def sections(patient: str, rows: Sequence[Headline], *, with_tumor: bool = False
             "description": "The first part of a bar is the caller's own calls; the whole bar is those after rescue.",
             "plot_type": "bargraph",
             "categories": {
-                "before": {"name": "Passed by the caller", "color": "#0072B2"},
+                "before": {"name": "Passed", "color": "#0072B2"},
                 "rescued": {"name": "Rescued", "color": "#E69F00"},
             },
             "pconfig": {

@@ -11,7 +11,7 @@ from somatin.genome import Floats
 from somatin.report import canvas
 from somatin.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, Axes, Figure, Picture
 from somatin.report.tracks import GenomeAxis, Track
-from somatin.report.wording import counted, percent
+from somatin.report.wording import counted, interval, percent
 
 # Drawn in this order, so that the calls lie over the crowd of rejected ones.
 _OUTCOMES = {
@@ -79,7 +79,11 @@ def _curves(tin: TinSummary) -> list[tuple[str, Floats, dict[str, Any]]]:
         label = counted(several, "segment") if several else "Segments"
         sources.append((label, cluster, {"color": color, "linestyle": dashes}))
     return [
-        (f"{label}: {percent(estimate.tin)}", np.nan_to_num(estimate.density / np.nanmax(estimate.density)), style)
+        (
+            f"{label}: {percent(estimate.tin) if tin.overall else interval(estimate)}",
+            np.nan_to_num(estimate.density / np.nanmax(estimate.density)),
+            style,
+        )
         for label, estimate, style in sources
         if estimate and estimate.density is not None and (estimate.density > 0).any()
     ]
@@ -101,8 +105,8 @@ def _posterior(tin: TinSummary) -> Picture | None:
     axes.set(xlim=(max(supported.min() - margin, 0), min(supported.max() + margin, 100)), ylim=(0, 1.05))
     axes.set(xlabel="Tumor in normal (%)", ylabel="Posterior, scaled to its peak", yticks=[0, 0.5, 1])
     axes.locator_params(axis="x", nbins=6)
-    canvas.add_key(figure, entries, columns=2, left=0.2)
-    caption = "A narrow curve is a precise estimate."
+    canvas.add_key(figure, entries, columns=2 if tin.overall else 1, left=0.2)
+    caption = "A narrow curve is a precise estimate." if tin.overall else "This evidence is not enough for an estimate."
     if len(curves) > 2:
         caption += " Mutations and copy-number segments are separate evidence, so their curves should lie close."
     if tin.overall and tin.overall.ci:
@@ -112,11 +116,9 @@ def _posterior(tin: TinSummary) -> Picture | None:
 
 def _draw_medians(axis: GenomeAxis, axes: Axes, hets: pd.DataFrame, segments: pd.DataFrame, color: str) -> None:
     """Lines that show a shift too small to see in the points."""
-    starts = pd.Series(axis.place(segments, "start")).sort_values()
-    segment = np.searchsorted(starts, axis.place(hets), side="right") - 1
-    levels = hets["normal_fraction"].groupby(segment).agg(["median", "size"])
+    levels = hets["normal_fraction"].groupby(axis.holding(segments, axis.place(hets))).agg(["median", "size"])
     levels = levels[(levels["size"] >= 25) & (levels.index >= 0)]
-    rows = segments.iloc[starts.index[levels.index]]
+    rows = segments.iloc[levels.index]
     axis.bars(axes, rows, levels["median"], "white", width=2.6)
     axis.bars(axes, rows, levels["median"], color, width=1.4)
 
@@ -131,7 +133,7 @@ def _draw_hets(axis: GenomeAxis, panels: list[Axes], hets: pd.DataFrame, used: p
             for rows, color in ((behind.iloc[layer::layers], ORANGE), (ahead.iloc[layer::layers], BLUE)):
                 canvas.dots(axes, axis.place(rows), rows[column], color, size=size, alpha=0.6)
         axes.set(ylim=(-0.02, 1.02), yticks=[0, 0.5, 1])
-    if np.nanmax([0, *(hets["normal_fraction"] - 0.5).abs().quantile([0.98])]) < 0.3:
+    if len(ahead) and (hets["normal_fraction"] - 0.5).abs().quantile(0.98) < 0.3:
         panels[1].set(ylim=(0.17, 0.83), yticks=[0.25, 0.5, 0.75])
     _draw_medians(axis, panels[1], ahead, used, "#003f63")
     _draw_medians(axis, panels[1], behind, used, "#9c5a00")

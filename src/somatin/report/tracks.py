@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from somatin.genome import Floats, contig_key
+from somatin.genome import Floats, Ints, contig_key
 from somatin.report.canvas import FULL_WIDTH, PALE, Axes, Figure, add_axes, short
 
 _LEFT, _RIGHT, _KEY, _TITLE, _GAP, _FOOT = 0.7, 0.1, 0.25, 0.24, 0.14, 0.36  # inches
@@ -55,6 +55,13 @@ class GenomeAxis:
 
     def middle(self, table: pd.DataFrame) -> Floats:
         return (self.place(table, "start") + self.place(table, "end")) / 2
+
+    def holding(self, segments: pd.DataFrame, x: Floats) -> Ints:
+        """The row of `segments` that holds each place on the axis, or -1."""
+        starts, ends = self.place(segments, "start"), self.place(segments, "end")
+        order = np.argsort(starts, kind="stable")
+        rows = np.append(order, -1)[np.searchsorted(starts[order], x, side="right") - 1]
+        return np.where(x <= np.append(ends, np.inf)[rows], rows, -1)
 
     def ends(self, table: pd.DataFrame) -> tuple[Floats, Floats]:
         """Where each segment starts and ends. A focal one is widened until it can be seen."""

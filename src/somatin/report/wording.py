@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from somatin.formats.results_summaries import Estimate, JointSummary, TinSummary
+from somatin.formats.results_summaries import Estimate, JointSummary, SampleFit, TinSummary
 
 MISSING = "\N{EN DASH}"
 
@@ -27,6 +27,9 @@ _FILTERS = {
     "absent_from_normal": "Not seen in the normal",
     "foreign_dna": "Could be another person's DNA",
     "ambiguous": "Could be inherited or somatic",
+    "reference": "No variant in this patient",
+    "orientation": "Damage to the DNA, as in FFPE",
+    "low_quality": "Poor reads",
 }
 
 
@@ -82,6 +85,10 @@ def filter_meaning(name: str) -> str:
     return _FILTERS.get(name) or name.replace("_", " ").capitalize()
 
 
+def _roughly(count: float) -> str:
+    return "under 1" if count < 1 else f"about {whole(count)}"
+
+
 def _is_clean(tin: TinSummary) -> bool:
     """A sibling clone can leave most of the tumor's changes at a TiN of zero."""
     return tin.status == "clean" and tin.pattern not in _PATTERNS
@@ -112,14 +119,14 @@ def _verdict(tin: TinSummary) -> tuple[str, list[str]]:
 def pair_answer(tin: TinSummary) -> Answer:
     headline, text = _verdict(tin)
     facts = []
-    if tin.overall is not None:
+    if tin.overall is None:
+        facts.append(Fact("Tumor in normal (TiN)", "not determined"))
+    else:
         note = f"95% interval {interval(tin.overall)}" if tin.overall.ci else ""
         facts.append(Fact("Tumor in normal (TiN)", percent(tin.overall.tin), note))
     if tin.has_calls:
         rescued, errors = tin.n_rescued or 0, tin.expected_false_rescues
-        note = ""
-        if rescued and errors is not None:
-            note = f"{'under 1' if errors < 1 else f'about {whole(errors)}'} expected to be false"
+        note = f"{_roughly(errors)} expected to be false" if rescued and errors is not None else ""
         facts.append(Fact("Mutations recovered", whole(rescued), note))
         if tin.n_passed_after is not None:
             note = "unchanged" if tin.n_passed_after == tin.n_passed_before else f"up from {whole(tin.n_passed_before)}"
@@ -132,27 +139,33 @@ def pair_answer(tin: TinSummary) -> Answer:
     )
 
 
+def _purity(name: str, fit: SampleFit) -> Fact:
+    label = f"Tumor cells in {name}" if fit.is_normal else f"Purity of {name}"
+    if fit.purity is None:
+        return Fact(label, "not determined", fit.reason or "")
+    if fit.is_normal:
+        return Fact(label, percent(fit.purity, 0), "the normal")
+    return Fact(label, percent(fit.purity, 0), (fit.reason or "") if fit.ploidy is None else f"ploidy {fit.ploidy:.1f}")
+
+
 def joint_answer(joint: JointSummary, pairs: Sequence[TinSummary]) -> Answer:
-    facts = []
-    for name, fit in joint.samples.items():
-        label = f"Tumor cells in {name}" + (" (normal)" if fit.is_normal else "")
-        if fit.purity is None:
-            facts.append(Fact(label, "not determined", fit.reason or ""))
-        else:
-            ploidy = "" if fit.ploidy is None or fit.is_normal else f"tumor ploidy {fit.ploidy:.1f}"
-            facts.append(Fact(label, percent(fit.purity, 0), ploidy or fit.reason or ""))
     text = []
+    if joint.n_somatic and joint.expected_false_calls is not None:
+        text.append(f"The expected number of false calls is {_roughly(joint.expected_false_calls)}.")
+    if any(tin.has_calls for tin in pairs):
+        text.append("These calls can include sites that your caller left out.")
     if not pairs and not any(fit.is_normal for fit in joint.samples.values()):
         text.append("There is no normal, so inherited variants were told from mutations by their allele fractions.")
-    if joint.resolvable_share is not None and joint.resolvable_share < 0.995:
+    if joint.resolvable_share is not None and joint.resolvable_share < 0.95:
         text.append(
             f"Mutations can be told from inherited variants over {percent(joint.resolvable_share, 0)} of the genome; "
-            "elsewhere, doubtful calls are marked ambiguous and are not counted."
+            "elsewhere some are missed."
         )
     if joint.clones:
-        text.append(f"The data fit {counted(len(joint.clones), 'tumor clone')}.")
-    if joint.rivals:
-        text.append("Other values of purity and ploidy were also considered; they are listed under Copy number.")
+        text.append("Purity is the share of a sample's cells that are tumor cells.")
     headline = "Purity" if joint.n_somatic is None else counted(joint.n_somatic, "confident somatic mutation")
-    subject = "Called from the reads" + (f" of all {len(joint.samples)} samples" if len(joint.samples) > 1 else "")
-    return Answer("plain", subject, headline, " ".join(text), tuple(facts))
+    if len(joint.clones) > 1:
+        headline += f", in {len(joint.clones)} clones"
+    subject = f"Called by somatin from {counted(len(joint.samples), 'sample')}"
+    facts = tuple(_purity(name, fit) for name, fit in joint.samples.items())
+    return Answer("plain", subject, headline, " ".join(text), facts)
