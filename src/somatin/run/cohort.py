@@ -29,6 +29,7 @@ def run(
     """
     plan = make_plan(sheet, variantcalled=variantcalled)
     resources = (resources or Resources()).or_from(plan.options)
+    resources.check()
     threads = threads or plan.options.get("threads", 1)
     failed: list[str] = []
 

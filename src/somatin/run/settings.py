@@ -24,6 +24,12 @@ class Resources:
             self.panel,
         )
 
+    def check(self) -> None:
+        """Raise if one of the files is missing."""
+        for path in (self.fasta, self.intervals, *self.population, self.hotspots, self.panel):
+            if path is not None:
+                path.stat()
+
 
 def optional_path(text: str | None) -> Path | None:
     return None if text is None else Path(text)

@@ -1,0 +1,130 @@
+import json
+import os
+import pty
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pandas as pd
+import pysam
+import pytest
+
+from somatin.simulate import DEMO_ASSAY, Sample, Scenario, write_cohort
+
+ASSAY = replace(DEMO_ASSAY, n_targets=120, n_common_snps=400, n_artifacts=4, n_autosomes=3)
+SAMPLES = (Sample("t", 80, 0.7), Sample("n", 50, is_normal=True, tin=0.2))
+SCENARIO = Scenario(SAMPLES, ASSAY, n_mutations=40, n_private_germline=10, n_rare_germline=10)
+
+
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pair")
+    write_cohort(folder, {"p": SCENARIO})
+    return folder
+
+
+@pytest.fixture
+def inputs(pair, tmp_path):
+    return shutil.copytree(pair, tmp_path / "inputs")
+
+
+def arguments(inputs):
+    files = ["--fasta", inputs / "reference.fa", "--intervals", inputs / "targets.bed"]
+    return ["run", inputs / "samplesheet.csv", *files, "--outdir", inputs.parent / "out"]
+
+
+def start(inputs, **streams):
+    command = [sys.executable, "-m", "somatin", *map(str, arguments(inputs))]
+    return subprocess.Popen(command, env=os.environ | {"TERM": "xterm"}, **streams)
+
+
+def test_a_real_pair_has_its_one_mutation_and_no_other(somatin, public_data, tmp_path):
+    data, sheet = public_data / "reads-seqc2", tmp_path / "sheet.csv"
+    sheet.write_text(f"patient,sample,status,bam\np,N,0,{data}/normal.bam\np,T,1,{data}/tumor.bam\n")
+    somatin("run", sheet, "--fasta", data / "chr1.fa.gz", "--intervals", data / "targets.bed", "--outdir", tmp_path)
+    with pysam.VariantFile(tmp_path / "p" / "p.joint.vcf.gz") as records:
+        passed = [(call.chrom, call.pos, *call.alleles) for call in records if "PASS" in call.filter]
+    assert passed == [("chr1", 10019468, "C", "G")]
+    assert json.loads((tmp_path / "p" / "p.tin.json").read_text())["status"] != "contaminated"
+
+
+def remove(name):
+    return lambda inputs: (inputs / name).unlink()
+
+
+def shorten_reference(inputs):
+    fasta = inputs / "reference.fa"
+    fasta.write_text("".join(fasta.read_text().splitlines(keepends=True)[:-3]))
+    pysam.faidx(str(fasta))
+
+
+@pytest.mark.parametrize(
+    ("damage", "named"),
+    [
+        (remove("n.bam"), "n.bam"),
+        (remove("n.bam.bai"), "samtools index"),
+        (remove("reference.fa"), "reference.fa"),
+        (remove("targets.bed"), "targets.bed"),
+        (remove("t/mutect2.vcf"), "mutect2.vcf"),
+        (shorten_reference, "chr3"),
+    ],
+)
+def test_bad_input_is_one_line_before_any_work(somatin, inputs, damage, named):
+    damage(inputs)
+    [line] = somatin(*arguments(inputs), expect=1).err.splitlines()
+    assert named in line
+    assert not (inputs.parent / "out").exists()
+
+
+def test_a_missing_population_file_is_found_before_any_work(somatin, inputs):
+    (inputs / "samplesheet.csv").write_text("patient,sample,vcf\np,t,t/mutect2.vcf\n")
+    [line] = somatin(*arguments(inputs), "--population", "absent.vcf.gz", expect=1).err.splitlines()
+    assert "absent.vcf.gz" in line
+
+
+def test_reads_need_a_reference(somatin, inputs):
+    assert "--fasta" in somatin("run", inputs / "samplesheet.csv", "--outdir", inputs / "out", expect=1).err
+
+
+def test_one_bad_patient_need_not_sink_the_rest(somatin, inputs):
+    (inputs / "broken.vcf").write_text("not a VCF\n")
+    (inputs / "samplesheet.csv").write_text("patient,sample,vcf\nbad,t,broken.vcf\ngood,t,t/mutect2.vcf\n")
+    finished = somatin(*arguments(inputs), "--keep-going", expect=1)
+    assert "these patients failed: bad." in finished.err.splitlines()[-1]
+    table = pd.read_csv(inputs.parent / "out" / "somatin.cohort.tsv", sep="\t")
+    assert table[["patient", "status"]].to_numpy().tolist() == [["good", "contaminated"]]
+
+
+def test_a_terminal_shows_bars_with_names_as_text(inputs):
+    sheet = inputs / "samplesheet.csv"
+    sheet.write_text(sheet.read_text().replace("\np,", "\n[/bold],"))
+    ours, theirs = pty.openpty()
+    with start(inputs, stderr=theirs) as process, os.fdopen(ours, "rb", buffering=0) as terminal:
+        os.close(theirs)
+        shown = b""
+        with pytest.raises(OSError):  # the terminal closes with the process
+            while True:
+                shown += terminal.read(4096)
+    assert process.returncode == 0
+    assert "━" in shown.decode()
+    assert "Patient [/bold] (1 of 1)" in shown.decode()
+
+
+def test_a_stopped_run_leaves_nothing_half_written(inputs):
+    out = inputs.parent / "out"
+    with start(inputs, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not (out / "p").exists():
+            time.sleep(0.005)
+        process.send_signal(signal.SIGTERM)
+        assert process.stderr.read().endswith("interrupted\n")
+    assert process.returncode == 130
+    assert not list(out.rglob(".somatin-partial*"))
+    assert not list(out.rglob("*.report.html"))
+
+
+def test_the_demo_does_not_write_over_other_files(somatin, tmp_path):
+    (tmp_path / "inputs").mkdir()
+    assert "Choose another --outdir" in somatin("demo", "--outdir", tmp_path, expect=1).err
