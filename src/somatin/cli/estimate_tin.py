@@ -18,7 +18,7 @@ _SETTINGS = {
     "min_depth": (count, "reads in each sample for a candidate to inform TiN (default: 10)"),
     "min_tumor_fraction": (fraction, "and its allele fraction in the tumor (default: 0.1)"),
     "max_population_frequency": (fraction, "never rescue commoner variants, hotspots aside (default: 0.01)"),
-    "rescue_threshold": (fraction, "rescue above this probability of being somatic (default: 0.5)"),
+    "rescue_threshold": (fraction, "rescue above this probability of being somatic (default: 0.7; 0.5 at high TiN)"),
     "min_rescue_depth": (count, "reads in the normal for a candidate to be rescued (default: 12)"),
     "outlier_p": (fraction, "do not rescue when so many reads in the normal are less likely (default: 0.001)"),
     "max_clean_limit": (fraction, "a pair that could have missed this TiN is undetermined (default: 0.05)"),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import betaln, expit, gammaln, logit
+from scipy.special import betainc, betaln, expit, gammaln, logit
 
 from somatin.genome import Floats
 
@@ -31,6 +31,13 @@ def beta_binomial_kernel(alt: ArrayLike, ref: ArrayLike, fraction: ArrayLike, co
     fraction = np.clip(fraction, _TINY, 1 - _TINY)
     alpha, beta = fraction * concentration, (1 - fraction) * concentration
     return betaln(alpha + alt, beta + ref) - betaln(alpha, beta)
+
+
+def at_least(count: ArrayLike, depth: ArrayLike, fraction: ArrayLike) -> Floats:
+    """The chance of at least `count` alternative reads among `depth`. Not in logs."""
+    count, depth = np.asarray(count), np.asarray(depth)
+    tail = betainc(np.maximum(count, 1e-9), np.maximum(depth - count + 1, 1e-9), fraction)
+    return np.where(count <= 0, 1.0, np.where(count >= depth + 1, 0.0, tail))
 
 
 def with_errors(fraction: ArrayLike, error_rate: ArrayLike) -> Floats:

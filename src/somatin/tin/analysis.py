@@ -171,24 +171,21 @@ class _Analyst:
         )
 
     def judge(self, result: Estimate, segments: SegmentResults) -> tuple[tuple[Judged, ...], Judged | None]:
-        """Each caller's records together, since a file of indels alone has too few to learn from, then our sites."""
-
-        def verdicts(candidates: Candidates) -> Verdicts:
-            context = self.context(candidates, segments)
-            return judge(context, result, self.options, foreign_dna=self.identity.most_foreign)
-
-        called = self.called if self.sites is None else [recount(part, self.sites) for part in self.called]
-        judged: list[Judged] = []
-        if called:
-            pooled = join(called)
-            together, ends = verdicts(pooled), np.cumsum([len(part) for part in called])
-            judged = [
-                Judged(part, together.take(slice(end - len(part), end))) for part, end in zip(called, ends, strict=True)
-            ]
+        """All sources are judged together: a file of indels, or one that omits sites, is too little to learn from."""
+        parts = self.called if self.sites is None else [recount(part, self.sites) for part in self.called]
+        if self.own is not None:
+            parts = [*parts, self.own.take(join(parts).loci.find(self.own.loci) < 0) if parts else self.own]
+        if not parts:
+            return (), None
+        context = self.context(join(parts), segments)
+        verdicts = judge(context, result, self.options, foreign_dna=self.identity.most_foreign)
+        ends = np.cumsum([len(part) for part in parts])
+        judged = [
+            Judged(part, verdicts.take(slice(end - len(part), end))) for part, end in zip(parts, ends, strict=True)
+        ]
         if self.own is None:
             return tuple(judged), None
-        new = pooled.loci.find(self.own.loci) < 0 if called else np.ones(len(self.own), dtype=bool)
-        return tuple(judged), Judged(self.own.take(new), verdicts(self.own).without_caller().take(new))
+        return tuple(judged[:-1]), Judged(parts[-1], judged[-1].verdicts.without_caller())
 
 
 def analyse_pair(pair: Pair, options: TinOptions = TinOptions()) -> Analysis:  # noqa: B008
@@ -198,7 +195,8 @@ def analyse_pair(pair: Pair, options: TinOptions = TinOptions()) -> Analysis:  #
     segments = analyst.ascna.results([level.tin for level in result.levels])
     calls, own = analyst.judge(result, segments)
     source = analyst.snv_source() if result.snv else None
-    warnings = [*analyst.identity.notices, *analyst.quality_notices, *result.notices]
+    warnings = [notice for called in pair.call_sets for notice in called.calls.notices]
+    warnings += [*analyst.identity.notices, *analyst.quality_notices, *result.notices]
     if analyst.identity.objection is None:
         n_unwritten = int((own.verdicts.outcome == "kept").sum()) if own and source == "sites" else None
         warnings += notices.about_levels(result)

@@ -131,7 +131,7 @@ def _filter_segments(segments: Segments, fit: Imbalance, options: TinOptions, xx
     rules: dict[str, Bools] = {
         "sex_chromosome": ~(spans.autosomal | (spans.on("X") & xx)),
         "few_hets": fit.n_hets < max(options.min_segment_hets, 3),
-        "few_targets": (segments.n_targets >= 0) & (segments.n_targets < options.min_segment_targets),
+        "few_targets": (segments.n_targets > 0) & (segments.n_targets < options.min_segment_targets),
         "normal_own": ~imbalanced & in_normal,
         "balanced": ~imbalanced,
         "high_variance": fit.scatter > options.max_imbalance_variance,

@@ -11,8 +11,8 @@ from somatin.model.counts import binomial_kernel
 from somatin.tin.counts import PairCounts, pair_counts
 
 _DBSNP_FREQUENCY = 3e-4  # stands in for the frequency of a site that is only known to be in dbSNP
-_NOISE = 0.003  # of reads, where the tumor's evidence is judged afresh
-_MIN_TUMOR_LOG_ODDS = 6.3 * np.log(10)
+_NOISE = 0.001  # of reads, where the tumor's evidence is judged afresh
+_MIN_EVIDENCE = 6.3
 
 
 @dataclass(frozen=True)
@@ -23,13 +23,26 @@ class Candidates(PairCounts):
     rescuable: Bools  # rejected only for what the normal showed; every one of our own sites
     judge_tumor: Bools
     trusted: Bools  # the reads show no sign of an artifact
+    least_alt: Ints  # with fewer alternative reads in the tumor, it would not have been a candidate
 
     @property
     def weak_in_tumor(self) -> Bools:
         """Those that no caller vouches for in the tumor, and whose reads there could be noise."""
-        fraction = np.maximum(self.tumor_fraction, _NOISE)
-        signal, noise = (binomial_kernel(self.tumor_alt, self.tumor_ref, f) for f in (fraction, _NOISE))
-        return self.judge_tumor & ~self.passed & ((signal - noise < _MIN_TUMOR_LOG_ODDS) | (fraction < 0.04))
+        weak = (_tumor_evidence(self.tumor_alt, self.tumor_depth) < _MIN_EVIDENCE) | (self.tumor_fraction < 0.03)
+        return self.judge_tumor & ~self.passed & weak
+
+
+def _tumor_evidence(alt: Ints, depth: Ints) -> Floats:
+    """Log10 odds that the reads are not errors, as MuTect works them out."""
+    fraction = np.maximum(alt / np.maximum(depth, 1), _NOISE)
+    return (binomial_kernel(alt, depth - alt, fraction) - binomial_kernel(alt, depth - alt, _NOISE)) / np.log(10)
+
+
+def _least_alt(alt: Ints, depth: Ints, evidence: float) -> Ints:
+    """The fewest alternative reads that give so much evidence at each depth, and no more than were seen."""
+    depths, row = np.unique(depth, return_inverse=True)
+    reads = np.minimum(np.arange(1, 60), depths[:, None])
+    return np.minimum(1 + (_tumor_evidence(reads, depths[:, None]) < evidence).sum(axis=1)[row], alt)
 
 
 def _caller_frequencies(calls: Calls) -> Floats:
@@ -47,6 +60,10 @@ def _caller_frequencies(calls: Calls) -> Floats:
 
 def from_calls(calls: Calls, pop_af: Floats | None = None, hotspot: Floats | None = None) -> Candidates:
     """One candidate a row. `pop_af` is from the user's population file, and adds to what the caller knew."""
+    alt = np.maximum(calls.tumor_alt, 0)
+    depth, usable = alt + np.maximum(calls.tumor_ref, 0), (calls.passed | calls.rescuable) & (alt > 0)
+    # The weakest records show where the caller draws its line.
+    line = np.quantile(_tumor_evidence(alt[usable], depth[usable]), 0.005) if usable.any() else 0
     return Candidates(
         calls.loci,
         *(np.maximum(count, 0) for count in (calls.tumor_ref, calls.tumor_alt, calls.normal_ref, calls.normal_alt)),
@@ -56,6 +73,7 @@ def from_calls(calls: Calls, pop_af: Floats | None = None, hotspot: Floats | Non
         rescuable=calls.rescuable & ~calls.passed,
         judge_tumor=calls.judge_tumor,
         trusted=np.ones(len(calls), dtype=bool),
+        least_alt=_least_alt(alt, depth, min(float(line), _MIN_EVIDENCE)),
     )
 
 
@@ -69,19 +87,22 @@ def from_sites(sites: Sites, tumor: int, normal: int, trusted: Bools) -> Candida
         rescuable=everywhere,
         judge_tumor=everywhere,
         trusted=trusted,
+        least_alt=_least_alt(counts.tumor_alt, counts.tumor_depth, _MIN_EVIDENCE),
     )
 
 
 def recount(called: Candidates, own: Candidates) -> Candidates:
     """A caller's candidates with what our own sites add: counts, annotation and read quality.
 
-    Indels keep the caller's counts, which come from realigned reads, and so do sites where we saw far fewer reads.
+    Indels keep the caller's counts, which come from realigned reads, and so do sites where we saw far fewer reads,
+    or none of those for which the caller rejected it.
     """
     if not len(own):
         return called
     row = own.loci.find(called.loci)
     ours, found = own.take(row), row >= 0
     complete = (ours.tumor_alt >= 0.7 * called.tumor_alt) & (ours.normal_depth >= 0.7 * called.normal_depth)
+    complete &= (ours.normal_alt > 0) | (called.normal_alt == 0)
     better = found & complete & ~called.loci.is_indel
     counts = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
     changes = {name: np.where(better, getattr(ours, name), getattr(called, name)) for name in counts}

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc, betaln, expit, logit
 
 from somatin.genome import Floats, Rows
-from somatin.model.counts import binomial_kernel, fit_weights, log_sum, normalise, with_bias
+from somatin.model.counts import at_least, binomial_kernel, fit_weights, log_sum, normalise, with_bias
 from somatin.tin.candidates import Candidates
 from somatin.tin.dilution import Dilution
 from somatin.tin.fractions import FractionPrior, TumorFractions, artifact_prior, somatic_prior
@@ -27,13 +27,15 @@ class Other(IntEnum):
     SKEWED_HET = 1
     HOMOZYGOUS = 2
     ARTIFACT = 3  # the same fraction in both samples
-    UNEVEN_ARTIFACT = 4  # within a factor of about two
-    NORMAL_OWN = 5
-    UNEXPLAINED = 6
+    UNEVEN_ARTIFACT = 4  # within a factor of about 1.5
+    ERRATIC_ARTIFACT = 5  # within a factor of about 2.5
+    NORMAL_OWN = 6
+    UNEXPLAINED = 7
 
 
 GERMLINE = [Other.HET, Other.SKEWED_HET, Other.HOMOZYGOUS]
-PSEUDOCOUNTS = np.array([1.0, 1.0, 0.1, 0.1, 0.5, 0.2, 0.1, 0.02])  # somatic, then the others
+ARTIFACTS = [Other.ARTIFACT, Other.UNEVEN_ARTIFACT, Other.ERRATIC_ARTIFACT]
+PSEUDOCOUNTS = np.array([1.0, 1.0, 0.1, 0.1, 0.5, 0.5, 0.1, 0.1, 0.02])  # somatic, then the others
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _NODE_WEIGHTS = _NODE_WEIGHTS / _NODE_WEIGHTS.sum()
@@ -73,7 +75,9 @@ class ClassModel:
         shrink = np.minimum(_MAX_DEPTH / np.maximum(candidates.normal_depth, 1), 1)
         self._alt, self._ref = np.round(candidates.normal_alt * shrink), np.round(candidates.normal_ref * shrink)
         self._shrink, self._indel = shrink, candidates.loci.is_indel
-        self._tumor = TumorFractions(self._counts[:, 0], self._counts[:, 1])
+        tumor_alt, tumor_ref = self._counts[:, 0], self._counts[:, 1]
+        least = candidates.least_alt * (tumor_alt + tumor_ref) / np.maximum(candidates.tumor_depth, 1)
+        self._tumor = TumorFractions(tumor_alt, tumor_ref, least)
         self._somatic = self._tumor.under(priors.somatic, context.dilution.known_ratio)
         self._artifact = self._tumor.under(priors.artifact)
 
@@ -103,7 +107,7 @@ class ClassModel:
             result[rows] = log_sum(binomial_kernel(alt, ref, fractions) + np.log(_NODE_WEIGHTS))
             if limit is not None:
                 most = np.maximum(np.round(limit[rows] * self._shrink[rows])[:, None, None], alt)
-                written = 1 - _at_least(most + 1, alt + ref, fractions)
+                written = 1 - at_least(most + 1, alt + ref, fractions)
                 # A site that all but could not have been written is no mutation, however rare the alternative.
                 result[rows] -= np.log(np.maximum(written @ _NODE_WEIGHTS, 1e-4))
         return result + self._somatic.log_likelihood[:, None]
@@ -111,13 +115,13 @@ class ClassModel:
     def excess_p(self, tin: float) -> Floats:
         """The chance that a somatic mutation shows at least so many alternative reads in the normal."""
         fractions = self._somatic_fractions(np.array([tin]), 2 * self.context.error_rate, slice(None))[:, 0]
-        return _at_least(self._alt[:, None], (self._alt + self._ref)[:, None], fractions) @ _NODE_WEIGHTS
+        return at_least(self._alt[:, None], (self._alt + self._ref)[:, None], fractions) @ _NODE_WEIGHTS
 
     def _artifact_normal(self, spread: float) -> Floats:
         """The normal's counts, if its log odds lie within about `spread` of the tumor's."""
         tumor, steps = self._artifact, np.linspace(-3, 3, 13)
         width = np.sqrt(tumor.variance / (tumor.mean * (1 - tumor.mean)) ** 2 + spread**2)
-        centre = logit(tumor.mean) - (0.5 - tumor.mean) * np.minimum(width**2 - spread**2, 1)
+        centre = logit(tumor.mean) - (0.5 - tumor.mean) * np.minimum(width**2, 1)
         fractions = expit(centre[:, None] + width[:, None] * steps)
         kernel = binomial_kernel(self._alt[:, None], self._ref[:, None], fractions)
         return log_sum(kernel + np.log(normalise(-(steps**2) / 2)))
@@ -137,7 +141,8 @@ class ClassModel:
             *(hets + rescale[:, None]).T,
             betaln(tumor_alt + self._alt + 30, tumor_ref + self._ref + 0.2) - betaln(30, 0.2),
             artifact + self._artifact_normal(even),
-            artifact + self._artifact_normal(0.7),
+            artifact + self._artifact_normal(0.45),
+            artifact + self._artifact_normal(0.9),
             _beta_marginal(tumor_alt, tumor_ref, 0.3, 20) + _beta_marginal(self._alt, self._ref, 1.5, 6),
             betaln(tumor_alt + 1, tumor_ref + 1) + any_normal,
         ]
@@ -150,7 +155,7 @@ class ClassModel:
         joint = likelihood * fit_weights(likelihood, pseudocounts=level_pseudocounts(len(levels)), counts=weight)
         members = weight[:, None] * joint / joint.sum(axis=1, keepdims=True)
         somatic, other = members[:, : len(levels)].sum(axis=1), members[:, len(levels) :]
-        artifact = other[:, Other.ARTIFACT] + other[:, Other.UNEVEN_ARTIFACT]
+        artifact = other[:, ARTIFACTS].sum(axis=1)
         states = fit_weights(normalise(by_state), pseudocounts=10 * USUAL_STATES, counts=other[:, Other.HET])
         return replace(
             self.priors,
@@ -166,9 +171,3 @@ def level_pseudocounts(n_levels: int) -> Floats:
 
 def _beta_marginal(alt: Floats, ref: Floats, alpha: float, beta: float) -> Floats:
     return betaln(alt + alpha, ref + beta) - betaln(alpha, beta)
-
-
-def _at_least(count: Floats, depth: Floats, fraction: Floats) -> Floats:
-    """The binomial's upper tail."""
-    tail = betainc(np.maximum(count, 1), np.maximum(depth - count + 1, 1), fraction)
-    return np.where(count <= 0, 1.0, np.where(count > depth, 0.0, tail))

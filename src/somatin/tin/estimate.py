@@ -7,17 +7,20 @@ from scipy.special import expit, logit
 
 from somatin.errors import Notice
 from somatin.tin.ascna import AscnaEvidence
+from somatin.tin.dilution import GRID
 from somatin.tin.levels import apart
 from somatin.tin.options import TinOptions
-from somatin.tin.posterior import Curve, combine, disagreement, with_scale_error
+from somatin.tin.posterior import Curve, combine, disagreement, with_shared_error
 from somatin.tin.snv import SnvEvidence
 
 # Errors that all of a source's events share, relative to TiN: in how copy ratios are centred and in reference bias.
 _ASCNA_SCALE_ERROR = 0.01
 _SNV_SCALE_ERROR = 0.015
 _NO_RATIO_SCALE_ERROR = 0.05
+_CONFUSION_ERROR = 0.03  # at a TiN of 1, from mutations that can no longer be told from the other classes
 _WIDEST_INTERVAL = 0.3
-_MIN_MUTATIONS = 2.5
+_MIN_MUTATIONS = 3
+_MAJOR_LEVEL = 0.2  # share of the events
 _ERRORS_TO_DETECT = 3.3  # standard errors at which four in five pairs pass the test against zero
 
 
@@ -25,6 +28,7 @@ _ERRORS_TO_DETECT = 3.3  # standard errors at which four in five pairs pass the 
 class Level:
     tin: float
     curve: Curve
+    mutations_curve: Curve | None
     segments_curve: Curve | None
     n_segments: int
     n_mutations: int
@@ -50,24 +54,40 @@ def _members(source: SnvEvidence | AscnaEvidence | None, levels: list[float]) ->
     return np.zeros(len(levels)) if source is None else source.events.membership(levels)[:, : len(levels)].sum(axis=0)
 
 
-def _shared_levels(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> list[float]:
-    """The levels of whichever source shows more of them, ordered by their share of the events of both."""
-    found = [source.levels for source in (snv, ascna) if source is not None]
-    levels = max(found, key=len, default=[0.0])
-    if len(levels) == 1:
-        return levels
-    support = sum(members / max(members.sum(), 5) for members in (_members(snv, levels), _members(ascna, levels)))
-    return [levels[index] for index in np.argsort(-support, kind="stable")]
-
-
 def _curves(
     snv: SnvEvidence | None, ascna: AscnaEvidence | None, further: list[float], has_ratios: bool
 ) -> tuple[Curve | None, Curve | None]:
     errors = (_SNV_SCALE_ERROR, _ASCNA_SCALE_ERROR) if has_ratios else (_NO_RATIO_SCALE_ERROR,) * 2
+    odds, confusion = GRID * (1 - GRID), _CONFUSION_ERROR * GRID**2
     return (
-        None if snv is None else with_scale_error(snv.log_likelihood(further), errors[0]),
-        None if ascna is None else with_scale_error(ascna.log_likelihood(further), errors[1]),
+        None if snv is None else with_shared_error(snv.log_likelihood(further), np.hypot(errors[0] * odds, confusion)),
+        None if ascna is None else with_shared_error(ascna.log_likelihood(further), errors[1] * odds),
     )
+
+
+def _levels(snv: SnvEvidence | None, ascna: AscnaEvidence | None, has_ratios: bool) -> list[Level]:
+    """The levels of whichever source shows more of them, with the one that is TiN first.
+
+    Events that only the tumor has are at the lowest level above zero; a related clone adds to those that it shares.
+    A level with few of the events does not speak for the tumor.
+    """
+    values = max((source.levels for source in (snv, ascna) if source is not None), key=len, default=[0.0])
+    sources = [_curves(snv, ascna, values[:index] + values[index + 1 :], has_ratios) for index in range(len(values))]
+    curves = [combine([curve for curve in pair if curve is not None]) for pair in sources]
+    values = [curves[0].tin] if len(values) == 1 else values
+    segments, mutations = _members(ascna, values), _members(snv, values)
+    levels = [
+        Level(curve.tin, curve, *pair, round(n_segments), round(n_mutations))
+        for curve, pair, n_segments, n_mutations in zip(curves, sources, segments, mutations, strict=True)
+    ]
+    support = segments / max(segments.sum(), 5) + mutations / max(mutations.sum(), 5)
+    major = [
+        level
+        for level, share in zip(levels, support, strict=True)
+        if share >= _MAJOR_LEVEL * support.sum() and level.curve.log_bayes_factor > 3
+    ]
+    main = min(major, key=lambda level: level.tin, default=levels[int(support.argmax())])
+    return [main, *sorted((level for level in levels if level is not main), key=lambda level: level.tin)]
 
 
 def _detection_limit(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> float | None:
@@ -96,23 +116,15 @@ def _pattern(status: str, levels: list[Level]) -> str | None:
         return None
     if len(levels) == 1:
         return "clonal"
-    return "mixture" if all(apart(level.tin, 0.0) for level in levels) else "sibling"
+    return "mixture" if all(level.curve.log_bayes_factor > 0 for level in levels) else "sibling"
 
 
 def estimate(
     snv: SnvEvidence | None, ascna: AscnaEvidence | None, *, prior: float, has_ratios: bool, options: TinOptions
 ) -> Estimate:
     """Either source may be None."""
-    values = _shared_levels(snv, ascna)
-    sources = [_curves(snv, ascna, values[:index] + values[index + 1 :], has_ratios) for index in range(len(values))]
-    curves = [combine([curve for curve in pair if curve is not None]) for pair in sources]
-    values = [curves[0].tin] if len(values) == 1 else values
-    counts = zip(_members(ascna, values), _members(snv, values), strict=True)
-    levels = [
-        Level(curve.tin, curve, pair[1], round(n_segments), round(n_mutations))
-        for curve, pair, (n_segments, n_mutations) in zip(curves, sources, counts, strict=True)
-    ]
-    joint, (snv_curve, ascna_curve) = curves[0], sources[0]
+    levels = _levels(snv, ascna, has_ratios)
+    joint, snv_curve, ascna_curve = levels[0].curve, levels[0].mutations_curve, levels[0].segments_curve
     p = float(expit(joint.log_bayes_factor + logit(prior)))
     limit = _detection_limit(snv, ascna)
     status, reason = _judge(joint, p, levels[0], limit, options)

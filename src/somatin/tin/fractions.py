@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.genome import Floats, Ints, Rows
-from somatin.model.counts import binomial_kernel, log_sum, normalise
+from somatin.model.counts import at_least, binomial_kernel, log_sum, normalise
 
 # Even steps in the arcsine, on which a binomial is equally wide everywhere.
 _EDGES = np.sin(np.linspace(0, np.pi / 2, 81)) ** 2
@@ -19,6 +19,7 @@ _BIN_WIDTHS = np.gradient(_CENTRES)
 _SMOOTHER = normalise(-0.5 * (np.subtract.outer(np.arange(90), np.arange(90)) / 0.6) ** 2)
 _PRIOR_MEMBERS = 4
 _MAX_MEMBERS = 2_000
+_RAREST_SEEN = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,12 @@ def _prior(density: Floats) -> FractionPrior:
 
 
 def somatic_prior() -> FractionPrior:
-    return _prior(1 / (1 + (_CENTRES / 0.5) ** 4))
+    """Low at faint fractions: where TiN is too high to tell, those go to the artifacts, which is the safer error."""
+    return _prior(_CENTRES**2 / (_CENTRES**2 + 0.12**2) / (1 + (_CENTRES / 0.5) ** 4))
 
 
 def artifact_prior() -> FractionPrior:
-    return _prior(np.exp(-_CENTRES / 0.05) + 0.005 * (_CENTRES < 1))
+    return _prior((1 + (_CENTRES / 0.07) ** 2) ** -1.25 * (_CENTRES < 1))
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,17 @@ class FractionPosterior(Rows):
 
 
 class TumorFractions:
-    """The likelihood of each candidate's counts in the tumor, over allele fractions."""
+    """The likelihood of each candidate's counts in the tumor, over allele fractions.
 
-    def __init__(self, alt: Floats, ref: Floats) -> None:
+    It is conditional on the `least` alternative reads that make a candidate. Of the many faint artifacts only those
+    that were lucky in the tumor become one, and they would otherwise look fainter in the normal, like mutations.
+    """
+
+    def __init__(self, alt: Floats, ref: Floats, least: Floats) -> None:
         kernel = binomial_kernel(alt[:, None], ref[:, None], _FRACTIONS)
+        limits, row = np.unique(np.column_stack([least.round(1), (alt + ref).round()]), axis=0, return_inverse=True)
+        seen = at_least(limits[:, :1], limits[:, 1:], _FRACTIONS)
+        kernel -= np.log(np.maximum(seen, _RAREST_SEEN))[row.ravel()]
         self._scale, self._likelihood = log_sum(kernel), normalise(kernel)
 
     def _bins(self, ratio: Floats | None) -> Ints:

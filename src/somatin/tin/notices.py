@@ -20,7 +20,7 @@ def about_levels(estimate: Estimate) -> list[Notice]:
         levels = " and ".join(f"{level.tin:.2f}" for level in estimate.levels)
         message = (
             f"the tumor's events show in the normal at more than one level ({levels}), so the normal holds a clone "
-            "that has only some of them. TiN is the first level, which has most events; rescue allows for all. "
+            "that has only some of them. TiN is the first level; rescue allows for all. "
             "Quote the levels rather than one figure"
         )
         notices.append(Notice("several_levels", message))

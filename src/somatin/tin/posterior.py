@@ -59,9 +59,9 @@ class Curve:
         return float(contaminated - clean)
 
 
-def with_scale_error(log_likelihood: Floats, relative_error: float) -> Curve:
-    """Allow for an error that all events share, and that more of them would not reduce, in the odds of TiN."""
-    width = np.maximum(relative_error * GRID * (1 - GRID), 1e-5)[:, None]
+def with_shared_error(log_likelihood: Floats, error: Floats) -> Curve:
+    """Allow for an error, given on the grid, that all events share and that more of them would not reduce."""
+    width = np.maximum(error, 1e-5)[:, None]
     kernel = -0.5 * ((GRID - GRID[:, None]) / width) ** 2 + np.log(_WIDTHS)
     return Curve(log_sum(kernel + log_likelihood) - log_sum(kernel))
 

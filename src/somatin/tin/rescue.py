@@ -7,7 +7,7 @@ import numpy as np
 from somatin.genome import Bools, Floats, Rows, Strings
 from somatin.model.counts import fit_weights, normalise
 from somatin.tin.candidates import Candidates
-from somatin.tin.classes import GERMLINE, ClassModel, Context, Other, Priors, level_pseudocounts
+from somatin.tin.classes import ARTIFACTS, GERMLINE, ClassModel, Context, Other, Priors, level_pseudocounts
 from somatin.tin.estimate import Estimate
 from somatin.tin.options import TinOptions
 from somatin.tin.snv import NOVEL, sample_rows
@@ -61,7 +61,7 @@ def _posteriors(context: Context, estimate: Estimate, options: TinOptions) -> tu
     candidates, nodes = context.candidates, _tin_nodes(estimate, options)
     levels = [float(np.median(nodes)), *(level.tin for level in estimate.levels[1:])]
     n = len(levels)
-    rows, weight = sample_rows(candidates, (candidates.pop_af < NOVEL) & candidates.trusted)
+    rows, weight = sample_rows(candidates, (candidates.pop_af < NOVEL) & candidates.trusted & ~candidates.weak_in_tumor)
     priors, training = Priors(), context.take(rows)
     for _ in range(3):
         priors = ClassModel(training, priors).refit(levels, weight)
@@ -91,6 +91,13 @@ def _posteriors(context: Context, estimate: Estimate, options: TinOptions) -> tu
     return posterior[:, :n].sum(axis=1), posterior[:, n:], p_outlier
 
 
+def _threshold(estimate: Estimate, options: TinOptions) -> float:
+    """Strict while that costs few mutations. At high TiN the normal cannot make many of them so sure."""
+    if options.rescue_threshold is not None:
+        return options.rescue_threshold
+    return float(np.interp(estimate.tin or 0, [0.2, 0.5], [0.7, 0.5]))
+
+
 def _differ(candidates: Candidates) -> Bools:
     """Whether the two samples' fractions differ by more than three standard errors."""
     tumor, normal = np.maximum(candidates.tumor_depth, 1), np.maximum(candidates.normal_depth, 1)
@@ -115,8 +122,8 @@ def judge(context: Context, estimate: Estimate, options: TinOptions, *, foreign_
     if len(rows):
         p_somatic[rows], other[rows], p_outlier[rows] = _posteriors(context.take(rows), estimate, options)
     germline = other[:, GERMLINE].sum(axis=1)
-    artifact = other[:, Other.ARTIFACT] + other[:, Other.UNEVEN_ARTIFACT]
-    unlikely = ~(p_somatic > options.rescue_threshold)
+    artifact = other[:, ARTIFACTS].sum(axis=1)
+    unlikely = ~(p_somatic > _threshold(estimate, options))
     theirs = (candidates.pop_af >= NOVEL) | (candidates.tumor_fraction < foreign_reach(foreign_dna))
     foreign = (foreign_dna > 0) & theirs & ~hotspot
     depth = candidates.normal_depth

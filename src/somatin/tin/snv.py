@@ -115,7 +115,7 @@ class SnvEvidence:
     def detection_limit(self) -> float:
         """The TiN at which the mutations' reads in the normal would usually stand out from errors."""
         candidates, ratio = self._model.context.candidates, self._model.context.dilution.known_ratio
-        depth = self.events.membership([0.0])[:, 0] * candidates.normal_depth
+        depth = self.events.membership([self._tin])[:, 0] * candidates.normal_depth
         if self._limit is not None:
             depth = depth * (self._limit >= 1)
         signal = float(depth @ (candidates.tumor_fraction * ratio))

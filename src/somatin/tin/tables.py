@@ -142,6 +142,7 @@ def summary(
             if estimate.status != "undetermined"
         ],
         "n_passed_before": len(distinct(called, "kept")),
+        "n_passed_after": len(distinct(called.replace({"outcome": {"rescued": "kept"}}), "kept")),
         "n_rescued": len(rescued),
         "expected_false_rescues": round(float((1 - rescued["p_somatic"]).sum()), 2),
         "n_somatic_in_sites_only": None
