@@ -65,7 +65,9 @@ def infer_sex(sites: Sites, depth: Depth | None = None, *, hets: Bools | None = 
     x_depth, y_depth = ([], []) if depth is None else (_relative_depth(depth, "X"), _relative_depth(depth, "Y"))
     has_y = max(y_depth, default=0) > 0.15
     if het_rates is not None and het_rates[1] > 0.25:
-        return None if has_y else "XX"
+        # Without a population, the mutations on a hypermutated man's X can pass for hets.
+        doubtful = not sites.has_population and max(x_depth, default=1) < 0.7
+        return None if has_y or doubtful else "XX"
     if has_y:
         return "XY"
     # Normal cells keep the hets of a lost X in view, and they also keep every other het from reaching 0 or 1.

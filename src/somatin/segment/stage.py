@@ -9,12 +9,12 @@ import pandas as pd
 
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError
+from somatin.formats.builds import check_same_build
 from somatin.formats.depth import read_depth
 from somatin.formats.output import Outputs
 from somatin.formats.segments import write_igv, write_segments
 from somatin.formats.sites import read_sites
 from somatin.formats.tables import write_table
-from somatin.genome import contig_key
 from somatin.model.depth import DepthRatios, normalise_depth
 from somatin.model.segmentation import find_segments
 
@@ -40,15 +40,7 @@ def _check_match(sites: Sites, depth: Depth, sites_path: Path, depth_path: Path)
         )
     if len(sites) and len(depth.spans) and not depth.spans.on(*sites.loci.contigs).any():
         raise InputError(f"shares no contig with {sites_path}. {remedy}", depth_path)
-    lengths = {contig_key(name): length for name, length in sites.contig_lengths.items()}
-    for name, rows in depth.spans.by_contig():
-        length = lengths.get(contig_key(name))
-        if length and depth.spans.start[rows].max() > length:
-            raise InputError(
-                f"has a target past the end of {name}, which is {length:,} long in {sites_path}, so the two are on "
-                f"different genome builds. {remedy}",
-                depth_path,
-            )
+    check_same_build({sites_path: sites, depth_path: depth})
 
 
 def _binned_ratios(ratios: DepthRatios | None, segments: Segments) -> pd.DataFrame:
@@ -87,7 +79,7 @@ def segment(
     """
     with Outputs(prefix) as outputs:
         depth_table = None if depth is None else read_depth(depth)
-        site_table = read_sites(sites)
+        site_table = read_sites(sites, quality=False)
         if normal is not None and normal not in site_table.samples:
             raise InputError(f"has no sample {normal!r}. Give --normal one of {', '.join(site_table.samples)}", sites)
         ratios = None
@@ -99,7 +91,7 @@ def segment(
         write_igv(outputs.path("seg"), segments)
         write_table(outputs.path("ratios.tsv.gz"), _binned_ratios(ratios, segments))
     log.info(
-        "%d segments from %d targets and %d hets%s",
+        "Found %d segment(s) in %d target(s) and %d het(s)%s",
         len(segments.spans),
         segments.n_targets.sum(),
         segments.n_hets.sum(),

@@ -57,8 +57,7 @@ def _compare_people(snps: Sites) -> tuple[dict[str, float | None], list[tuple[st
         if len(mixed) < len(shares) and max(mixed.values(), default=0) < 0.5:
             strangers.append((snps.samples[pair[0]], snps.samples[pair[1]]))
         else:
-            for name, share in mixed.items():
-                fractions[name] = max(share, fractions[name] or 0)
+            fractions |= {name: share for name, share in mixed.items() if share >= 0.2 or not fractions[name]}
     return fractions, strangers
 
 

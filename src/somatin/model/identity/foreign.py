@@ -12,12 +12,20 @@ from scipy.special import ndtr
 
 from somatin.data import Sites
 from somatin.genome import Bools, Floats, Ints
-from somatin.model.counts import beta_binomial_kernel, log_choose, log_sum, with_bias, with_errors
+from somatin.model.counts import (
+    beta_binomial_kernel,
+    fit_weights,
+    log_choose,
+    log_sum,
+    normalise,
+    with_bias,
+    with_errors,
+)
 
 MIN_DEPTH = 10
 
 _WINDOW = 30
-_MOST_WINDOWS = 250
+_MOST_WINDOWS = 150
 _MINOR_FRACTIONS = np.array([0, 0.005, 0.012, 0.02, 0.035, 0.055, 0.08, 0.11, 0.15, 0.2, 0.25, 0.31, 0.37, 0.43, 0.5])
 # Against Hardy-Weinberg. A list of hets has no homozygous sites, and a run of homozygosity has nothing else.
 _HOMOZYGOUS_EXCESS = np.array([0.01, 0.3, 1, 3, 100])
@@ -45,7 +53,8 @@ class _ReferenceReads:
         # Site bias acts on the odds; near 0 and 1, error rates that differ between sites matter more.
         variance = (0.22 * balance) ** 2 + np.minimum(0.002**2, 2 * balance**2)
         self._table = np.exp(beta_binomial_kernel(ref, alt, grid, balance / variance) + log_choose(ref, alt))
-        self._alt_majority = ndtr((0.5 - grid) / np.sqrt(variance + balance / (ref + alt)))
+        border = ((ref + alt + 1) // 2 - 0.5) / (ref + alt)
+        self._alt_majority = ndtr((border - grid) / np.sqrt(variance + balance / (ref + alt)))
         self.outlier = 1 / (ref + alt + 1)
 
     def _look_up(self, table: Floats, fraction: Floats) -> Floats:
@@ -78,6 +87,19 @@ def _plausible_error_rates(sites: Sites, sample: int) -> Floats:
     return _ERROR_RATES[: max(np.searchsorted(_ERROR_RATES, 1.5 * alt[lacking].sum() / ref[lacking].sum()), 1)]
 
 
+def _lists_homozygous_sites(sites: Sites, sample: int) -> bool:
+    """Whether sites with little of the reference are scattered among the balanced hets, as homozygous ones are.
+
+    In a list of hets alone, such sites have lost an allele and come in runs.
+    """
+    ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
+    variant = (ref + alt >= MIN_DEPTH) & (4 * alt > ref)
+    fraction = alt[variant] / (ref + alt)[variant]
+    balanced, high = np.abs(fraction - 0.5) < 0.17, fraction > 0.85
+    between_hets = high[1:-1][balanced[:-2] & balanced[2:]]
+    return len(between_hets) >= 5 and between_hets.mean() >= max(0.03, 0.35 * high.mean())
+
+
 def _windows(contig: Ints) -> tuple[Ints, Ints]:
     """Evenly spread runs of neighbouring sites: their rows, and where each run begins among those rows."""
     starts = np.flatnonzero(np.diff(contig, prepend=-1))
@@ -91,8 +113,10 @@ def estimate_alone(sites: Sites, sample: int) -> Estimate | None:
     """The share of the lesser of two people in one sample, from the sites where most reads are alternative.
 
     Each window of sites has its own unknown minor fraction, so one band of imbalanced hets is no evidence: only
-    foreign DNA puts several bands in the same window, all along the genome. None with too few sites.
+    foreign DNA puts several bands in the same window, all along the genome. None with too few homozygous sites.
     """
+    if not _lists_homozygous_sites(sites, sample):
+        return None
     error_rates = _plausible_error_rates(sites, sample)
     ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
     sites = sites.take((alt > ref) & (ref + alt >= MIN_DEPTH))
@@ -114,25 +138,34 @@ def estimate_alone(sites: Sites, sample: int) -> Estimate | None:
             hets = genotype[1] * by_state[2:].reshape(2, len(_MINOR_FRACTIONS), -1).mean(axis=0)
             totals.append((hets[:, None] + _HOMOZYGOUS_EXCESS[:, None] * homozygous).astype(np.float32))
         likelihood = (1 - _OUTLIER_SHARE) * totals[0] / totals[1] + _OUTLIER_SHARE * 2 * reads.outlier
-        return log_sum(np.add.reduceat(np.log(likelihood), first, axis=2).reshape(-1, len(first)), axis=0)
+        by_state = np.add.reduceat(np.log(likelihood), first, axis=2).reshape(-1, len(first)).T.astype(float)
+        weights = fit_weights(normalise(by_state), pseudocounts=0.02, iterations=10)
+        return log_sum(by_state + np.log(weights))
 
     clean = max((window_log_likelihoods(0, rate) for rate in error_rates), key=np.sum)
-    coarse = (0.005, 0.012, 0.03, 0.07, 0.15, 0.25, 0.35, 0.5)
-    foreign = max(coarse, key=lambda share: window_log_likelihoods(share, error_rates[0]).sum())
-    error_rate = max(error_rates, key=lambda rate: window_log_likelihoods(foreign, rate).sum())
-    fine = np.minimum(foreign * np.geomspace(0.6, 1.6, 9), 0.5)
-    gains = np.array([window_log_likelihoods(share, error_rate) - clean for share in fine])
-    best = int(np.argmax(gains.sum(axis=1)))
+    coarse = np.array([0.005, 0.012, 0.03, 0.07, 0.13, 0.2, 0.27, 0.34, 0.42, 0.5])
+    scores = [window_log_likelihoods(share, error_rates[0]).sum() for share in coarse]
+    if max(scores) <= clean.sum():
+        return Estimate(0.0, 0.0)
+    foreign = coarse[np.argmax(scores)]
+    fine = np.linspace(max(0.4 * foreign, foreign - 0.06), min(1.7 * foreign, foreign + 0.06, 0.5), 9)
+    gains = max(
+        (np.array([window_log_likelihoods(share, rate) - clean for share in fine]) for rate in error_rates),
+        key=lambda by_share: by_share.sum(axis=1).max(),
+    )
+    best = gains[np.argmax(gains.sum(axis=1))]
     # A window that spans a breakpoint has two bands too, so no few windows may carry the verdict.
-    evidence = np.minimum(gains[best], max(np.quantile(gains[best], 0.5), 0) * 3 + 1).sum()
+    evidence = np.minimum(best, 3 * max(np.median(best), 0) + 1).sum()
     return Estimate(_peak(fine, gains.sum(axis=1)), float(evidence))
 
 
 def _peak(grid: Floats, score: Floats) -> float:
-    """The mean of a posterior that is known on a grid. Tempering it lets the answer fall between the points."""
-    drop = score.max() - score
-    weight = np.exp(-drop / max(np.sort(drop)[2] / 2, 1))
-    return float(np.average(grid, weights=weight))
+    """The top of the parabola through the best point of an even grid and its neighbours."""
+    best = int(np.argmax(score))
+    if best in (0, len(grid) - 1):
+        return float(grid[best])
+    left, top, right = score[best - 1 : best + 2]
+    return float(grid[best] + (grid[1] - grid[0]) * (right - left) / (2 * (2 * top - left - right)))
 
 
 def _surely_homozygous(sites: Sites, sample: int, other: int) -> Bools:
@@ -147,7 +180,7 @@ def _surely_homozygous(sites: Sites, sample: int, other: int) -> Bools:
     before = balanced[place] - balanced[np.maximum(place - 8, 0)]
     after = balanced[np.minimum(place + 9, len(rows))] - balanced[place + 1]
     homozygous = own > 0.96
-    flanked = homozygous & (before >= 2) & (after >= 2)
+    flanked = homozygous & (np.minimum(before, after) >= 1) & (before + after >= 5)
     sure = np.zeros(len(sites), dtype=bool)
     # Where almost none is flanked the sample has lost its hets, and what looks like hets are its mutations.
     sure[rows[flanked]] = flanked.sum() >= 0.15 * homozygous.sum()
@@ -159,6 +192,8 @@ def estimate_against(sites: Sites, sample: int, reference: int) -> Estimate | No
 
     It is for large shares, and is None unless several of that person's homozygous sites plainly have another allele.
     """
+    if not _lists_homozygous_sites(sites, reference):
+        return None
     sites = sites.take(_surely_homozygous(sites, reference, sample))
     sites = sites.take(slice(None, None, len(sites) // 5000 + 1))
     ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
@@ -167,7 +202,7 @@ def estimate_against(sites: Sites, sample: int, reference: int) -> Estimate | No
     reads, genotype = _ReferenceReads(ref, alt), _genotypes(sites)
     # Relatives, who are the usual donors, share more alleles than strangers do.
     genotype = 0.8 * genotype + 0.2 * np.array([0.6, 0.4, 0])[:, None]
-    shares = np.linspace(0, 1, 101)
+    shares = np.arange(101) / 100
     fraction = with_errors(with_bias(shares[:, None] * _DOSES, _REFERENCE_BIAS), 0.002)
     likelihood = np.einsum("sdn,dn->sn", reads.likelihood(fraction), genotype)
     score = np.log(0.95 * likelihood + 0.05 * reads.outlier).sum(axis=1)

@@ -5,6 +5,7 @@ A breakpoint is the index of the first cell after it.
 
 import heapq
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import chdtrc
@@ -30,7 +31,7 @@ def circular_binary_segmentation(values: Floats, weights: Floats, min_width: int
         if arc is not None:
             edges = sorted({first, first + arc[0], first + arc[1], last})
             cuts += edges[1:-1]
-            pieces += zip(edges[:-1], edges[1:], strict=True)
+            pieces += pairwise(edges)
     return sorted(cuts)
 
 
@@ -38,7 +39,7 @@ def propose(track: Track, contig_edges: Ints) -> Ints:
     edges = np.searchsorted(track.cell, contig_edges)
     cuts = [
         first + cut
-        for first, last in zip(edges[:-1], edges[1:], strict=True)
+        for first, last in pairwise(edges)
         for cut in circular_binary_segmentation(
             track.value[first:last], track.weight[first:last], track.min_width, _PROPOSAL_THRESHOLD
         )
@@ -121,7 +122,7 @@ def _merge(evidence: Evidence, edges: Ints, fixed: set[int], alpha: float) -> In
     """Remove the weakest breakpoint and test its neighbours afresh, until all have a p-value under `alpha`."""
     places = edges.tolist()
     before = dict(zip(places[1:], places[:-1], strict=True))
-    after = dict(zip(places[:-1], places[1:], strict=True))
+    after = dict(pairwise(places))
     current: dict[int, float] = {}
     queue: list[tuple[float, int]] = []
 
@@ -164,7 +165,7 @@ def find_edges(tracks: Sequence[Track], contig_edges: Ints, alpha: float) -> Int
     for _ in range(8):
         evidence.measure_waves(edges)
         kept = _merge(evidence, _refine(evidence, edges, fixed), fixed, alpha)
-        if len(kept) == len(edges):
-            return kept
-        edges = kept
+        settled, edges = len(kept) == len(edges), kept
+        if settled:
+            break
     return edges

@@ -88,7 +88,7 @@ def minor_fractions(hets: Sites, segment: Ints, n_segments: int, noise: HetNoise
     beyond_bias = (np.abs(shift).max(axis=1) ** 2 > _BIAS_UNCERTAINTY * noise.shared_variance) | (
         np.ptp(shift, axis=1) > 0.015
     )
-    imbalanced = (log_likelihood - balanced > 2 + len(hets.samples)) & beyond_bias
+    imbalanced = (log_likelihood - balanced > 1 + len(hets.samples) / 2) & beyond_bias
     shift = np.where(imbalanced[:, None] & (np.abs(shift) > 2 * error), np.abs(shift), 0)
     fractions[segment[model.first]] = np.where(model.total(model.depth) > 0, 0.5 - shift, np.nan)
     return fractions

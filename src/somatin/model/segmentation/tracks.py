@@ -90,5 +90,7 @@ def het_tracks(hets: Sites, cell: Ints, noise: HetNoise) -> list[Track]:
         share = trust * (sample != order[0])
         value = (deviation[:, sample] - share * deviation[:, order[0]])[covered]
         variance = (own[:, sample] + noise.shared_variance * (1 - share))[covered]
-        tracks.append(_calibrated(cell[covered], _folded(value, variance), variance, min_width=5))
+        # Badly mapped genes make short runs of skewed hets, and only a second sample can cancel them.
+        min_width = 5 if sample != order[0] else 25 if len(order) > 1 else 10
+        tracks.append(_calibrated(cell[covered], _folded(value, variance), variance, min_width))
     return tracks
