@@ -191,7 +191,7 @@ def _omission(
 def _kept_germline_sites(source: vcf.Vcf, calls: Calls) -> bool:
     command = callers.mutect2_command(source)
     if command is not None:
-        return re.search(r"-genotype[-_]germline[-_]sites(?![ =]false)", command) is not None
+        return re.search(r"-genotype[-_]germline[-_]sites(?![-_]|[ =]false)", command) is not None
     # With no command line, the records tell: by default Mutect2 leaves out sites where the normal looks heterozygous.
     log10_odds_of_het = 3 * calls.normal_alt - 0.3 * (calls.normal_ref + calls.normal_alt)
     return bool((log10_odds_of_het > 10).sum() >= max(5, 0.05 * len(calls)))
