@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import permutations
-from os import PathLike
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from somatin.errors import InputError
 from somatin.genome import Loci, Spans, contig_key
 
 Placed = Sites | Calls | Segments | Depth | Loci | Spans | Mapping[str, int]
-Source = str | PathLike[str]
 
 _REMEDY = "They come from different genome builds. Use one build for all inputs"
 _COMPARED_LOCI = 200_000
@@ -19,7 +18,7 @@ _COMPARED_LOCI = 200_000
 _MIN_DISAGREEING, _MIN_DISAGREEING_SHARE = 3, 0.25
 
 
-def check_same_build(inputs: Mapping[Source, Placed | None] | Mapping[PathLike[str], Placed | None]) -> None:
+def check_same_build(inputs: Mapping[Any, Placed | None]) -> None:
     """Raise InputError if two inputs cannot be on one build.
 
     Each entry is a file's path and what was read from it: a table, or just its contig lengths. The signs are a contig

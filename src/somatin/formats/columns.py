@@ -21,10 +21,26 @@ MISSING = frozenset({"", ".", "-", "na", "nan", "n/a", "#n/a", "<na>", "null", "
 _CONTIG_NAME = re.compile(r"[0-9A-Za-z!$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*")
 _SPACERS = str.maketrans({" ": None, "\xa0": None, "\u202f": None, "'": None, "\u2019": None, "\u2212": "-"})
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
+# Numbers that show which mark is the decimal one: 0,123 and 1,5 and 1.234.567 all mean the comma.
+_DECIMAL = {
+    mark: re.compile(
+        rf"^ *-?(0[{mark}]\d+|[\d{other}]+[{mark}](\d\d?|\d{{4,}})|\d{{1,3}}([{other}]\d{{3}}){{2,}}) *$", re.MULTILINE
+    )
+    for mark, other in (",.", ".,")
+}
 
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
+
+
+def find_decimal_mark(columns: Sequence[list[str]]) -> str:
+    """The decimal mark of a table whose numbers could be misread; empty if there is no such risk, or no telling."""
+    text = "\n".join(map("\n".join, columns))
+    if "," not in text and not re.search(r"\.\d{3}\.\d{3}", text):
+        return ""
+    marks = [mark for mark, proof in _DECIMAL.items() if proof.search(text)]
+    return marks[0] if len(marks) == 1 else ""
 
 
 def plain_integers(text: str) -> Ints | None:
@@ -43,7 +59,7 @@ class Column:
     name: str
     path: Path
     lines: Ints
-    decimal_comma: bool = False  # the file is known to write 1,5 for one and a half
+    decimal_mark: str = ""  # where the rest of the file shows it
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name} is {quoted(self.cells[row])}, {problem}", self.path, int(self.lines[row]))
@@ -53,13 +69,16 @@ class Column:
             raise self.fault(int(np.argmin(good)), f"but must be {wanted}. Correct it or remove the row")
 
     def text(self) -> list[str]:
-        return [cell.strip() for cell in self.cells]
+        return list(map(str.strip, self.cells))
 
     def numbers(self, low: float = -math.inf, high: float = math.inf, *, whole: bool = False) -> Floats:
         """The cells as numbers from `low` to `high`; NaN where one is missing."""
+        values: Floats
         integers = plain_integers(",".join(self.cells))
         if integers is not None and len(integers) == len(self.cells):
             values = integers.astype(np.float64)
+        elif self.decimal_mark == ",":
+            values = self._untidy_numbers(whole)
         else:
             try:
                 values = np.array(self.cells, dtype=np.float64)
@@ -96,16 +115,14 @@ class Column:
 
     def _grouping_mark(self, cells: list[str], whole: bool) -> str:
         """The mark that parts thousands in this column, if it has one. `1,234` alone could be either kind."""
-        if any(cell.count(".") > 1 or 0 <= cell.find(".") < cell.find(",") for cell in cells):
+        if self.decimal_mark == "," or any(
+            cell.count(".") > 1 or 0 <= cell.find(".") < cell.find(",") for cell in cells
+        ):
             return "."
         with_comma = [row for row, cell in enumerate(cells) if "," in cell]
         if not with_comma or not all(_GROUPED[","].fullmatch(cells[row].partition(".")[0]) for row in with_comma):
             return ""
-        if any("." in cell or cell.count(",") > 1 for cell in cells):
-            return ","
-        if self.decimal_comma:
-            return ""
-        if whole:
+        if whole or self.decimal_mark == "." or any("." in cell or cell.count(",") > 1 for cell in cells):
             return ","
         raise self.fault(with_comma[0], "where the comma could mark decimals or thousands. Write it with a point")
 
@@ -120,9 +137,9 @@ class ContigCodes:
     def encode(self, column: Column) -> Ints:
         codes, added = {}, []
         for cell in dict.fromkeys(column.cells):
-            name = cell.strip()
+            name = re.sub(r"^(\d+)[.,]0+$", r"\1", cell.strip())  # a column of numbers, written as decimals
             if contig_key(name) not in self._by_key:
-                if not _CONTIG_NAME.fullmatch(name):
+                if not _CONTIG_NAME.fullmatch(name) or name.lower() in ("total", "sum"):
                     raise column.fault(column.cells.index(cell), "which is not a contig's name. Correct the row")
                 self._by_key[contig_key(name)] = len(self._by_key)
                 added.append(name)

@@ -1,5 +1,7 @@
 """The depth table: `#chrom start end`, optionally `gc` and `control`, then one column of mean depth a sample."""
 
+import logging
+import re
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from pathlib import Path
@@ -9,9 +11,12 @@ import numpy as np
 from somatin.data import Depth
 from somatin.errors import InputError
 from somatin.formats.columns import ContigCodes, Growing, sample_names, sorting_order
+from somatin.formats.names import listed
 from somatin.formats.tables import CHROM, Table, column_key, format_cell, has_columns, open_table, unprotect
 from somatin.formats.text import create_text
 from somatin.genome import Spans
+
+log = logging.getLogger(__name__)
 
 FORMAT_LINE = "##somatin_format=depth/1"
 
@@ -19,6 +24,7 @@ _START = ("start", "chromStart")
 _END = ("end", "chromEnd", "stop")
 _SAMPLES_LINE = "##somatin_samples="
 _MAX_DEPTH = 10**9
+_NUMBER = re.compile(r"\s*-?[.,]?\d[\d.,\s]*([eE][+-]?\d+)?\s*$")
 
 
 def read_depth(path: Path) -> Depth:
@@ -29,6 +35,7 @@ def read_depth(path: Path) -> Depth:
         raise InputError("was written by a later somatin. Upgrade somatin", path)
     chrom, start, end = (_first(table, aliases) for aliases in (CHROM, _START, _END))
     extras, columns = _roles(table, {chrom, start, end})
+    columns = _with_numbers(table, columns)
     if not columns:
         raise InputError(f"has no sample column. Give {wanted}", path, table.header_line)
     samples = sample_names([unprotect(table.names[index]) for index in columns], path, table.header_line)
@@ -73,6 +80,17 @@ def _roles(table: Table, taken: set[int]) -> tuple[dict[str, int], list[int]]:
         if index not in certain and column_key(table.names[index]) in ("gc", "control"):
             extras.setdefault(column_key(table.names[index]), index)
     return extras, [index for index in others if index not in extras.values()]
+
+
+def _with_numbers(table: Table, columns: list[int]) -> list[int]:
+    """Leave out columns that hold no numbers, such as gene names or remarks."""
+    for cells in table.chunks():
+        if len(cells):
+            wordy = [index for index in columns if not any(map(_NUMBER.match, cells.columns[index]))]
+            if wordy:
+                log.warning("%s: left out %s, with no depths", table.path, listed([table.names[i] for i in wordy]))
+            return [index for index in columns if index not in wordy]
+    return columns
 
 
 def write_depth(path: Path, chunks: Iterable[Depth], *, samples: Sequence[str]) -> None:

@@ -74,7 +74,9 @@ def read_lumosvar(path: Path, locator: Locator) -> Sheet:
         option: locator.file(values[key], key, settings.lines[key]) for key, option in _FILES.items() if key in values
     }
     options |= {
-        name: settings.number(key, values[key], *rule) for key, (name, *rule) in _NUMBERS.items() if key in values
+        name: settings.number(key, values[key], kind, low, high)
+        for key, (name, kind, low, high) in _NUMBERS.items()
+        if key in values
     }
     if "snpVCFpath" in values:
         options["population"] = _population(settings, locator)

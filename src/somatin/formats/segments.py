@@ -19,6 +19,7 @@ MAX_SEGMENT_BYTES = 200 * MEGABYTE
 COLUMNS = ("chrom", "start", "end", "sample", "n_targets", "n_hets", "log2_ratio", "minor_fraction", "baseline")
 
 _SAMPLE = ("sample", "ID", "sample_id", "Tumor_Sample_Barcode")
+_ONE_SEGMENTATION = "Give one segmentation, of one tumor"
 _SEX_CHROMOSOMES = {"23": "X", "24": "Y"}
 
 
@@ -33,9 +34,11 @@ def read_segments(path: Path, *, purity: float | None = None, tumor: str | None 
     tool's cohort file, and names the single sample of the result. Our own file keeps all its samples.
     """
     wanted = "segments from somatin, AllelicCapSeg, GATK ModelSegments, ASCAT, FACETS, PURPLE or CNVkit"
-    table = open_table(path, lambda keys: _tool_for(keys) is not None, wanted, max_bytes=MAX_SEGMENT_BYTES)
+    is_hets = has_columns("position", "ref_count", "alt_count")
+    table = open_table(path, lambda keys: bool(_tool_for(keys)) or is_hets(keys), wanted, max_bytes=MAX_SEGMENT_BYTES)
     tool = _tool_for({column_key(name) for name in table.names})
-    assert tool is not None
+    if tool is None:
+        raise InputError("holds allele counts, not segments. Give it with --tumor-hets or --normal-hets", path)
     cells = table.read()
     if tool.name == "CNVkit":  # it can write a segment of no bins, which ends before it starts
         cells = cells.take(np.flatnonzero(cells.column("probes").counts() != 0).tolist())
@@ -53,10 +56,15 @@ def read_segments(path: Path, *, purity: float | None = None, tumor: str | None 
     measures = tool.measure(cells, purity)
     places = np.column_stack([spans.contig, spans.start, spans.end])
     _, first, segment = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    segment = segment.ravel()
 
     def by_sample(values: Floats) -> Floats:
         wide = np.full((len(first), len(samples)), np.nan)
-        wide[segment.ravel(), sample] = values
+        wide[segment, sample] = values
+        lost = np.flatnonzero(~np.isclose(wide[segment, sample], values, equal_nan=True))
+        if len(lost):
+            line = int(cells.lines[segment == segment[lost[0]]][-1])
+            raise InputError(f"this segment is listed twice, with other values. {_ONE_SEGMENTATION}", path, line)
         return wide
 
     n_hets = cells.column(*N_HETS).counts()
@@ -109,7 +117,7 @@ def _without_overlaps(segments: Segments, cells: Cells, rows: np.ndarray) -> Seg
     length = spans.end - spans.start
     mixed = np.flatnonzero(np.minimum(shared, length) > np.maximum(length / 2, 100_000))
     if len(mixed):
-        message = "this segment lies largely within another. Give one segmentation, of one tumor"
+        message = f"this segment lies largely within another. {_ONE_SEGMENTATION}"
         raise InputError(message, cells.table.path, int(cells.lines[rows[mixed[0]]]))
     return replace(segments, spans=replace(spans, start=spans.start + shared)).take(length > shared)
 

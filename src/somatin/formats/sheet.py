@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
@@ -78,7 +79,7 @@ def _open(path: Path) -> Table:
 
 def _names(column: Column) -> list[str]:
     """Names are text whatever they look like: `001` and `NA` stay as they are."""
-    names = column.text()
+    names = [unicodedata.normalize("NFC", name) for name in column.text()]
     for row, name in enumerate(names):
         require_unicode(name, column.path, int(column.lines[row]))
         if not name:
@@ -114,7 +115,7 @@ def _samples(cells: Cells, locator: Locator) -> Iterator[SheetSample]:
     sexes = _choices(cells.column("sex", "gender"), _SEX, "XX, XY or blank")
     tissues = _choices(cells.column("tissue"), _TISSUE, "blood, adjacent or blank")
     purity = cells.column("purity")
-    purities = replace(purity, decimal_comma=True).numbers()
+    purities = purity.numbers()
     purity.require(~((purities < 0) | (purities > 1)), "a fraction from 0 to 1, such as 0.7, or a percentage with %")
     paths = {name: cells.column(name).text() for name in ("bam", "bai", "cram", "crai", "vcf", "segments", "hets")}
     for row, line in enumerate(cells.lines.tolist()):
@@ -216,6 +217,6 @@ def _with_sarek_calls(sheet: Sheet, table: Table, locator: Locator) -> Sheet:
         raise InputError(f"{message}. Give the variantcalled.csv of a run that called pairs", table.path)
     notices = sheet.notices
     if unmatched:
-        message = f"The calls of {listed(list(dict.fromkeys(unmatched)))} are not of a tumor in the sheet and its first normal"
+        message = f"The calls of {listed(sorted(set(unmatched)))} are not of a listed tumor and its first normal"
         notices += (Notice("unmatched_calls", f"{message}, so they are not used. Run those pairs on their own"),)
     return Sheet(tuple(samples.values()), sheet.options, notices)

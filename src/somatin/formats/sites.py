@@ -57,7 +57,7 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
     for records in source.chunks():
         alleles = records.alleles
         has_population |= records.has_info("POP_AF")
-        has_counts |= "AD" in records.fields(0)
+        has_counts |= records.has_format("AD")
         counts = allele_depths(records, range(len(source.samples)))
         arrays.append(
             contig=contigs.encode(records.column(vcf.CHROM))[alleles.record],
@@ -102,7 +102,7 @@ def allele_depths(records: vcf.Records, samples: Iterable[int]) -> Floats:
         depths = records.counts(sample, "AD")
         ref, alt = depths.at(alleles.record, 0), depths.at(alleles.record, alleles.index)
         lone = (depths.width[alleles.record] == 1) & ~np.isnan(ref)
-        if lone.any() and "RD" in records.fields(sample):
+        if lone.any() and records.has_format("RD"):
             alt = np.where(lone & (alleles.index == 1), ref, alt)
             ref = np.where(lone, records.counts(sample, "RD").at(alleles.record, 0), ref)
         unknown = np.isnan(ref) | np.isnan(alt)  # half a count would read as a fraction of 0 or 1

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from somatin.errors import InputError
-from somatin.formats.columns import Column, is_missing
-from somatin.formats.text import GIGABYTE, create_text, read_blocks, read_lines
+from somatin.formats.columns import Column, find_decimal_mark, is_missing
+from somatin.formats.text import GIGABYTE, create_text, read_blocks, read_lines, require_unicode
 from somatin.genome import Ints
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ CHROM = ("chrom", "chromosome", "chr", "contig", "seqnames")
 DELIMITERS = ("\t", ",", ";", "|", " ")
 
 _MAX_TITLE_LINES = 50
-_FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.]*$))")
+_FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.]*+(?:[eE][+-]?\d+)?$))")
 _COMMENT = re.compile(r"\s*#(?!\d)")  # "#12" is somebody's name for a patient
 _NAME_COLUMNS = ("chrom", "sample", "patient", "tumor", "normal", "ref", "alt", "baseline")
 
@@ -65,9 +66,13 @@ class Cells:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @cached_property
+    def _decimal_mark(self) -> str:
+        return find_decimal_mark(self.columns)
+
     def at(self, index: int) -> Column:
         table = self.table
-        return Column(self.columns[index], table.names[index], table.path, self.lines, table.delimiter == ";")
+        return Column(self.columns[index], table.names[index], table.path, self.lines, self._decimal_mark)
 
     def column(self, *aliases: str) -> Column:
         """The first of the named columns that the table has; empty cells if it has none."""
@@ -244,6 +249,8 @@ def read_table(path: Path, *, required: Sequence[str] = (), text: Collection[str
     for index, name in enumerate(cells.table.names):
         name = spelling.get(column_key(name), unprotect(name))
         column = cells.at(index)
+        for cell in {name, *column.cells}:
+            require_unicode(cell, path)
         keep = name in text or name in _NAME_COLUMNS
         frame[name] = pd.Series([unprotect(cell) for cell in column.text()], dtype=object) if keep else _typed(column)
     return pd.DataFrame(frame)
@@ -268,7 +275,7 @@ def format_cell(value: Any) -> str:
     if value is None or value != value:
         return "NA"
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+        return f"{value:.0f}" if 1e5 <= abs(float(value)) < 1e15 else f"{value:.6g}"
     if not isinstance(value, str):
         return str(value)
     text = protect(re.sub(r"[\t\r\n]", " ", value))

@@ -1,5 +1,6 @@
 """A call-stats file or MAF as VCF records. Its own columns become INFO fields."""
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -68,17 +69,14 @@ def _columns(cells: Cells, keys: dict[int, str], in_dbsnp: list[bool]) -> list[l
     for row, *variant in zip(found.rows.tolist(), map(str, found.pos.tolist()), found.ref, found.alt, strict=True):
         pos[row], ref[row], alt[row] = variant
     fields = [["DB" * flag for flag in in_dbsnp]]
-    for index, key in keys.items():
-        texts = cells.at(index).text()
-        written = {text: f"{key}={vcf.escape_info(text)}" if text else "" for text in set(texts)}
-        fields.append([written[text] for text in texts])
+    fields += [vcf.info_fields(key, cells.at(index).text()) for index, key in keys.items()]
     info = [";".join(filter(None, row)) for row in zip(*fields, strict=True)]
     depths = [
         [
-            "." if np.isnan(pair).any() or allele == "." else "{:.0f},{:.0f}".format(*pair)
+            "." if math.isnan(sum(pair)) or allele == "." else "{:.0f},{:.0f}".format(*pair)
             for pair, allele in zip(counts, alt, strict=True)
         ]
-        for counts in counts_of(cells).swapaxes(0, 1)
+        for counts in counts_of(cells).swapaxes(0, 1).tolist()
     ]
     blank = ["."] * len(cells)
     return [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +54,7 @@ def variants(cells: Cells) -> Variants:
         ref, alt, other, flanks = (text.upper() for text in alleles)
         alt = other if alt == ref and other else alt
         if "-" in (ref, alt) and ref != alt:
-            # VCF puts the base before an indel into both alleles. vcf2maf keeps it among the flanks; else it is unknown.
+            # VCF puts the base before an indel into both alleles. Only vcf2maf keeps it, among the flanks.
             ref, alt = ref.strip("-"), alt.strip("-")
             anchor = flanks[1] if len(flanks) == len(ref) + 3 and flanks[2:-1] == ref else "N"
             pos, ref, alt = max(pos - bool(ref), 0), anchor + ref, anchor + alt
@@ -189,5 +189,4 @@ def _frequencies(cells: Cells) -> Floats:
     if not cells.table.has(*_FREQUENCY):
         return np.full(len(cells), np.nan)
     column = cells.column(*_FREQUENCY)
-    column.cells[:] = [cell.split("&")[0] for cell in column.cells]
-    return np.nan_to_num(column.numbers(0, 1))
+    return np.nan_to_num(replace(column, cells=[cell.split("&")[0] for cell in column.cells]).numbers(0, 1))

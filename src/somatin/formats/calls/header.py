@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import pysam
 
 from somatin.formats import vcf
 from somatin.genome import contig_key
 
 _UNDECLARED = "Not declared by the caller"
-_KEY = re.compile(r"[A-Za-z0-9_][\w.+/:@-]*", re.ASCII)
+_KEY = re.compile(r'[^\s,"<>]+')
 _INFO_FIELD = re.compile(r";([^=;]+)(?:=([^;]*))?")
 _USUAL_FORMATS = {"GT": ("1", "String"), "AD": (".", "Integer"), "DP": ("1", "Integer")}
 _NUMBERS = {
@@ -25,11 +28,23 @@ def _fitting_type(declared: str, values: Iterable[str]) -> str:
     return next((name for name in choices if _NUMBERS[name].fullmatch(text)), "String")
 
 
+def _is_readable(line: str) -> bool:
+    """Whether htslib takes a header line. One that it would skip is dropped, and what it declared is declared anew."""
+    if not line.startswith(("##INFO", "##FORMAT", "##FILTER")):
+        return True
+    try:
+        with vcf.quiet_htslib():
+            pysam.VariantHeader().add_line(line.encode(errors="replace").decode())
+    except ValueError:
+        return False
+    return True
+
+
 class HeaderMender:
     """Sees every record, then declares the contigs, filters and fields that the header lacks or has wrongly typed."""
 
     def __init__(self, source: vcf.Vcf) -> None:
-        self._source = source
+        self._source = source = replace(source, header=tuple(filter(_is_readable, source.header)))
         self._filters: dict[str, None] = {}
         self._declared = {
             (kind, key): match[1] if (match := re.search(r"[<,]\s*Type=(\w+)", text)) else "String"
@@ -38,9 +53,11 @@ class HeaderMender:
         }
         self._types = dict(self._declared)
 
-    def see(self, records: vcf.Records) -> None:
+    def see_filters(self, records: vcf.Records) -> None:
         for text in dict.fromkeys(records.columns[vcf.FILTER]):
             self._filters |= dict.fromkeys(text.split(";"))
+
+    def see_fields(self, records: vcf.Records) -> None:
         infos: dict[str, set[str]] = {}
         for key, value in dict.fromkeys(_INFO_FIELD.findall(";" + ";".join(records.columns[vcf.INFO]))):
             infos.setdefault(key, set()).add(value)
@@ -71,10 +88,10 @@ class HeaderMender:
         lines += [
             vcf.filter_line(key, _UNDECLARED)
             for key in self._filters
-            if key not in known_filters and re.fullmatch(r'[^\s,"<>]+', key)
+            if key not in known_filters and _KEY.fullmatch(key)
         ]
         for (kind, key), type in self._types.items():
-            if (kind, key) not in self._declared and _KEY.fullmatch(key):
+            if (kind, key) not in self._declared and key != "." and _KEY.fullmatch(key):
                 number = "0" if type == "Flag" else _USUAL_FORMATS.get(key, ".")[0] if kind == "FORMAT" else "."
                 lines.append(vcf.field_line(kind, key, number, type, _UNDECLARED))
         return lines

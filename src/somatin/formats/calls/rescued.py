@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pysam
 from numpy.typing import NDArray
 
 from somatin import __version__
 from somatin.data import Calls
+from somatin.errors import InputError
 from somatin.formats import vcf
 from somatin.formats.calls import marks
 from somatin.formats.calls.as_vcf import table_as_vcf
@@ -51,7 +53,8 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
     """
     info = [column for column in info if column.id not in (marks.RESCUED, marks.OLD_FILTER)]
     chunks: Callable[[], Iterator[vcf.Records]]
-    if vcf.is_vcf(source):
+    is_vcf = vcf.is_vcf(source)
+    if is_vcf:
         original = vcf.open_vcf(source, MAX_CALLS_BYTES)
         chunks = lambda: marks.callers_records(original)  # noqa: E731
     else:
@@ -59,9 +62,12 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
 
     mender, contigs, places = HeaderMender(original), ContigCodes(), Growing()
     for records in chunks():
-        mender.see(records)
+        mender.see_filters(records)
+        if is_vcf:
+            mender.see_fields(records)
         places.append(contig=contigs.encode(records.column(vcf.CHROM)), pos=records.column(vcf.POS).positions())
-    contig, pos = places.pop("contig"), places.pop("pos")
+        places.append(line=records.lines)
+    contig, pos, source_lines = places.pop("contig"), places.pop("pos"), places.pop("line")
     header = [line for line in mender.lines(contigs.names) if not line.startswith(marks.OWN_HEADER)]
     header += [
         f"##{marks.VERSION_KEY}={__version__}",
@@ -87,12 +93,31 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
     if order is not None:
         log.info("%s is not sorted by position; its rescued VCF is, so that it can be indexed", Path(source).name)
     vcf.write_vcf(path, header, lines() if order is None else np.array(list(lines()), dtype=object)[order])
+    fault = _first_unreadable(path)
+    if fault is not None:
+        line = source_lines[fault if order is None else order[fault]] if fault < len(pos) else None
+        raise InputError("this is not valid VCF. `bcftools view` will say why; correct or remove it", source, line)
+
+
+def _first_unreadable(path: Path) -> int | None:
+    """The first record that htslib rejects, or that makes it invent a header line. We parse only the fields we use."""
+    read = 0
+    try:
+        with vcf.quiet_htslib(), pysam.VariantFile(str(path)) as stream:
+            declared = len(stream.header.records)
+            for _ in stream:
+                if len(stream.header.records) != declared:
+                    return read
+                read += 1
+    except (OSError, ValueError):
+        return read
+    return None
 
 
 def _annotated(records: vcf.Records, first_row: int, rescued: Bools, info: Sequence[InfoColumn]) -> list[list[str]]:
     """A chunk's columns with our fields added. Its alleles are the rows of the calls from `first_row` on."""
     columns = list(records.columns)
-    filters, infos = list(columns[vcf.FILTER]), list(columns[vcf.INFO])
+    filters, infos = ([text or "." for text in columns[index]] for index in (vcf.FILTER, vcf.INFO))
     rows: dict[int, dict[int, int]] = {}
     alleles = zip(records.alleles.record.tolist(), records.alleles.index.tolist(), strict=True)
     for row, (record, index) in enumerate(alleles, first_row):

@@ -20,7 +20,6 @@ MAX_CALLS_BYTES = 20 * GIGABYTE
 class Verdicts:
     passed: Bools
     normal_only: Bools  # rejected, and by none but the given filters
-    unfiltered: Bools
 
 
 def judge_filters(filters: Sequence[str], normal_filters: frozenset[str]) -> Verdicts:
@@ -28,8 +27,8 @@ def judge_filters(filters: Sequence[str], normal_filters: frozenset[str]) -> Ver
     known = {}
     for text in set(filters):
         failed = {name.strip() for name in text.replace(",", ";").split(";")} - {"PASS", ".", ""}
-        known[text] = "PASS" in text and not failed, bool(failed) and failed <= normal_filters, text in (".", "")
-    return Verdicts(*np.array([known[text] for text in filters], dtype=bool).reshape(-1, 3).T)
+        known[text] = "PASS" in text and not failed, bool(failed) and failed <= normal_filters
+    return Verdicts(*np.array([known[text] for text in filters], dtype=bool).reshape(-1, 2).T)
 
 
 def unfiltered_notice(path: Path, step: str) -> Notice:
@@ -59,7 +58,7 @@ class CallsBuilder:
 
     def add(self, record: Ints, counts: Floats, passed: Bools, rescuable: Bools, pop_af: Floats, dbsnp: Bools) -> None:
         """`counts` is [rows, tumor and normal, ref and alt], NaN where missing."""
-        known = ~np.isnan(counts).any(axis=2)
+        known = ~np.isnan(counts.sum(axis=2))
         self.has_counts |= known.any(axis=0)
         whole = np.where(known[:, :, None], counts, 0).astype(np.int32)
         rescuable = rescuable & ~passed & known.all(axis=1) & (whole[:, 0, 1] > 0)
@@ -69,7 +68,7 @@ class CallsBuilder:
 
     def build(self, *, judge_tumor: bool, **description: Any) -> Calls:
         counts = "tumor_ref", "tumor_alt", "normal_ref", "normal_alt"
-        arrays = {
+        arrays: dict[str, Any] = {
             name: self._arrays.pop(name) for name in ("record", *counts, "passed", "rescuable", "pop_af", "in_dbsnp")
         }
         return Calls(loci=self.loci.build(), judge_tumor=arrays["rescuable"] & judge_tumor, **arrays, **description)
