@@ -95,6 +95,7 @@ def test_counts_without_a_full_ad(tmp_path, format, cell):
     [
         ('##GATKCommandLine=<ID=Mutect2,CommandLine="Mutect2 --genotype-germline-sites false">', "20,20", "mutect2"),
         ('##GATKCommandLine=<ID=Mutect2,CommandLine="Mutect2 --genotype-germline-sites true">', "40,0", None),
+        ('##GATKCommandLine=<ID=Mutect2,CommandLine="--genotype-germline-sites-fraction 1.0">', "20,20", "mutect2"),
         ("##no_command=1", "40,2", "mutect2"),
         ("##no_command=1", "20,20", None),
         ("##bcftools_viewCommand=view -f PASS in.vcf", "40,0", "all"),

@@ -20,7 +20,7 @@ LENGTHS = {"chr1": 10**6, "chr2": 10**6}
 
 def random_sites(size=200):
     rng = np.random.default_rng(0)
-    alleles = rng.choice(np.array(["A", "C", "GT"], dtype=object), (2, size))
+    alleles = [rng.choice(np.array(choices, dtype=object), size) for choices in (["A", "GT"], ["C", "GA"])]
     loci = Loci(tuple(LENGTHS), np.sort(rng.integers(0, 2, size)), np.arange(1, size + 1), *alleles)
     quality = ReadQuality(*rng.integers(0, 99, (2, size, 3)), *rng.integers(0, 10**6, (7, size, 3, 2)))
     control = ControlQuality(*rng.choice([np.nan, 0, 0.5, 30], (4, size)))
@@ -54,13 +54,13 @@ def test_no_sites(tmp_path):
 def test_counts_agree_with_htslib(public_data, name):
     with pysam.VariantFile(public_data / "callers" / name) as stream:
         expected = [
-            (row.chrom, row.pos, alt, [[sample["AD"][0], sample["AD"][index]] for sample in row.samples.values()])
+            (row.chrom, row.pos, [[sample["AD"][0], sample["AD"][index]] for sample in row.samples.values()])
             for row in stream
-            for index, alt in enumerate(row.alts, 1)
+            for index in range(1, len(row.alleles))
         ]
     sites = read_sites(public_data / "callers" / name)
     counts = np.dstack([sites.ref_count, sites.alt_count]).tolist()
-    assert list(zip(sites.loci.chrom, sites.loci.pos, sites.loci.alt, counts, strict=True)) == expected
+    assert list(zip(sites.loci.chrom, sites.loci.pos, counts, strict=True)) == expected
 
 
 def test_every_container(tmp_path):
@@ -91,6 +91,11 @@ def test_untidy_records(tmp_path):
     assert sites.ref_count.tolist() == [[5, 0], [0, 3], [9, 0], [9, 0]]
     assert sites.alt_count.tolist() == [[4, 0], [0, 4], [2, 0], [4, 0]]
     assert sites.has_population and sites.pop_af.tolist() == [0, 0, 0.1, 0.2]
+
+
+def test_alleles_lose_the_padding_of_their_neighbours(tmp_path):
+    loci = read_sites(save(tmp_path, vcf_text(record(ref="CTT", alt="C,CT,GTT,CTTT,GAA")))).loci
+    assert (loci.ref.tolist(), loci.alt.tolist()) == (["CTT", "CT", "C", "C", "CTT"], ["C", "C", "G", "CT", "GAA"])
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,17 @@ class Alleles:
     alt: list[str]
 
 
+def _trimmed(refs: list[str], alts: list[str]) -> tuple[list[str], list[str]]:
+    """Drop the last bases that a pair shares only because another allele of its record is longer."""
+    refs, alts = list(refs), list(alts)
+    for row in [row for row, ref in enumerate(refs) if len(ref) > 1 and len(alts[row]) > 1]:
+        ref, alt, shared = refs[row], alts[row], 0
+        while shared + 1 < min(len(ref), len(alt)) and ref[-1 - shared] == alt[-1 - shared]:
+            shared += 1
+        refs[row], alts[row] = ref[: len(ref) - shared], alt[: len(alt) - shared]
+    return refs, alts
+
+
 class Records:
     """A chunk of a VCF's records, by column."""
 
@@ -65,7 +76,7 @@ class Records:
         refs, alts = self.columns[REF], self.columns[ALT]
         usable = {text: [_BASES.fullmatch(part) for part in text.split(",")] for text in {*refs, *alts}}
         if all(len(parts) == 1 and parts[0] for parts in usable.values()):
-            return Alleles(np.arange(len(self)), np.ones(len(self), dtype=np.int64), refs, alts)
+            return Alleles(np.arange(len(self)), np.ones(len(self), dtype=np.int64), *_trimmed(refs, alts))
         rows = [
             (record, index, ref, alt[0])
             for record, (ref, text) in enumerate(zip(refs, alts, strict=True))
@@ -74,7 +85,7 @@ class Records:
             if alt
         ]
         record, index = (np.array([row[part] for row in rows], dtype=np.int64) for part in (0, 1))
-        return Alleles(record, index, [row[2] for row in rows], [row[3] for row in rows])
+        return Alleles(record, index, *_trimmed([row[2] for row in rows], [row[3] for row in rows]))
 
     @cached_property
     def _info(self) -> list[str]:
