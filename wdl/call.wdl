@@ -38,7 +38,6 @@ workflow SomatinCall {
     File? hotspots
     File? hotspots_index
     File? panel
-    File? panel_index
     String? tissue
     String? sex
     String docker
@@ -59,7 +58,7 @@ workflow SomatinCall {
       force_sites = flatten(tumor_calls),
       fasta = fasta, fasta_indexes = fasta_indexes, intervals = intervals,
       population = population, population_indexes = population_indexes,
-      hotspots = hotspots, hotspots_index = hotspots_index, panel = panel, panel_index = panel_index,
+      hotspots = hotspots, hotspots_index = hotspots_index, panel = panel,
       stem = stem, docker = docker, preemptible = preemptible
   }
 

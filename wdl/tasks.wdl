@@ -17,7 +17,6 @@ task Pileup {
     File? hotspots
     File? hotspots_index
     File? panel
-    File? panel_index
     Array[File] force_sites
     String stem
     String docker

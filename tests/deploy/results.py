@@ -3,6 +3,8 @@
 import gzip
 import json
 
+import numpy as np
+
 _NOT_PATIENTS = {"inputs", "multiqc", "pipeline_info"}
 
 
@@ -10,6 +12,9 @@ def contents(path):
     """What a file says, without the record of where its inputs lay and how the work was split."""
     if path.suffix in (".tbi", ".csi", ".html"):
         return path.stat().st_size > 0
+    if path.suffix == ".npz":
+        with np.load(path) as archive:
+            return {name: archive[name].tobytes() for name in archive}
     data = path.read_bytes()
     text = (gzip.decompress(data) if path.suffix == ".gz" else data).decode()
     if path.suffix == ".json":

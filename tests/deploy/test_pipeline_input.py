@@ -58,7 +58,7 @@ ONE_PAIR_FAILS = [
 def test_odd_input_stays_text_and_bad_patients_are_named_at_the_end(inputs, tmp_path, somatin):
     pair = {"patient": "<script>", "sample": "a b_vs_-x", "variantcaller": "mutect2", "vcf": inputs / "T1/mutect2.vcf"}
     somatin("panel", inputs / "N1.bam", inputs / "N2.bam", *reference_options(inputs)[:6], "--prefix", inputs / "my")
-    options = (*reference_options(inputs), "--panel", inputs / "my.panel.vcf.gz")
+    options = (*reference_options(inputs), "--panel", inputs / "my.panel.npz")
     options += ("--variantcalled", write_sheet(inputs / "variantcalled.csv", [pair]))
     good = write_sheet(inputs / "good.csv", GOOD, delimiter=";")
     somatin("run", good, *options, "--outdir", tmp_path / "expected")

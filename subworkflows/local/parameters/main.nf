@@ -102,13 +102,14 @@ def indexesOf(List paths, List suffixes) {
 // The sheet and the reference files, in the shapes that the modules take.
 def inputFiles(Map settings) {
     def sheet = namedFiles(settings, 'input').first()
-    def indexed = [fasta: ['.fai', '.gzi'], population: ['.tbi', '.csi'], hotspots: ['.tbi', '.csi'], panel: ['.tbi', '.csi']]
+    def indexed = [fasta: ['.fai', '.gzi'], population: ['.tbi', '.csi'], hotspots: ['.tbi', '.csi']]
     def references = indexed.collectEntries { name, suffixes ->
         def paths = namedFiles(settings, name)
         [name, [[id: name], paths, indexesOf(paths, suffixes)]]
     }
     return references + [
         intervals: [[id: 'intervals'], namedFiles(settings, 'intervals')],
+        panel: [[id: 'panel'], namedFiles(settings, 'panel')],
         sheet: [sheet, namedFiles(settings, 'variantcalled'), sheet.parent.toUriString()],
     ]
 }

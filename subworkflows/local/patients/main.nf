@@ -31,9 +31,10 @@ workflow PATIENTS {
     ch_patients = ch_listed
         .map { patients -> [patients] }
         .combine(ch_problems)
-        .flatMap { patients, problems ->
+        .map { patients, problems ->
             stopAtProblems(patients.collect { patient -> patient + [problem: patient.problem ?: problems[patient.meta.id]] }, settings)
         }
+        .flatMap()
 
     emit:
     ch_patients // [ meta:, reads:, indexes:, force_sites:, pairs:, problem: null unless --keep_going let one through ]

@@ -13,7 +13,7 @@ workflow BAM_CALL_SOMATIN {
     intervals // value: [ meta, bed or [] ]
     population // value: [ meta, [ VCFs ], [ indexes ] ]
     hotspots // value: [ meta, file or [], index or [] ]
-    panel // value: [ meta, file or [], index or [] ]
+    panel // value: [ meta, file or [] ]
     shards // pileup tasks a patient, or 0 to go by the size of the reads
 
     main:

@@ -10,7 +10,7 @@ workflow BAM_PILEUP_SOMATIN {
     intervals // value: [ meta, bed or [] ]
     population // value: [ meta, [ VCFs ], [ indexes ] ]
     hotspots // value: [ meta, file or [], index or [] ]
-    panel // value: [ meta, file or [], index or [] ]
+    panel // value: [ meta, file or [] ]
     shards // tasks a patient, or 0 to go by the size of the reads
 
     main:

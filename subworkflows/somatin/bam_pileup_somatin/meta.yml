@@ -20,7 +20,7 @@ input:
 - hotspots:
     description: 'value: [ meta, file or [], index or [] ]'
 - panel:
-    description: 'value: [ meta, file or [], index or [] ]'
+    description: 'value: [ meta, file or [] ]'
 - shards:
     description: tasks a patient, or 0 to go by the size of the reads
 output:

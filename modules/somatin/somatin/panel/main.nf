@@ -12,7 +12,7 @@ process SOMATIN_PANEL {
     tuple val(meta4), path(population, stageAs: 'population/*'), path(population_indexes, stageAs: 'population/*')
 
     output:
-    tuple val(meta), path('*.panel.vcf.gz'), path('*.panel.vcf.gz.{tbi,csi}'), emit: panel
+    tuple val(meta), path('*.panel.npz'), emit: panel
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
 
     when:
@@ -29,7 +29,7 @@ process SOMATIN_PANEL {
     stub:
     def prefix = task.ext.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.panel.vcf.gz{,.tbi}
+    touch -- ${quote(prefix)}.panel.npz
     """
 }
 

@@ -48,12 +48,9 @@ output:
   - - meta:
         type: map
         description: As it came in
-    - '*.panel.vcf.gz':
+    - '*.panel.npz':
         type: file
         description: The panel
-    - '*.panel.vcf.gz.{tbi,csi}':
-        type: file
-        description: Its index
   versions_somatin:
   - - ${task.process}:
         type: string

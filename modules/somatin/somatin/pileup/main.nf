@@ -11,7 +11,7 @@ process SOMATIN_PILEUP {
     tuple val(meta3), path(intervals, stageAs: 'intervals/*')
     tuple val(meta4), path(population, stageAs: 'population/*'), path(population_indexes, stageAs: 'population/*')
     tuple val(meta5), path(hotspots, stageAs: 'hotspots/*'), path(hotspots_index, stageAs: 'hotspots/*')
-    tuple val(meta6), path(panel, stageAs: 'panel/*'), path(panel_index, stageAs: 'panel/*')
+    tuple val(meta6), path(panel, stageAs: 'panel/*')
 
     output:
     tuple val(meta), path('*.sites.vcf.gz'), emit: sites

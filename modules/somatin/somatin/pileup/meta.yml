@@ -61,9 +61,6 @@ input:
   - panel:
       type: file
       description: Unmatched controls from somatin/panel, or []
-  - panel_index:
-      type: file
-      description: Its index, or []
 output:
   sites:
   - - meta:
