@@ -15,6 +15,8 @@ import pytest
 from somatin.errors import InputError
 from somatin.formats.results import read_results
 from somatin.formats.tables import read_table, write_table
+from somatin.formats.vcf import column_line, write_vcf
+from somatin.report import report
 from somatin.report.tracks import GenomeAxis
 
 FIGURES = {
@@ -155,11 +157,15 @@ def test_a_hypermutated_genome_stays_under_ten_megabytes(page_of, contaminated, 
             pos=np.repeat(1 + rng.choice(10**8, n_sites, replace=False), 2), allele_fraction=rng.random(len(table))
         )
         write_table(tmp_path / name, table.assign(hotspot=(np.arange(len(table)) >= len(table) - 2).astype(int)))
-        if name == "p.somatic.tsv":
-            hotspot = f"{table['chrom'].iloc[-1]}:{table['pos'].iloc[-1]}"
+    somatic = read_table(tmp_path / "p.somatic.tsv")
+    hotspot, last = somatic.iloc[-1], somatic.sort_values(["chrom", "pos"]).iloc[-1]
+    header = ['##INFO=<ID=ANN,Number=.,Type=String,Description="">', column_line([])]
+    record = f"{last.chrom}\t{last.pos}\t.\t{last.ref}\t{last.alt}\t.\tPASS\tANN={last.alt}|stop_gained|HIGH|ATRX"
+    write_vcf(tmp_path / "p.calls.rescued.vcf.gz", header, [record])
     page = page_of(tmp_path)
-    assert re.search(r"Only the first [\d,]+ of 30,000", page)
-    assert hotspot in page[page.index("<tbody>") :].partition("</tr>")[0]
+    assert "<td>ATRX</td>" in page
+    assert re.search(r"Only [\d,]+ of 30,000", page)
+    assert f"{hotspot.chrom}:{hotspot.pos}" in page[page.index("<tbody>") :].partition("</tr>")[0]
     assert (tmp_path / "out" / "r.report.html").stat().st_size < 5_000_000
 
 
@@ -177,8 +183,6 @@ def test_bad_input_gets_one_line_and_no_output(somatin, contaminated, tmp_path):
 
 
 def test_a_damaged_summary_gives_a_page_or_the_expected_error(contaminated, tmp_path):
-    from somatin.report import report
-
     rng, outcomes = random.Random(0), set()
     for stage in ("tin", "joint") * 30:
         summary = json.loads((contaminated / f"p.{stage}.json").read_text())

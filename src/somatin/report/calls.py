@@ -18,6 +18,7 @@ from somatin.report.wording import decimal
 
 _VARIANT = ["contig", "pos", "ref", "alt"]
 _COUNTS = ["sample", "ref_count", "alt_count"]
+_CHANGES_PROTEIN = "missense|frameshift|inframe|stop gained|stop lost|start lost|splice acceptor|splice donor"
 _MOST_CELLS = 60_000  # about 3 MB of page
 
 # What estimate-tin made of a variant, strongest first.
@@ -95,6 +96,13 @@ def _gather(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
     return variants.sort_values(list(order), ascending=list(order.values())), evidence.dropna(subset="sample")
 
 
+def _most_notable(variants: pd.DataFrame, limit: int) -> pd.DataFrame:
+    """At most `limit` rows, in their order. A reader who looks for a gene wants its protein changes most."""
+    coding = variants["effect"].astype(str).str.contains(_CHANGES_PROTEIN, na=False)
+    wanted = np.lexsort((~coding.to_numpy(dtype=bool), ~variants["hotspot"].to_numpy(dtype=bool)))
+    return variants.iloc[np.sort(wanted[:limit])]
+
+
 def _texts(values: pd.Series) -> list[Cell]:
     return [Cell(value if isinstance(value, str) else "") for value in values]
 
@@ -124,7 +132,7 @@ def call_table(results: Results) -> CallTable | None:
     samples = [name for name in results.samples if name in paired]
     samples += [name for name in paired if name not in samples]
     total = len(variants)
-    variants = variants.head(_MOST_CELLS // (9 + len(samples)))
+    variants = _most_notable(variants, _MOST_CELLS // (9 + len(samples)))
     compared = bool(variants["outcome"].notna().any() and variants["joint"].any())
     genome_order = np.argsort(np.argsort(variants["place"].to_numpy(), kind="stable"))
     places = zip(variants["chrom"], variants["pos"], genome_order, strict=True)
@@ -146,7 +154,7 @@ def call_table(results: Results) -> CallTable | None:
         "hotspot": ("Hotspots", variants["hotspot"]),
         **{outcome: (label, variants["outcome"] == outcome) for outcome, label in _OUTCOMES.items()},
         "joint": ("Joint calls", variants["joint"] & compared),
-        "missed": ("Joint calls that the caller lacks", variants["joint"] & ~by_caller & by_caller.any()),
+        "missed": ("Joint calls that the caller lacks", variants["joint"] & ~by_caller & bool(by_caller.any())),
     }
     flags = np.column_stack([rows for _, rows in members.values()])
     return CallTable(

@@ -34,6 +34,7 @@ SERIES = ((BLUE, "o"), (ORANGE, "^"), (GREEN, "s"), (PURPLE, "D"), (SKY, "v"), (
 FULL_WIDTH = 9.0  # inches; the page scales figures to its own width
 _MOST_VECTOR_POINTS = 300
 _RASTER_DPI = 170
+_SHARP_PANELS = 16  # about 5 MB of them for a genome
 
 _STYLE: dict[Any, Any] = {
     "font.family": "sans-serif",
@@ -75,13 +76,17 @@ class Picture:
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Draw with our settings alone, whatever the user's matplotlibrc says."""
+def house_style(n_panels: int) -> Iterator[None]:
+    """Draw with our settings alone, whatever the user's matplotlibrc says.
+
+    Bitmaps grow coarser when there are many panels of points, which keeps the page within its size.
+    """
     with matplotlib.rc_context(), warnings.catch_warnings():
         # Text stays text in the SVG, so the browser's fonts draw what matplotlib's lacks.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
+        matplotlib.rcParams["savefig.dpi"] = round(_RASTER_DPI * (_SHARP_PANELS / max(n_panels, _SHARP_PANELS)) ** 0.6)
         yield
 
 
@@ -124,6 +129,6 @@ def short(name: str, limit: int = 30) -> str:
 
 def picture(figure: Figure, title: str, caption: str) -> Picture:
     svg = io.BytesIO()
-    figure.savefig(svg, format="svg", dpi=_RASTER_DPI, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode("ascii")
     return Picture(title, caption, source, wide=figure.get_figwidth() >= FULL_WIDTH)

@@ -156,7 +156,7 @@ def joint_pictures(results: Results) -> list[Picture]:
     ]
     if len(results.clones):
         pictures.append(_clones(results.clones, samples, styles))
-    if len(results.somatic):
+    if len(results.somatic) and styles:
         normals = {name for name, fit in results.joint.samples.items() if fit.is_normal} if results.joint else set()
         pictures.append(_between_samples(results.somatic, normals, styles))
     return [picture for picture in pictures if picture]

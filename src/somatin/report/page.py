@@ -23,7 +23,7 @@ def _flatten(settings: Mapping[str, Any], parent: str = "") -> Iterator[tuple[st
         if isinstance(value, Mapping):
             yield from _flatten(value, f"{parent}{name}.")
         elif value is not None and value != []:
-            yield f"{parent}{name}", "\n".join(map(str, value)) if isinstance(value, list) else str(value)
+            yield f"{parent}{name}", ", ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _pair_label(pair: PairResults) -> str:
@@ -50,7 +50,7 @@ def render_page(patient: str, results: Results, alerts: Sequence[Alert]) -> str:
     answers = [wording.pair_answer(tin) for tin in results.tin_summaries]
     if results.joint:
         answers.append(wording.joint_answer(results.joint, results.tin_summaries))
-    with house_style():
+    with house_style(n_panels=3 * len(results.pairs) + 2 * len(results.samples)):
         pairs = [(pair, tin_pictures(pair)) for pair in results.pairs]
         genome = joint_pictures(results)
     template = _environment().get_template("page.html")

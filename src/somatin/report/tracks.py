@@ -102,7 +102,7 @@ class GenomeAxis:
         if len(self._names) == 1:
             axes.xaxis.set_visible(True)
             axes.xaxis.set_major_formatter(lambda position, _: f"{position:,.0f}")
-            axes.locator_params(axis="x", nbins=6)
+            axes.locator_params(axis="x", nbins=6, prune="upper")
             axes.set_xlabel(f"Position on chromosome {short(self._names[0])}")
             return
         height = axes.get_position().height * axes.figure.bbox.height / axes.figure.dpi

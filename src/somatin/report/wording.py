@@ -132,7 +132,7 @@ def pair_answer(tin: TinSummary) -> Answer:
             note = "unchanged" if tin.n_passed_after == tin.n_passed_before else f"up from {whole(tin.n_passed_before)}"
             facts.append(Fact("Calls after rescue", whole(tin.n_passed_after), note))
     if tin.n_normal_own:
-        facts.append(Fact("The normal's own variants", whole(tin.n_normal_own), "not from this tumor; not rescued"))
+        facts.append(Fact("The normal's own variants", whole(tin.n_normal_own), "more than TiN explains"))
     status = "contaminated" if tin.overall and not _is_clean(tin) else tin.status
     return Answer(
         status, f"Tumor: {tin.tumor} \N{MIDDLE DOT} Normal: {tin.normal}", headline, " ".join(text), tuple(facts)
@@ -144,7 +144,7 @@ def _purity(name: str, fit: SampleFit) -> Fact:
     if fit.purity is None:
         return Fact(label, "not determined", fit.reason or "")
     if fit.is_normal:
-        return Fact(label, percent(fit.purity, 0), "the normal")
+        return Fact(label, percent(fit.purity, 0), "share of the normal's cells")
     return Fact(label, percent(fit.purity, 0), (fit.reason or "") if fit.ploidy is None else f"ploidy {fit.ploidy:.1f}")
 
 
