@@ -4,7 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -52,7 +52,7 @@ def prepare_fasta(path: Path) -> Iterator[Fasta]:
     if compressed and not start.endswith(b"BC"):
         raise InputError("is compressed with gzip, which allows no random access. Unpack it, or use bgzip", path)
     has_index = all(Path(f"{path}{suffix}").is_file() for suffix in (".fai", ".gzi")[: 1 + compressed])
-    with tempfile.TemporaryDirectory(prefix="somatin-") if not has_index else suppress() as scratch:
+    with tempfile.TemporaryDirectory(prefix="somatin-") if not has_index else nullcontext() as scratch:
         indexed = path
         if scratch is not None:
             indexed = Path(scratch) / "reference.fa"

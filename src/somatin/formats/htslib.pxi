@@ -12,6 +12,7 @@ import pysam
 cdef extern from "htslib_link.h" nogil:
     const char *BUILT_WITH_PYSAM
     const char *link_htslib_functions(const char *path)
+    void mark_in_use(uint8_t *start, size_t size, size_t spare)
 
     ctypedef struct Text "kstring_t":
         size_t l, m
@@ -93,6 +94,7 @@ cdef inline void *extend(Buffer *buffer, size_t size) except NULL nogil:
             with gil:
                 raise MemoryError()
         buffer.data, buffer.capacity = grown, capacity
+    mark_in_use(buffer.data + buffer.used, size, buffer.capacity - buffer.used - size)
     buffer.used += size
     return buffer.data + buffer.used - size
 

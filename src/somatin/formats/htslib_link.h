@@ -28,4 +28,13 @@ static const char *link_htslib_functions(const char *path) {
     return NULL;
 }
 
+/* Lets AddressSanitizer see an overrun into the spare room of a growing array. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#define mark_in_use(start, size, spare) \
+    (ASAN_UNPOISON_MEMORY_REGION(start, size), ASAN_POISON_MEMORY_REGION((start) + (size), (spare) < 512 ? (spare) : 512))
+#else
+#define mark_in_use(start, size, spare) ((void)0)
+#endif
+
 #endif

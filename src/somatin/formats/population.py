@@ -2,8 +2,10 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from somatin.errors import InputError
 from somatin.formats import vcf
 from somatin.formats._population import ALLELE, RowParser, allele_ids
+from somatin.formats.builds import check_same_build
 from somatin.formats.tables import CHROM, has_columns, open_table
 from somatin.formats.text import MEGABYTE, first_bytes
 from somatin.genome import Bools, Floats, Ints, Loci, Strings, contig_key
@@ -25,7 +28,7 @@ _POSITION = ("position", "pos", "start", "start_position")
 _LETTERS = np.array([chr(code) for code in range(256)], dtype=object)
 _IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
 _HIGH = np.uint64(32)
-_OTHER_BUILD = "It is for another genome build; give files of one build"
+_FIRST_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,7 @@ class AlleleFile:
     def __init__(self, path: Path, *, counts: bool) -> None:
         self.path = Path(path)
         self.contig_lengths: Mapping[str, int] = {}
+        self.first_alleles: dict[str, Alleles] = {}  # a few from the start of the file, by contig, for checks
         self._counts = counts
         self._handles = threading.local()  # an open file has a position, so each thread has its own
         self._loaded: dict[str, NDArray[Any]] = {}
@@ -102,29 +106,22 @@ class AlleleFile:
         if self._index is None:
             self._load_vcf(source)
             return
-        self._check_values(self._parse(next(source.chunks())).values())
         handle = self._handle()
         names = handle.contigs if isinstance(handle, pysam.TabixFile) else handle.index
-        self._names = {contig_key(name): name for name in names or ()}
+        self._names = {contig_key(name): name for name in map(str, names or ())}
+        self._set_first_rows({key: self._peek(name) for key, name in islice(self._names.items(), 1)})
 
     @property
     def contigs(self) -> set[str]:
         """The contigs that have rows, through `contig_key`."""
         return {*self._names, *self._loaded}
 
-    def require_build(self, contig_lengths: Mapping[str, int]) -> None:
-        """Refuse the file if its header gives a contig another length."""
-        lengths = {contig_key(name): length for name, length in contig_lengths.items()}
-        for name, length in self.contig_lengths.items():
-            expected = lengths.get(contig_key(name), length)
-            if expected != length and contig_key(name) != "MT":  # hg19 and GRCh37 differ only there
-                raise InputError(f"contig {name} has length {length:,}, not {expected:,}. {_OTHER_BUILD}", self.path)
-
     def require_agreement(self, agrees: Bools) -> None:
         """Refuse the file if too many of its REF bases are not the ones expected."""
         wrong = int((~agrees).sum())
         if wrong >= 5 and wrong > 0.3 * len(agrees):
-            raise InputError(f"REF is the wrong base at {wrong} of {len(agrees)} positions. {_OTHER_BUILD}", self.path)
+            message = f"REF is the wrong base at {wrong} of {len(agrees)} positions, so it is for another genome build"
+            raise InputError(f"{message}. Use one build for all inputs", self.path)
 
     def rows(self, contig: str, starts: Ints, ends: Ints) -> NDArray[Any]:
         """The alleles that lie in sorted, disjoint spans (from 0), and perhaps others nearby."""
@@ -135,19 +132,24 @@ class AlleleFile:
             return rows[first:last]
         parser = RowParser(counts=self._counts)
         if key in self._names and len(starts):
-            try:
+            with self._reading(contig):
                 self._fetch(parser, self._names[key], starts.astype(np.int64), ends.astype(np.int64))
-            except (OSError, ValueError) as error:
-                message = f"on contig {contig}, {error}. Copy or make the file again, and index it again"
-                raise InputError(message, self.path) from error
         return parser.take()
 
-    def first_span(self, contig: str) -> tuple[Ints, Ints]:
-        """A span, for `rows`, that holds the contig's first few hundred alleles."""
-        end = 2**14
-        while end < 2**31 and len(self.rows(contig, np.array([0]), np.array([end]))) < 200:
-            end = end * 3 // 2
-        return np.array([0]), np.array([end])
+    @contextmanager
+    def _reading(self, contig: str) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            message = f"on contig {contig}, {error}. Copy or make the file again, and index it again"
+            raise InputError(message, self.path) from error
+
+    def _peek(self, contig: str) -> NDArray[Any]:
+        parser = RowParser(counts=self._counts)
+        with self._reading(contig):
+            for record in islice(self._handle().fetch(contig), _FIRST_ROWS):
+                parser.add_row(str(record).rstrip("\n").encode())
+        return parser.take()
 
     def _fetch(self, parser: RowParser, contig: str, starts: Ints, ends: Ints) -> None:
         handle = self._handle()
@@ -177,24 +179,24 @@ class AlleleFile:
                     self._handles.file = pysam.VariantFile(str(self.path), index_filename=str(self._index))
                     self._handles.file.subset_samples([])
                 else:
-                    self._handles.file = pysam.TabixFile(str(self.path), index=str(self._index), encoding="utf-8")
+                    self._handles.file = pysam.TabixFile(str(self.path), index=str(self._index), encoding="latin-1")
             except (OSError, ValueError) as error:
                 raise InputError("the index cannot be read. Make it again with tabix -p vcf", self._index) from error
         return self._handles.file
 
     def _parse(self, records: vcf.Records) -> dict[str, NDArray[Any]]:
         parsers: dict[str, RowParser] = defaultdict(lambda: RowParser(counts=self._counts))
-        for line, row in zip(records.lines.tolist(), zip(*records.columns[: vcf.FORMAT], strict=True), strict=True):
+        for line, *row in zip(records.lines.tolist(), *records.columns[: vcf.FORMAT], strict=True):
             try:
                 parsers[row[0]].add_row("\t".join(row).encode(errors="replace"))
             except ValueError as error:
                 raise InputError(f"{error}. Correct it or remove the row", self.path, line) from error
         return {contig: parser.take() for contig, parser in parsers.items()}
 
-    def _check_values(self, parts: Iterable[NDArray[Any]]) -> None:
-        has_values = [np.isfinite(rows["value"]).any() for rows in parts if len(rows)]
-        if has_values and not any(has_values):
+    def _set_first_rows(self, contigs: Mapping[str, NDArray[Any]]) -> None:
+        if contigs and not any(np.isfinite(rows["value"]).any() for rows in contigs.values()):
             raise InputError("has no INFO/AF, nor AC and AN. Give a VCF with frequencies, such as gnomAD", self.path)
+        self.first_alleles = {name: Alleles.collect([rows[:_FIRST_ROWS]]) for name, rows in islice(contigs.items(), 3)}
 
     def _load_vcf(self, source: vcf.Vcf) -> None:
         parts = defaultdict(list)
@@ -202,7 +204,7 @@ class AlleleFile:
             for contig, rows in self._parse(records).items():
                 parts[contig_key(contig)].append(rows)
         self._store({contig: np.concatenate(rows) for contig, rows in parts.items()})
-        self._check_values(self._loaded.values())
+        self._set_first_rows(self._loaded)
 
     def _load_table(self) -> None:
         wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
@@ -227,7 +229,7 @@ def _lookup(path: Path, loci: Loci, contig_lengths: Mapping[str, int] | None, *,
     agreement = [np.zeros(0, dtype=bool)]
     with vcf.quiet_htslib():
         file = AlleleFile(path, counts=counts)
-        file.require_build(contig_lengths or {})
+        check_same_build({path: file.contig_lengths, "the other inputs": contig_lengths})
         for contig, rows in loci.by_contig():
             pos, ref, alt = loci.pos[rows], loci.ref[rows], loci.alt[rows]
             trimmed = (allele_ids(pos, ref, alt) >> _HIGH).astype(np.int64)

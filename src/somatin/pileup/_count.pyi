@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from somatin.genome import Ints, Strings
 
 TALLY: np.dtype[Any]
+USE_LIBDEFLATE: bool  # when false, htslib decodes BAM files as it does CRAM
 
 class Reason(IntFlag):
     FOUND = 1

@@ -25,6 +25,7 @@ class DamagedInput(Exception):
 
 
 include "reference.pxi"
+include "bam.pxi"
 include "reads.pxi"
 include "observe.pxi"
 include "window.pxi"
@@ -73,18 +74,22 @@ cdef class Counter:
         if self.window == NULL or self.samples == NULL:
             raise MemoryError()
         self.n_samples = len(self.files)
-        for number in range(self.n_samples):
-            self.samples[number].number = number
-            self.samples[number].record = bam_init1()
-            if self.samples[number].record == NULL:
+        cdef Sample *sample
+        for number, file in enumerate(self.files):
+            sample = &self.samples[<int>number]
+            sample.number, sample.htslib_record = number, bam_init1()
+            if sample.htslib_record == NULL:
                 raise MemoryError()
+            if USE_LIBDEFLATE and file.is_bam:
+                sample.reader = open_bam(file.filename)
 
     def __dealloc__(self):
         cdef Sample *sample
         for number in range(self.n_samples):
             sample = &self.samples[number]
             close_query(sample)
-            bam_destroy1(sample.record)
+            close_bam(sample.reader)
+            bam_destroy1(sample.htslib_record)
             free(sample.reads.data)
             free(sample.store.data)
             free(sample.tile_reads)
@@ -138,12 +143,14 @@ cdef class Counter:
     cdef int open_query(
         self, Sample *sample, AlignmentFile file, int tid, const int64_t[::1] starts, const int64_t[::1] ends
     ) except -1:
-        """One query serves all the regions, so that htslib decodes a block that several share once."""
+        """One query serves all the regions, so that a block that several share is decoded once."""
         cdef Py_ssize_t count = starts.shape[0], i
         close_query(sample)
         free(sample.tile_reads)
         sample.reads.used = sample.store.used = sample.has_record = 0
-        sample.last_pos, sample.file = -1, file.htsfile
+        sample.last_pos, sample.file, sample.tid = -1, file.htsfile, tid
+        if sample.reader != NULL:
+            sample.reader.chunk = -1
         sample.first_tile = starts[0] >> TILE_BITS
         sample.n_tiles = ((ends[count - 1] + LOOKAHEAD) >> TILE_BITS) - sample.first_tile + 1
         sample.tile_reads = <uint32_t *>calloc(sample.n_tiles, sizeof(uint32_t))
@@ -168,6 +175,7 @@ cdef class Counter:
 
     cdef int count_region(self, int64_t start, int64_t end) except -1 nogil:
         cdef Window *window = self.window
+        cdef Sample *sample
         cdef int64_t limit
         cdef size_t most
         cdef int number
@@ -180,8 +188,9 @@ cdef class Counter:
             while window.end < limit and most < WINDOW_BYTES:
                 window.end = min(limit, window.end + WINDOW_STEP)
                 for number in range(self.n_samples):
-                    load_reads(&self.samples[number], window.end + LOOKAHEAD, &self.reference, &self.limits)
-                    most = max(most, self.samples[number].store.used)
+                    sample = &self.samples[number]
+                    load_reads(sample, window.start, window.end + LOOKAHEAD, &self.reference, &self.limits)
+                    most = max(most, sample.store.used)
             self.count_window()
         return 0
 

@@ -140,7 +140,7 @@ class Engine:
         spans = Spans((task.contig,), np.zeros(len(known), dtype=np.int32), *task.rows)
         gc = np.where(bases[:, 0] > 0, bases[:, 1] / known, np.nan)
         # Every target has a row. A bin has one only if it has reads, so that a part of a genome stays a part.
-        keep = coverage.any(axis=(1, 2)) | (self.inputs.layout.targets is not None)
+        keep = (coverage.sum(axis=(1, 2)) > 0) | (self.inputs.layout.targets is not None)
         return Depth(spans, self.inputs.names, means[..., 0], gc).take(keep), means.sum(axis=2)[keep]
 
 

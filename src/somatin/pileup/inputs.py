@@ -15,9 +15,10 @@ import pysam
 
 from somatin.errors import InputError, UsageError
 from somatin.formats.alignments import Fasta, ReadsFile, inspect_reads, open_reads, prepare_fasta, read_cram_slices
+from somatin.formats.builds import check_same_build
 from somatin.formats.intervals import merge_overlaps, read_intervals
 from somatin.formats.panel import Panel, read_panel
-from somatin.formats.population import AlleleFile, fetch_alleles
+from somatin.formats.population import AlleleFile
 from somatin.formats.vcf import quiet_htslib
 from somatin.genome import Spans, contig_key
 from somatin.pileup._count import index_offsets
@@ -244,14 +245,14 @@ def _open_alleles(paths: Sequence[Path], fasta: Fasta, *, counts: bool) -> tuple
     known = {contig_key(name) for name in fasta.lengths}
     with fasta.open() as reference:
         for file in files:
-            file.require_build(fasta.lengths)
-            for contig in islice((name for name in fasta.lengths if contig_key(name) in file.contigs), 1):
-                pos, ref, _ = fetch_alleles([file], contig, *file.first_span(contig)).snvs()
-                chosen = slice(None, None, len(pos) // 100 + 1)
-                bases = np.array(
-                    [reference.fetch(contig, at - 1, at).upper() for at in pos[chosen] if at], dtype=object
-                )
-                file.require_agreement((bases == ref[chosen][pos[chosen] > 0])[bases != "N"])
+            check_same_build({file.path: file.contig_lengths, fasta.path: fasta.lengths})
+            pairs = [
+                (reference.fetch(contig, max(pos - 1, 0), pos).upper(), ref)
+                for name, alleles in file.first_alleles.items()
+                if (contig := fasta.spelling(name)) and contig_key(name) != "MT"
+                for pos, ref, _ in zip(*alleles.snvs(), strict=True)
+            ]
+            file.require_agreement(np.array([actual == ref for actual, ref in pairs if actual != "N"], dtype=bool))
     listed = {contig for file in files for contig in file.contigs}
     if listed and not listed & known:
         message = f"none of its contigs ({min(listed)}, ...) is in the reference {fasta.path}"

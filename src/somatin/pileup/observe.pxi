@@ -1,7 +1,8 @@
 # What one read, and one pair of overlapping mates, says at one site.
 
 cdef enum:
-    FLANK = 3  # bases that a read must have beyond each side of an indel's repeat
+    MIN_FLANK = 3  # bases that a read must have beyond each side of an indel's repeat
+    MAX_FLANK = 12
     MAX_REPEAT = 256  # how far an indel is followed along a repeat
     REACH = 256  # a read that starts further than this after a site says nothing of it
     NO_ALLELE = -1
@@ -20,7 +21,8 @@ cdef struct Site:
     int64_t reach  # the last position at which a read may start and still count
     # Indels only. The anchors are the reference bases just outside every place that the gap could be put.
     int64_t left, right
-    size_t haplotypes  # where the two lie, reference first, each from FLANK before `left` to FLANK after `right`
+    int32_t flank  # enough for the haplotypes to differ in two bases, whichever anchor they are laid from
+    size_t haplotypes  # where the two lie, reference first, each from `flank` before `left` to `flank` after `right`
 
 
 cdef struct Observation:
@@ -100,9 +102,9 @@ cdef Observation observe_indel(const Read *read, const Site *site, const uint8_t
     is as long for both alleles. Then neither allele has more ways to be seen.
     """
     cdef Observation seen = Observation(NO_ALLELE, -1, 0, 0, False)
-    cdef int ref_span = site.right - site.left, alt_span = ref_span + site.n_alt - site.n_ref
-    cdef int stretch = min(ref_span, alt_span) + 2 * FLANK + 1
-    cdef const uint8_t *alt = ref + ref_span + 2 * FLANK + 1
+    cdef int flank = site.flank, ref_span = site.right - site.left, alt_span = ref_span + site.n_alt - site.n_ref
+    cdef int stretch = min(ref_span, alt_span) + 2 * flank + 1
+    cdef const uint8_t *alt = ref + ref_span + 2 * flank + 1
     cdef const uint8_t *bases = bases_of(read)
     cdef int left = offset_at(read, site.left), right = offset_at(read, site.right)
     cdef bint spans = left >= 0 and right >= 0, from_left
@@ -113,11 +115,11 @@ cdef Observation observe_indel(const Read *read, const Site *site, const uint8_t
     if spans and right - left != ref_span:
         seen.allele, seen.differences = OTHER_ALLELE, 1
         if right - left == alt_span:
-            if count_differences(bases + left + 1, alt + FLANK + 1, alt_span - 1) <= alt_span // 10:
+            if count_differences(bases + left + 1, alt + flank + 1, alt_span - 1) <= alt_span // 10:
                 seen.allele = ALT_ALLELE
     else:
         from_left = right < 0 or (left >= 0 and left >= read.length - 1 - right)  # trust the longer side
-        start = left - FLANK if from_left else right + FLANK + 1 - stretch
+        start = left - flank if from_left else right + flank + 1 - stretch
         if start < 0 or start + stretch > read.length:
             return seen
         if not from_left:
@@ -136,7 +138,7 @@ cdef Observation observe_indel(const Read *read, const Site *site, const uint8_t
         if not from_left:
             left = right - (alt_span if seen.allele == ALT_ALLELE else ref_span)
 
-    if left < FLANK or left - FLANK + stretch > read.length:
+    if left < flank or left - flank + stretch > read.length:
         seen.allele = NO_ALLELE
     else:
         seen.offset, seen.quality = left, qualities_of(read)[left]

@@ -39,10 +39,12 @@ cdef struct Read:
 
 
 cdef struct Sample:
-    int number
+    int number, tid
     void *file
+    BamReader *reader  # NULL when htslib decodes
     Query *query  # NULL when there is no more to read
-    Record *record
+    Record *htslib_record
+    Record record
     bint has_record  # `record` is decoded, but lies beyond what has been asked for
     int64_t last_pos
     uint64_t n_decoded
@@ -191,7 +193,7 @@ cdef inline int find_mismatches(Read *read, Reference *reference) except -1 nogi
     return 0
 
 
-cdef inline int keep_record(Sample *sample, Reference *reference, const Limits *limits) except -1 nogil:
+cdef inline int keep_record(Sample *sample, int64_t start, Reference *reference, const Limits *limits) except -1 nogil:
     cdef const RecordCore *core = &sample.record.core
     if core.flag & SKIPPED_FLAGS or core.n_cigar == 0 or core.l_qseq == 0 or core.pos < 0:
         return 0
@@ -201,7 +203,7 @@ cdef inline int keep_record(Sample *sample, Reference *reference, const Limits *
     read.length, read.name_size, read.n_cigar = core.l_qseq, core.l_qname, core.n_cigar
     read.name_hash = hash_bytes(source, core.l_qname - core.l_extranul)
     measure(sample, &read)
-    if not read.aligned or not survives_cap(sample, &read, limits):
+    if not read.aligned or read.end <= start & ~(TILE - 1) or not survives_cap(sample, &read, limits):
         return 0
     read.well_mapped = core.qual >= limits.min_mapping_quality
     read.mapping_quality = ASSUMED_MAPPING_QUALITY if core.qual == NO_QUALITY else core.qual
@@ -220,27 +222,31 @@ cdef inline int keep_record(Sample *sample, Reference *reference, const Limits *
         memset(qualities_of(&read), max(limits.min_base_quality, ASSUMED_BASE_QUALITY), read.length)
     else:
         memcpy(qualities_of(&read), source + head + packed_size, read.length)
-    read.n_mismatches = 0
-    if read.well_mapped:
-        find_mismatches(&read, reference)
+    find_mismatches(&read, reference)
     read.size += read.n_mismatches * sizeof(Mismatch)
     sample.store.used = read.start + read.size
     (<Read *>extend(&sample.reads, sizeof(Read)))[0] = read
     return 0
 
 
-cdef int load_reads(Sample *sample, int64_t frontier, Reference *reference, const Limits *limits) except -1 nogil:
-    """Take in every read that starts before `frontier`."""
+cdef int load_reads(
+    Sample *sample, int64_t start, int64_t frontier, Reference *reference, const Limits *limits
+) except -1 nogil:
+    """Take in every read that begins before `frontier`, unless it ends before the tile of `start`."""
     cdef int status
     while sample.query != NULL:
         if not sample.has_record:
-            status = hts_itr_multi_next(sample.file, sample.query, sample.record)
-            if status == -1:
+            if sample.reader != NULL:
+                status = next_bam_record(sample.reader, sample.query, sample.tid, &sample.record)
+            else:
+                status = hts_itr_multi_next(sample.file, sample.query, sample.htslib_record)
+                sample.record = sample.htslib_record[0]
+            if status == END_OF_READS:
                 close_query(sample)
                 break
-            if status < -1 or sample.record.core.pos < sample.last_pos:
+            if status < 0 or sample.record.core.pos < sample.last_pos:
                 with gil:
-                    problem = "the reads cannot be decoded" if status < -1 else "the reads are not sorted by position"
+                    problem = "the reads cannot be decoded" if status < 0 else "the reads are not sorted by position"
                     raise DamagedInput(sample.number, problem)
             sample.has_record, sample.last_pos = True, sample.record.core.pos
             sample.n_decoded += 1
@@ -250,7 +256,7 @@ cdef int load_reads(Sample *sample, int64_t frontier, Reference *reference, cons
         if sample.last_pos >= frontier:
             break
         sample.has_record = False
-        keep_record(sample, reference, limits)
+        keep_record(sample, start, reference, limits)
     return 0
 
 

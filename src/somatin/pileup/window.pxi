@@ -158,7 +158,8 @@ cdef int survey(Window *window, const Sample *sample, Reference *reference, cons
                 note_gap(window, read, pos - 1, offset, size, kind == INSERTION, reference)
             offset += size * is_kind(cigar[i], ON_READ)
             pos += size * is_kind(cigar[i], ON_REFERENCE)
-        note_mismatches(window, sample, read, limits)
+        if read.well_mapped:
+            note_mismatches(window, sample, read, limits)
     for kind in range(2):
         total = 0
         for i in range(width):
@@ -208,7 +209,7 @@ cdef int lay_out_indel(Site *site, const uint8_t *text, Reference *reference, Bu
     """Find the site's anchors, and write its two haplotypes."""
     cdef const uint8_t *alt = text + site.text + site.n_ref
     cdef int lead = text[site.text] != alt[0]  # 1 if the alleles come without a shared first base
-    cdef int head = FLANK + lead, tail = MAX_REPEAT + FLANK + 2, same = 0
+    cdef int head = MAX_FLANK + lead, tail = MAX_REPEAT + MAX_FLANK + 2, same = 0
     site.left, site.haplotypes = site.pos - lead, haplotypes.used
     cdef const uint8_t *ref = reference_bases(reference, site.pos - head, site.pos + site.n_ref + tail)
     cdef int ref_size = head + site.n_ref + tail, alt_size = head + site.n_alt + tail
@@ -218,13 +219,24 @@ cdef int lay_out_indel(Site *site, const uint8_t *text, Reference *reference, Bu
     memcpy(changed, ref, head)
     memcpy(changed + head, alt, site.n_alt)
     memcpy(changed + head + site.n_alt, ref + head + site.n_ref, tail)
-    while same < MAX_REPEAT and both[FLANK + same] == changed[FLANK + same]:
+    while same < MAX_REPEAT and both[MAX_FLANK + same] == changed[MAX_FLANK + same]:
         same += 1
     site.right = max(site.left + same + max(0, site.n_ref - site.n_alt), site.pos + site.n_ref)
     site.reach = min(site.right, site.pos + REACH)
-    ref_size = site.right - site.left + 2 * FLANK + 1
-    alt_size = ref_size + site.n_alt - site.n_ref
-    memmove(both + ref_size, changed, alt_size)
+
+    cdef int shorter = min(site.right - site.left, site.right - site.left + site.n_alt - site.n_ref), margin = 0, stretch
+    cdef int flank
+    for flank in range(MIN_FLANK, MAX_FLANK + 1):
+        site.flank = flank
+        margin, stretch = MAX_FLANK - site.flank, shorter + 2 * site.flank + 1
+        ref_size = site.right - site.left + 2 * site.flank + 1
+        alt_size = ref_size + site.n_alt - site.n_ref
+        if count_differences(both + margin, changed + margin, stretch) >= 2 and (
+            count_differences(both + margin + ref_size - stretch, changed + margin + alt_size - stretch, stretch) >= 2
+        ):
+            break
+    memmove(both, both + margin, ref_size)
+    memmove(both + ref_size, changed + margin, alt_size)
     haplotypes.used = site.haplotypes + ref_size + alt_size
     return 0
 

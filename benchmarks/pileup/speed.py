@@ -1,0 +1,120 @@
+"""pileup's time and memory for a tumor and a normal, beside samtools and bcftools on the same files.
+
+    python -m benchmarks.pileup.speed --work DIR            # everything; the first run also makes the reads
+    python -m benchmarks.pileup.speed --work DIR --threads  # only two threads against one; needs two idle cores
+
+Needs bwa, samtools and bcftools. Each command is a whole process, start-up and output included.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.pileup.reads import LAYOUTS, ReadSet, read_set
+from somatin.pileup import pileup
+
+Command = Sequence[str | Path]
+
+# A child inherits its parent's peak memory, so it is started by a small process that then reports on it.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    cpu: float
+    wall: float
+    megabytes: float
+
+
+def measure(command: Command, repeats: int) -> Cost:
+    """The least of each cost over the repeats, since other work on the machine only adds to them."""
+    costs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        done = subprocess.run([sys.executable, "-S", "-c", _MEASURE, *command], capture_output=True, text=True)
+        if done.returncode:
+            raise SystemExit(done.stderr)
+        cpu, megabytes = map(float, done.stdout.split())
+        costs.append((cpu, time.perf_counter() - start, megabytes))
+    return Cost(*map(min, zip(*costs, strict=True)))
+
+
+def ours(reads: ReadSet, kind: str, *options: str | Path) -> Command:
+    targets: Command = ["--intervals", reads.targets] if reads.has_targets else []
+    files: Command = [*reads.files(kind), "--fasta", reads.fasta, "--prefix", reads.folder / "out"]
+    return [sys.executable, "-m", "somatin", "pileup", *files, *targets, *options]
+
+
+def bcftools(reads: ReadSet, kind: str) -> Command:
+    targets: Command = ["-T", reads.targets] if reads.has_targets else []
+    options = ["-B", "-A", "-d100000", "-q10", "-Q20", "-a", "AD", "-Ou"]
+    return ["bcftools", "mpileup", *options, "-f", reads.fasta, *targets, *reads.files(kind)]
+
+
+def times_read(reads: ReadSet, kind: str) -> float:
+    """Bytes that pileup reads from all files, over the size of the reads and the reference."""
+
+    def bytes_read() -> int:
+        return int(Path("/proc/self/io").read_text().split()[1])
+
+    before = bytes_read()
+    intervals = reads.targets if reads.has_targets else None
+    pileup(reads.files(kind), fasta=reads.fasta, intervals=intervals, prefix=reads.folder / "out")
+    return (bytes_read() - before) / sum(path.stat().st_size for path in [*reads.files(kind), reads.fasta])
+
+
+def one_core(work: Path, repeats: int) -> None:
+    columns = "Layout | Format | Million reads | pileup | view -c | Ratio | bcftools | Speed-up | Peak MB"
+    print(f"| {columns} | With population | Times read |\n{'|---' * 11}|")
+    for layout, kind, scale in ((a, b, c) for a in LAYOUTS for b in ("bam", "cram") for c in (1, 10)):
+        reads = read_set(work, layout, scale)
+        n_reads = sum(int(subprocess.check_output(["samtools", "view", "-c", path])) for path in reads.files("bam"))
+        counting: list[Command] = [["samtools", "view", "-c", "-T", reads.fasta, path] for path in reads.files(kind)]
+        decoding = sum(measure(command, repeats).cpu for command in counting)
+        cost = measure(ours(reads, kind), repeats)
+        with_population = measure(ours(reads, kind, "--population", reads.population), repeats)
+        peer = "- | -"
+        if kind == "bam" or scale == 1:  # it takes minutes, and the format matters little to it
+            seconds = measure(bcftools(reads, kind), 1).cpu
+            peer = f"{seconds:.1f} | {seconds / cost.cpu:.0f}"
+        print(
+            f"| {layout} | {kind.upper()} | {n_reads / 1e6:.2f} | {cost.cpu:.2f} | {decoding:.2f} "
+            f"| {cost.cpu / decoding:.1f} | {peer} | {cost.megabytes:.0f} | {with_population.cpu:.2f} "
+            f"| {times_read(reads, kind):.2f} |",
+            flush=True,
+        )
+
+
+def two_threads(work: Path, repeats: int) -> None:
+    print(f"\nLoad average before: {os.getloadavg()[0]:.1f}\n")
+    print(f"| Layout | Format | One thread | Two threads | Speed-up | Peak MB |\n{'|---' * 6}|")
+    for layout, kind in ((layout, kind) for layout in LAYOUTS for kind in ("bam", "cram")):
+        reads = read_set(work, layout, 10)
+        one, two = (measure(ours(reads, kind, "--threads", threads), repeats) for threads in "12")
+        cells = f"{one.wall:.2f} | {two.wall:.2f} | {one.wall / two.wall:.2f} | {two.megabytes:.0f}"
+        print(f"| {layout} | {kind.upper()} | {cells} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--work", type=Path, required=True, help="scratch folder, where the reads are kept")
+    parser.add_argument("--threads", action="store_true")
+    parser.add_argument("--repeats", type=int, default=2)
+    args = parser.parse_args()
+    if not args.threads:
+        one_core(args.work, args.repeats)
+    two_threads(args.work, args.repeats)
+
+
+if __name__ == "__main__":
+    main()
