@@ -98,6 +98,12 @@ def test_side_files_of_another_build_are_refused(refused, files):
         assert message in refused("--intervals", files.folder / "t.bed")
 
 
+def test_a_population_of_other_contigs_counts_as_none(files, caplog):
+    population = write_variants(files.folder / "a.vcf", [("chr21", 5, "A", "C", "AF=0.1")])
+    assert not run_pileup(files.folder, [files.bam], files.fasta, population=[population])[0].has_population
+    assert "not used" in caplog.text
+
+
 def test_bad_regions_and_names(refused, files):
     assert "no contig" in refused("--region", "chr9:1-5")
     assert "is empty" in refused("--region", "chr2:3000-4000")

@@ -253,12 +253,9 @@ def _open_alleles(paths: Sequence[Path], fasta: Fasta, *, counts: bool) -> tuple
                 for pos, ref, _ in zip(*alleles.snvs(), strict=True)
             ]
             file.require_agreement(np.array([actual == ref for actual, ref in pairs if actual != "N"], dtype=bool))
-    listed = {contig for file in files for contig in file.contigs}
-    if listed and not listed & known:
-        message = f"none of its contigs ({min(listed)}, ...) is in the reference {fasta.path}"
-        if not counts:
-            raise InputError(f"{message}. Give a file for this genome", files[0].path)
-        log.warning("%s: %s. Check that it is for this genome", files[0].path, message)
+    if files and not any(file.contigs & known for file in files):
+        log.warning("%s: no row lies on a contig of %s, so it is not used. Check its genome", files[0].path, fasta.path)
+        return ()
     return files
 
 

@@ -135,7 +135,7 @@ def pileup(
                 chunks(),
                 samples=inputs.names,
                 contig_lengths=inputs.fasta.lengths,
-                has_population=bool(population),
+                has_population=bool(inputs.population),
                 extra_header=header if shard is None else [*header, shard_line(*shard)],
             )
             write_depth(outputs.path("depth.tsv.gz"), depths, samples=inputs.names)
