@@ -18,6 +18,7 @@ MAX_POSITION = 2**31 - 1
 MAX_COUNT = 10**8
 MISSING = frozenset({"", ".", "-", "na", "nan", "n/a", "#n/a", "<na>", "null", "none"})
 
+_SAMPLED_ROWS = 100
 _CONTIG_NAME = re.compile(r"[0-9A-Za-z!$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*")
 _SPACERS = str.maketrans({" ": None, "\xa0": None, "\u202f": None, "'": None, "\u2019": None, "\u2212": "-"})
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
@@ -36,7 +37,7 @@ def is_missing(cell: str) -> bool:
 
 def find_decimal_mark(columns: Sequence[list[str]]) -> str:
     """The decimal mark of a table whose numbers could be misread; empty if there is no such risk, or no telling."""
-    text = "\n".join(map("\n".join, columns))
+    text = "\n".join("\n".join(cells[:: len(cells) // _SAMPLED_ROWS + 1]) for cells in columns)
     if "," not in text and not re.search(r"\.\d{3}\.\d{3}", text):
         return ""
     marks = [mark for mark, proof in _DECIMAL.items() if proof.search(text)]

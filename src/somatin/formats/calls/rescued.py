@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from somatin.formats.calls.as_vcf import table_as_vcf
 from somatin.formats.calls.header import HeaderMender
 from somatin.formats.calls.rows import MAX_CALLS_BYTES
 from somatin.formats.columns import ContigCodes, Growing, sorting_order
+from somatin.formats.text import BLOCK
 from somatin.genome import Bools
 
 log = logging.getLogger(__name__)
@@ -60,8 +62,11 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
     else:
         original, chunks = table_as_vcf(source, calls)
 
+    # The header depends on the records, so they are gone through twice. A small file is parsed only once.
+    start = list(islice(chunks(), 2)) if Path(source).stat().st_size < BLOCK else []
+    whole = start if len(start) == 1 else None
     mender, contigs, places = HeaderMender(original), ContigCodes(), Growing()
-    for records in chunks():
+    for records in whole or chunks():
         mender.see_filters(records)
         if is_vcf:
             mender.see_fields(records)
@@ -81,7 +86,7 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
 
     def lines() -> Iterator[str]:
         first = 0
-        for records in chunks():
+        for records in whole or chunks():
             columns = _annotated(records, int(np.searchsorted(calls.record, first)), rescued, info)
             here = slice(first, first + len(records))
             columns[vcf.CHROM] = [contigs.names[code] for code in contig[here]]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pysam
 
@@ -14,6 +15,7 @@ from somatin.formats.vcf.reader import quiet_htslib
 from somatin.formats.vcf.records import FIXED_COLUMNS, POS
 
 _BATCH = 20_000
+_FAST_BGZIP: Any = "wb2"  # the default level takes several times as long, for a slightly smaller file
 _TABIX_REACH = 2**29
 _INFO_CODES = {code: f"%{code:02X}" for code in [*range(ord(" ") + 1), *b"%;=,"]}
 
@@ -70,7 +72,7 @@ def write_vcf(path: Path, header_lines: Sequence[str], records: Iterable[str]) -
     reach = 0
     pending = iter(records)
     with quiet_htslib():
-        stream = pysam.BGZFile(str(path), "wb2", index=None)  # the default level takes several times as long
+        stream = pysam.BGZFile(str(path), _FAST_BGZIP, index=None)
         try:
             batch = list(header_lines)
             while batch:
