@@ -20,7 +20,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.stats import ttest_ind
 
 from somatin.data import Segments
-from somatin.genome import Ints, Spans
+from somatin.genome import Floats, Ints, Spans
 from somatin.model.depth import normalise_depth
 from somatin.model.hets import select_hets
 from somatin.model.segmentation import find_segments
@@ -55,7 +55,7 @@ def simulate(case: str, seed: int) -> Patient:
     return replace(patient, depth=replace(patient.depth, depth=patient.depth.depth * 2**log2_wave))
 
 
-def changes(labels: Ints, targets: Spans) -> Ints:
+def changes(labels: Ints | Floats, targets: Spans) -> Ints:
     """The targets whose label [targets, ...] differs from that of the one before, on the same contig."""
     labels = labels.reshape(len(targets), -1)
     return np.flatnonzero((labels[1:] != labels[:-1]).any(axis=1) & (np.diff(targets.contig) == 0)) + 1
@@ -87,7 +87,7 @@ def series(patient: Patient) -> pd.DataFrame:
     sites, targets = patient.sites, patient.depth.spans
     ratios = normalise_depth(patient.depth, normal="normal", sites=sites)
     hets = sites.take(select_hets(sites))
-    tracks = []
+    tracks: list[tuple[str, Ints, Floats]] = []
     for column, name in enumerate(sites.samples):
         if name != ratios.baseline:
             tracks.append((f"depth {name}", np.flatnonzero(ratios.usable), ratios.log2_ratio[ratios.usable, column]))
@@ -163,9 +163,10 @@ def main() -> None:
             for method, cuts, seconds in run_methods(patient, not args.no_peers):
                 totals[method] += (len(true), len(cuts), count_matches(cuts, true), seconds)
         for method, (n_true, n_found, matched, seconds) in totals.items():
+            f1 = 2 * matched / (n_true + n_found)
             print(
                 f"| {case} | {method} | {n_true:.0f} | {n_found:.0f} | {matched / n_true:.2f} | "
-                f"{matched / max(n_found, 1):.2f} | {2 * matched / (n_true + n_found):.2f} | {seconds / args.seeds:.1f} |",
+                f"{matched / max(n_found, 1):.2f} | {f1:.2f} | {seconds / args.seeds:.1f} |",
                 flush=True,
             )
 

@@ -17,7 +17,7 @@ from somatin.simulate.variants import Kind
 
 
 def honest_patient(seed: int) -> tuple[Sites, Depth | None, Scenario]:
-    """Correctly labelled samples, often hard ones: pure, shattered, hypermutated, heavily contaminated, or hets only."""
+    """Correctly labelled samples, often hard ones: pure, shattered, hypermutated, high in TiN, or hets only."""
     rng = np.random.default_rng(seed)
     scenario = pair_scenario(
         float(rng.choice([0, 0, 0.05, 0.3, 0.6, 0.9])),

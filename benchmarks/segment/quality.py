@@ -31,7 +31,7 @@ def trust_table() -> None:
     with mock.patch.object(trust.Discriminant, "fit", return_value=None):
         results["fixed limits (the fallback)"] = assess_quality(sites)
     with mock.patch.object(metrics, "_believed", lambda departure, variance: departure):
-        results["metrics as measured (the paper)"] = assess_quality(sites)
+        results["metrics at face value"] = assess_quality(sites)
     print(
         "| Trusted (over 0.8) | Mutations, up to 10 reads | Other mutations | Hets | Artifacts |\n|---|---|---|---|---|"
     )
@@ -46,7 +46,7 @@ def damage_table(folder: Path) -> None:
         patient = simulate_patient(Scenario((sample,), replace(DEMO_ASSAY, n_artifacts=0), n_mutations=800))
         reference = write_reference([patient], folder)
         reads = write_bam(patient, 0, folder / "ffpe.bam")
-        pileup([reads], fasta=reference.fasta, intervals=reference.targets, prefix=folder / "ffpe")
+        pileup([reads], fasta=reference.fasta, intervals=reference.intervals, prefix=folder / "ffpe")
         sites = read_sites(folder / "ffpe.sites.vcf.gz")
         quality, variants = assess_quality(sites), patient.truth.all_variants
         row = variants.loci.find(sites.loci)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from somatin.data import Depth, Sites
 from somatin.genome import Bools, Floats, Rows, Spans
@@ -12,7 +12,7 @@ from somatin.model.hets import imbalance, select_hets
 _LOWEST_RATIO = 1 / 64
 _MIN_SHARE_OF_MEDIAN = 0.1
 _LEVEL_WINDOW = 51
-_MEDIAN_SQUARED_NORMAL = 0.4549
+MEDIAN_SQUARED_NORMAL = 0.4549
 
 
 @dataclass(frozen=True)
@@ -65,27 +65,29 @@ def _least_aberrant(depth: Depth, sites: Sites | None, alive: Bools) -> int:
         np.std(running_median(np.log2(depth.depth[covered, sample]), _LEVEL_WINDOW)) if alive[sample] else np.inf
         for sample in range(len(alive))
     ]
-    return int(np.argmin(unevenness))
+    return int(np.argmin(np.array(unevenness)))
 
 
 def _gc_trend(log_ratio: Floats, gc: Floats) -> Floats:
     """A piecewise linear curve of GC content.
 
-    It is fitted in turn with the local copy-number level, so that a gain of a GC-rich chromosome is not taken for bias.
+    It is fitted to each target's departure from its neighbours, so a gained GC-rich chromosome is not taken for bias.
     """
     known = np.isfinite(gc)
     if known.sum() < 100:
         return np.zeros(len(gc))
     gc = np.where(known, gc, np.median(gc[known]))
-    inner = np.linspace(*np.quantile(gc, [0.01, 0.99]), int(np.clip(len(gc) // 300, 2, 14)))
+    low, high = np.quantile(gc, [0.01, 0.99])
+    inner = np.linspace(low, high, int(np.clip(len(gc) // 300, 2, 14)))
     knots = np.unique(np.concatenate([inner, np.quantile(gc, [0.001, 0.999]) if len(gc) > 10_000 else []]))
     fitted = slice(None, None, max(len(gc) // 50_000, 1))
     basis = np.column_stack([np.interp(gc[fitted], knots, unit) for unit in np.eye(len(knots))])
+    basis -= uniform_filter1d(basis, _LEVEL_WINDOW, axis=0)
     gram = basis.T @ basis + np.eye(len(knots))
     trend = np.zeros(len(gc))
-    for window in (None, *[_LEVEL_WINDOW] * 5):
-        residual = log_ratio - trend
-        residual = (residual - (running_median(residual, window) if window else np.median(residual)))[fitted]
+    for _ in range(4):  # outliers are pulled in, so the fit is repeated
+        residual = (log_ratio - trend)[fitted]
+        residual -= running_median(residual, _LEVEL_WINDOW)
         limit = 4 * np.median(np.abs(residual))
         trend += np.interp(gc, knots, np.linalg.solve(gram, basis.T @ np.clip(residual, -limit, limit)))
     return trend
@@ -98,11 +100,11 @@ def _scatter(log_ratio: Floats, expected_depth: Floats) -> Floats:
     shallowness = np.median(expected_depth) / expected_depth
     squares = np.diff(log_ratio) ** 2 / 2
     pairs = (shallowness[1:] + shallowness[:-1]) / 2
-    constant, slope = np.median(squares) / _MEDIAN_SQUARED_NORMAL, 0.0
+    constant, slope = np.median(squares) / MEDIAN_SQUARED_NORMAL, 0.0
     if len(squares) >= 200 and np.ptp(pairs) > 0.1 and constant > 0:
         groups = np.array_split(np.argsort(pairs), 8)
         x = np.array([np.median(pairs[group]) for group in groups])
-        y = np.array([np.median(squares[group]) for group in groups]) / _MEDIAN_SQUARED_NORMAL + 1e-9
+        y = np.array([np.median(squares[group]) for group in groups]) / MEDIAN_SQUARED_NORMAL + 1e-9
         slope = float(np.clip(np.polyfit(x, y, 1, w=1 / y)[0], 0, constant))
         constant = max(np.median(y - slope * x), 0.1 * constant)
     return np.maximum(constant + slope * shallowness, 1e-5)
@@ -140,15 +142,17 @@ def normalise_depth(depth: Depth, *, normal: str | None = None, sites: Sites | N
     baseline = None
     control_depth = 0.0 if depth.control is None else typical_depth(depth.control, spans)
     if depth.control is not None and control_depth > 0:
-        reference = depth.control / control_depth
+        reference = coverage = depth.control / control_depth
         usable = _usable(spans, relative[:, alive], reference, against_control=True)
     elif alive.sum() > 1:
         declared = normal in depth.samples and alive[depth.samples.index(normal)]
         baseline = depth.samples.index(normal) if declared else _least_aberrant(depth, sites, alive)
         reference = relative[:, baseline]
-        usable = _usable(spans, relative[:, alive], reference, against_control=False)
+        # Choosing and weighting targets by the baseline's own noisy depth would bias the ratios of shallow ones.
+        coverage = np.average(relative[:, alive], axis=1, weights=typical[alive])
+        usable = _usable(spans, relative[:, alive], coverage, against_control=False) & (reference >= 0.03)
     else:
-        reference = np.ones(len(spans))
+        reference = coverage = np.ones(len(spans))
         usable = _usable(spans, relative[:, alive], relative[:, alive][:, 0], against_control=False)
 
     centred_on = spans.autosomal[usable] if spans.autosomal[usable].any() else slice(None)
@@ -160,6 +164,6 @@ def normalise_depth(depth: Depth, *, normal: str | None = None, sites: Sites | N
             values -= _gc_trend(values, depth.gc[usable])
         values -= np.log2(np.mean(2 ** running_median(values, _LEVEL_WINDOW)[centred_on]))
         log2_ratio[usable, sample] = values
-        variance[usable, sample] = _scatter(values, reference[usable])
+        variance[usable, sample] = _scatter(values, coverage[usable])
     name = None if baseline is None else depth.samples[baseline]
     return DepthRatios(spans, depth.samples, log2_ratio, usable, name, variance)

@@ -55,7 +55,7 @@ def select_hets(sites: Sites) -> Bools:
     """
     depth = sites.ref_count + sites.alt_count
     minor = np.minimum(sites.ref_count, sites.alt_count)
-    both = (depth >= MIN_DEPTH) & (minor >= 2) & (signed_deviance(minor, depth, _ERROR_RATE) > 3.5)
+    both = (depth >= MIN_DEPTH) & (minor >= 2) & (signed_deviance(minor, depth, _ERROR_RATE) > 3)
     candidate = both.any(axis=1) & ~sites.loci.on("Y", "MT")
     known = sites.pop_af >= COMMON_FREQUENCY
     # A population file that knows hardly any of them covers some other region, or is a list of rare variants.
@@ -70,7 +70,8 @@ def select_hets(sites: Sites) -> Bools:
         reads, minor_reads = depth[here, sample], minor[here, sample]
         fraction = minor_reads / reads
         balance = _local_balance(fraction) if len(here) >= 2 * _NEIGHBOURS else np.full(len(here), 0.45)
-        witnessed[covered] |= both[here, sample] & (fraction >= 0.35 * balance)
+        like_neighbours = (fraction >= 0.35 * balance) | (signed_deviance(minor_reads, reads, balance + 1e-9) > -3)
+        witnessed[covered] |= both[here, sample] & like_neighbours
         if not use_population:
             lacking[covered] |= signed_deviance(sites.alt_count[here, sample], reads, 0.5 * balance + 1e-9) < -2
     selected[rows[witnessed & ~lacking]] = True

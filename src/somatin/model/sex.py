@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from somatin.data import Depth, Sites
-from somatin.genome import Bools
+from somatin.genome import Bools, Floats
 from somatin.model.depth import typical_depth
 from somatin.model.hets import imbalance, select_hets
 
@@ -15,7 +15,7 @@ Sex = Literal["XX", "XY"]
 def _relative_depth(depth: Depth, contig: str) -> list[float]:
     """For each sample with reads, the contig's median depth over that of the autosomes; empty if it is not covered."""
     rows = depth.spans.on(contig)
-    expected = np.ones(len(rows))
+    expected: Floats = np.ones(len(rows))
     if depth.control is not None and (control_depth := typical_depth(depth.control, depth.spans)) > 0:
         expected = depth.control / control_depth
         rows &= expected > 0.1

@@ -197,7 +197,8 @@ def estimate_against(sites: Sites, sample: int, reference: int) -> Estimate | No
     sites = sites.take(_surely_homozygous(sites, reference, sample))
     sites = sites.take(slice(None, None, len(sites) // 5000 + 1))
     ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
-    if ((ref >= 3) & (ref > 0.15 * (ref + alt))).sum() < max(4, 0.1 * len(sites)):
+    discordant = (ref >= 3) & (ref > 0.15 * (ref + alt))
+    if discordant.sum() < max(4, 0.1 * len(sites)):
         return None
     reads, genotype = _ReferenceReads(ref, alt), _genotypes(sites)
     # Relatives, who are the usual donors, share more alleles than strangers do.
@@ -206,4 +207,6 @@ def estimate_against(sites: Sites, sample: int, reference: int) -> Estimate | No
     fraction = with_errors(with_bias(shares[:, None] * _DOSES, _REFERENCE_BIAS), 0.002)
     likelihood = np.einsum("sdn,dn->sn", reads.likelihood(fraction), genotype)
     score = np.log(0.95 * likelihood + 0.05 * reads.outlier).sum(axis=1)
-    return Estimate(float(shares[np.argmax(score)]), float(score.max() - score[0]))
+    # A mixture leaves some sites homozygous. With almost none left, the list is of this sample's hets alone.
+    share = 1.0 if (ref > 0).mean() > 0.97 and discordant.mean() > 0.75 else float(shares[np.argmax(score)])
+    return Estimate(share, float(score.max() - score[0]))

@@ -93,9 +93,12 @@ class Evidence:
         count, weight, total, squares = np.moveaxis(points[1:] - points[:-1], 2, 0)  # [side, cuts, tracks]
         weight = np.maximum(weight, 1e-12)
         mean = total / weight
-        scatter = (squares - total * mean + _PRIOR_POINTS) / (np.maximum(count - 1, 0) + _PRIOR_POINTS)
+        residual, freedom = squares - total * mean + _PRIOR_POINTS, np.maximum(count - 1, 0) + _PRIOR_POINTS
+        # Scatter differs between copy-number states. Neither side is taken to be quieter than the two together.
+        scatter = np.maximum(residual / freedom, residual.sum(axis=0) / freedom.sum(axis=0))
         scale = np.minimum(np.log2(np.maximum(count, 1)).round().astype(int), len(_SCALES) - 1)
-        variance = np.maximum(scatter, 0.8) / weight + self.waves[scale, np.arange(len(self.tracks))]
+        heavy_tails = 1 + 1.5 / np.maximum(count, 1)  # the mean of a few values is not yet normal
+        variance = heavy_tails * np.maximum(scatter, 0.8) / weight + self.waves[scale, np.arange(len(self.tracks))]
         narrowest = count.min(axis=0)
         informed = narrowest >= self.min_width
         chi_square = np.where(informed, (mean[1] - mean[0]) ** 2 / variance.sum(axis=0), 0)

@@ -7,7 +7,7 @@ from scipy.special import erf
 
 from somatin.data import Sites
 from somatin.genome import Floats, Ints
-from somatin.model.depth import DepthRatios, pull_in_outliers, running_median
+from somatin.model.depth import MEDIAN_SQUARED_NORMAL, DepthRatios, pull_in_outliers, running_median
 from somatin.model.hets import MIN_DEPTH, HetNoise, het_deviations, imbalance
 
 
@@ -28,7 +28,7 @@ def _calibrated(cell: Ints, value: Floats, variance: Floats, min_width: int) -> 
         return np.diff(values) ** 2 / (variance[1:] + variance[:-1])
 
     if len(value) >= 30:
-        variance = variance * max(np.median(steps(value)) / 0.4549, 1e-3)
+        variance = variance * max(float(np.median(steps(value))) / MEDIAN_SQUARED_NORMAL, 1e-3)
         value = pull_in_outliers(value, np.sqrt(variance), window=2 * min_width - 1)
         variance = variance * max(np.minimum(steps(value), 12).mean(), 1e-3)
     return Track(cell, value, 1 / variance, min_width)
@@ -65,10 +65,10 @@ def depth_tracks(ratios: DepthRatios, cell: Ints) -> list[Track]:
 def _folded(deviation: Floats, variance: Floats) -> Floats:
     """The size of each deviation, less the part by which a shallow site's noise inflates it over a typical site's."""
     size = np.abs(deviation)
-    typical = np.median(variance)
-    local = np.sqrt(np.maximum(running_median(size, 31) ** 2 - 0.4549 * typical, 0))
+    typical = float(np.median(variance))
+    local = np.sqrt(np.maximum(running_median(size**2 - MEDIAN_SQUARED_NORMAL * variance, 51), 0))
 
-    def expected(noise: Floats) -> Floats:
+    def expected(noise: Floats | float) -> Floats:
         scaled = local / np.sqrt(2 * noise)
         return np.sqrt(2 * noise / np.pi) * np.exp(-(scaled**2)) + local * erf(scaled)
 
