@@ -16,12 +16,13 @@ _RUNG = 0.4
 _LOG_ODDS = np.arange(-14, 15) * _RUNG
 _FRACTIONS = expit(_LOG_ODDS)
 _VISIBLE = 0.02  # a mutation outside every clone must reach this fraction in some sample
-_SHARED_LEVELS = (0.01, 0.025, 0.06, 0.15)  # allele fractions of artifacts
+SHARED_LEVELS = (0.008, 0.014, 0.025, 0.042, 0.07, 0.115, 0.18)  # allele fractions of artifacts
+_SHARED_SPREADS = (0.1, 0.35)  # between samples, in log odds
 _PRIVATE_LEVEL = 0.012
 
 
 class Broad(IntEnum):
-    """Columns of `broad_likelihoods`. One column of artifacts private to each sample follows them."""
+    """The first columns of `broad_likelihoods`. Shared and private artifacts follow."""
 
     REFERENCE = 0
     HOMOZYGOUS = 1
@@ -29,11 +30,11 @@ class Broad(IntEnum):
     FOREIGN = 3  # a known allele at a low fraction: another person's DNA, or a paralog
     UNCLUSTERED = 4  # a mutation in no clone
     NORMAL_OWN = 5
-    FAINT_ARTIFACT = 6
-    LOW_ARTIFACT = 7
-    MIDDLE_ARTIFACT = 8
-    HIGH_ARTIFACT = 9
-    UNEVEN_ARTIFACT = 10
+    UNEVEN_ARTIFACT = 6  # low in every sample, but far from equal
+
+
+SHARED_ARTIFACTS = slice(len(Broad), len(Broad) + len(_SHARED_SPREADS) * len(SHARED_LEVELS))  # by spread, then level
+FIRST_PRIVATE_ARTIFACT = SHARED_ARTIFACTS.stop  # one for each sample
 
 
 def _bell(centre: Floats | float, sd: float) -> Floats:
@@ -60,12 +61,36 @@ def _mutation_weights(ceiling: float) -> Floats:
     return weights / weights.sum()
 
 
-def _unclustered(rungs: Floats, absent: Floats, full: Floats, ceilings: Floats) -> Floats:
+def _ceilings(purity: Floats, normal: int | None) -> Floats:
+    """The highest fraction that a sample's tumor cells could give a mutation. Only a normal's may be very low."""
+    is_normal = np.arange(len(purity)) == normal
+    if not purity.any():
+        return np.where(is_normal, 0.25, 1.0)
+    return np.clip(2.5 * purity / (1 + purity) * (purity > 0.005), np.where(is_normal, 0, 0.2), 1)
+
+
+def _subclonal_tail(rungs: Floats, absent: Floats, purity: Floats) -> Floats:
+    """Mutations in a minority of the tumor cells, and in a roughly like share of them in each sample."""
+    shares = np.array([0.15, 0.22, 0.33, 0.5])
+    shares = shares[shares * purity.max() / 2 >= _VISIBLE]
+    found = np.ones((rungs.shape[1], len(shares)))
+    for sample, cells in enumerate(purity):
+        present = rungs[sample] @ _bell(logit(shares * max(cells, 1e-3) / 2), 0.35).T
+        chance = 0 if cells < 0.01 else 1 if sample == purity.argmax() else 0.85
+        found *= chance * present + (1 - chance) * absent[sample, :, None]
+    return found.sum(axis=1) / max(len(shares), 1)
+
+
+def _unclustered(rungs: Floats, absent: Floats, full: Floats, purity: Floats, normal: int | None) -> Floats:
+    """Any fraction in each sample, or none, so long as it is visible in one that is not the normal."""
+    ceilings = _ceilings(purity, normal)
     weights = np.array([_mutation_weights(max(ceiling, 0.004)) for ceiling in ceilings])
     present = np.where(ceilings > 0, 0.7, 0)[:, None]
-    faint_weights = weights * (_FRACTIONS < _VISIBLE)
+    faint_weights = weights * ((_FRACTIONS < _VISIBLE) | (np.arange(len(purity)) == normal)[:, None])
     faint = present * np.einsum("jir,jr->ji", rungs, faint_weights) + (1 - present) * absent
-    visible = present * (np.einsum("jir,jr->ji", rungs, weights - faint_weights) + weights[:, -1:] * full)
+    visible = present * (
+        np.einsum("jir,jr->ji", rungs, weights - faint_weights) + (weights - faint_weights)[:, -1:] * full
+    )
     all_faint, some_visible = np.ones(rungs.shape[1]), np.zeros(rungs.shape[1])
     for sample in range(len(ceilings)):
         some_visible = some_visible * (faint[sample] + visible[sample]) + all_faint * visible[sample]
@@ -88,27 +113,27 @@ def _noticed(fraction: float, depths: Floats) -> float:
     return max(float(1 - pdtr(2, 1.2 * fraction * depths).prod()), 0.03)
 
 
-def broad_likelihoods(
-    counts: Counts, error_rate: Floats, depths: Floats, normal: int | None, ceilings: Floats
-) -> Floats:
+def broad_likelihoods(counts: Counts, error_rate: Floats, depths: Floats, normal: int | None, purity: Floats) -> Floats:
     """[sites, classes], on the scale of `noise.likelihood`.
 
-    `depths` is each sample's typical depth, and `ceilings` the most tumor DNA that it may hold.
+    `depths` is each sample's typical depth, and `purity` is all 0 while it is not known.
     """
     n_samples = len(error_rate)
     tables = [_ladder(counts, sample, error_rate[sample]) for sample in range(n_samples)]
     rungs, absent, full = (np.array(part) for part in zip(*tables, strict=True))
-    found = np.zeros((len(Broad) + n_samples, len(counts)))
+    found = np.zeros((FIRST_PRIVATE_ARTIFACT + n_samples, len(counts)))
 
     found[Broad.REFERENCE] = absent.prod(axis=0)
     found[Broad.HOMOZYGOUS] = (0.98 * full + 0.02 * rungs @ _bell(logit(0.97), 0.8)).prod(axis=0)
     found[Broad.FOREIGN] = (0.5 * absent + 0.5 * rungs @ _bell(logit(0.02), 0.8)).prod(axis=0)
-    found[Broad.UNCLUSTERED] = _unclustered(rungs, absent, full, ceilings)
+    found[Broad.UNCLUSTERED] = _unclustered(rungs, absent, full, purity, normal)
+    if purity.any():
+        found[Broad.UNCLUSTERED] = 0.4 * found[Broad.UNCLUSTERED] + 0.6 * _subclonal_tail(rungs, absent, purity)
     if normal is not None and n_samples > 1:
         found[Broad.NORMAL_OWN] = _normal_own(rungs, absent, normal)
 
     # One sample, the normal if there is one, still looks like a het. The rest may show anything.
-    het_like, anything = rungs @ _bell(-0.1, 0.4), 0.96 * rungs @ _bell(0.0, 1.6) + 0.02 * (absent + full)
+    het_like, anything = rungs @ _bell(-0.1, 0.4), 0.9 * rungs @ _bell(0.0, 1.6) + 0.05 * (absent + full)
     anchors = range(n_samples) if normal is None else [normal]
     for anchor in anchors:
         found[Broad.STRAY_HET] += het_like[anchor] * np.delete(anything, anchor, axis=0).prod(axis=0) / len(anchors)
@@ -116,12 +141,12 @@ def broad_likelihoods(
         found[Broad.STRAY_HET] = anything[0]
 
     low = _FRACTIONS < 0.4
-    alike, uneven = ((rungs @ _bell(_LOG_ODDS[low], sd).T).prod(axis=0) for sd in (0.25, 0.7))
-    levels = np.array([_bell(logit(level), 0.4)[low] / _noticed(level, depths) for level in _SHARED_LEVELS])
-    found[Broad.FAINT_ARTIFACT : Broad.UNEVEN_ARTIFACT] = levels @ alike.T
-    found[Broad.UNEVEN_ARTIFACT] = uneven @ levels[1]
+    levels = np.array([_bell(logit(level), 0.25)[low] / _noticed(level, depths) for level in SHARED_LEVELS])
+    *alike, uneven = ((rungs @ _bell(_LOG_ODDS[low], sd).T).prod(axis=0).T for sd in (*_SHARED_SPREADS, 0.7))
+    found[SHARED_ARTIFACTS] = np.vstack([levels @ table for table in alike])
+    found[Broad.UNEVEN_ARTIFACT] = levels[1:4].mean(axis=0) @ uneven
     for sample in range(n_samples):
         elsewhere = np.delete(absent, sample, axis=0).prod(axis=0)
         level = _bell(logit(_PRIVATE_LEVEL), 0.45) / _noticed(_PRIVATE_LEVEL, depths[[sample]])
-        found[len(Broad) + sample] = rungs[sample] @ level * elsewhere
+        found[FIRST_PRIVATE_ARTIFACT + sample] = rungs[sample] @ level * elsewhere
     return found.T

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
-from somatin.joint.background import Broad
+from somatin.joint.background import FIRST_PRIVATE_ARTIFACT, Broad
 from somatin.joint.imbalance import group_sums
 from somatin.joint.landscape import Landscape
 from somatin.joint.mixture import Candidates, Mixture
@@ -68,28 +68,22 @@ class Classifier:
         self.seen, self.landscape, self.other_side = seen, landscape, other_side
         options, fractions = seen.options, landscape.fit.tumor.fractions
         self.may_be_somatic = (seen.sites.pop_af <= options.max_somatic_frequency) | (seen.sites.hotspot_count > 0)
-        self.ceilings = self._ceilings() if fractions.any() else seen.open_ceilings
+        self.purity = fractions[0]
 
         rows = np.flatnonzero(seen.unseen & seen.trusted & seen.sites.alt_count.any(axis=1))
         rows = rows[evenly(len(rows), _MOST_LEARNT_FROM)]
-        self.mixture: Mixture = first_rates(seen, seen.candidates(rows, self.ceilings))[0]
+        self.mixture: Mixture = replace(first_rates(seen, seen.candidates(rows, self.purity))[0], cautious=True)
         likelihoods = self._weigh_rows(rows).likelihoods
         rates = landscape.fit.tumor.rates
         self.rates = self.mixture.update(rates * self.mixture.n_alleles / rates[0], likelihoods, fractions, 30)
         self.kinds = _kinds_of_classes(self.mixture.n_broad, len(self.rates))
         self.spectra = self._fit_spectra(likelihoods, _change_types(seen, rows))
 
-    def _ceilings(self) -> Floats:
-        """A mutation outside the clones is held to what a sample's tumor cells could give; loosely, but in a normal."""
-        purity = self.landscape.fit.tumor.fractions[0]
-        least = np.where(np.arange(len(purity)) == self.seen.normal, 0, 0.2)
-        return np.clip(2.5 * purity / (1 + purity) * (purity > 0.005), least, 1)
-
     def _fit_spectra(self, likelihoods: Floats, change: Ints) -> Floats:
         """[types of change, classes]: factors on the rates. Damage and mutational processes each favour some changes."""
         options = self.seen.options
         groups = np.where(self.kinds == Kind.GERMLINE_HOM, Kind.GERMLINE_HET, self.kinds)
-        groups[len(Broad) : self.mixture.n_broad] = len(Kind)  # artifacts of one sample
+        groups[FIRST_PRIVATE_ARTIFACT : self.mixture.n_broad] = len(Kind)  # artifacts of one sample
         same_group = groups[:, None] == groups
         indel_odds = np.where(
             self.kinds == Kind.SOMATIC,
@@ -123,11 +117,11 @@ class Classifier:
         return _Weighed(candidates.likelihoods(by_class), multiplicity)
 
     def _weigh_rows(self, rows: Ints) -> _Weighed:
-        weighed = self._weigh(self.seen.candidates(rows, self.ceilings), self.may_be_somatic[rows])
+        weighed = self._weigh(self.seen.candidates(rows, self.purity), self.may_be_somatic[rows])
         neighbour, chance = (column[rows] for column in self.other_side)
         near = chance > 0
         crossed = self._weigh(
-            self.seen.candidates(rows[near], self.ceilings, neighbour[near]), self.may_be_somatic[rows[near]]
+            self.seen.candidates(rows[near], self.purity, neighbour[near]), self.may_be_somatic[rows[near]]
         )
         weighed.likelihoods[near] += chance[near, None] * (crossed.likelihoods - weighed.likelihoods[near])
         return weighed
@@ -184,7 +178,7 @@ class Classifier:
         fraction = np.clip(landscape.fit.tumor.fractions[0] / np.maximum(copies, 1e-6), 0, 1)
         alt = np.rint(depth * fraction * np.exp(seen.noise.offset_mean[0] * (1 - fraction)).clip(max=1))
         counts = Counts.of(depth - alt, alt, np.zeros(len(regions), dtype=bool))
-        typical = seen.weigh(counts, regions, self.ceilings, np.full(len(regions), seen.stray_share))
+        typical = seen.weigh(counts, regions, self.purity, np.full(len(regions), seen.stray_share))
         members = self._weigh(typical, np.ones(len(regions), dtype=bool)).likelihoods * self.rates
         somatic = members[:, self.kinds == Kind.SOMATIC].sum(axis=1) / (members.sum(axis=1) + 1e-300)
         return float(np.average(somatic >= seen.options.somatic_threshold, weights=seen.share + 1e-12))

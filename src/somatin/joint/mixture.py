@@ -1,6 +1,6 @@
 """The mixture of classes over variants that no population has, and how many of each the patient carries.
 
-Columns are the `Broad` classes, one of private artifacts for each sample, and then the clone-aware classes.
+Columns are those of `broad_likelihoods`, and then the clone-aware classes.
 """
 
 from dataclasses import dataclass
@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
-from somatin.joint.background import Broad
+from somatin.joint.background import FIRST_PRIVATE_ARTIFACT, SHARED_ARTIFACTS, SHARED_LEVELS, Broad
 from somatin.joint.noise import Counts
 from somatin.joint.states import EARLY, FIRST_SUBCLONE, HET, LATE
+
+_DECAY = (1.0, 0.25, 0.08)  # the highest levels of artifact, each as a share of the commoner of the two below it
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Candidates(Rows):
 def looks_like_artifacts(fractions: Floats) -> Bools:
     """Which clones [clones, samples] have mutations too faint, and too alike between samples, to tell from noise."""
     highest, lowest = fractions.max(axis=1), fractions.min(axis=1)
-    return (highest < 0.04) | ((highest < 0.17) & (lowest > 0.45 * highest))
+    equal = (highest < 0.26) & (lowest > 0.75 * highest) & (fractions.shape[1] > 1)
+    return (highest < 0.04) | ((highest < 0.17) & (lowest > 0.45 * highest)) | equal
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,21 @@ class Mixture:
 
     n_samples: int
     n_alleles: float  # that could have been variant; the rate of the reference class
+    n_het_like: float  # variants that look like hets; sets the weight of the prior that splits them
     somatic_odds: float  # prior, of a mutation against a private het
+    cautious: bool = False  # for calling: assume that some artifacts hide among a faint trunk's mutations
 
     @property
     def n_broad(self) -> int:
-        return len(Broad) + self.n_samples
+        return FIRST_PRIVATE_ARTIFACT + self.n_samples
 
     def pseudocounts(self, n_clones: int) -> Floats:
         counts = np.full(self.n_broad + FIRST_SUBCLONE + n_clones - 1, 0.5)
-        counts[len(Broad) : self.n_broad] = 3
-        counts[self.n_broad + HET] = 3
+        counts[SHARED_ARTIFACTS] = 0.15
+        counts[FIRST_PRIVATE_ARTIFACT : self.n_broad] = 3
+        # In a lone, nearly pure sample the trunk looks like the germline, and these alone divide the two.
+        counts[self.n_broad + HET] = 3 + 0.04 * self.n_het_like
+        counts[self.n_broad + np.array([EARLY, LATE])] += 0.012 * self.somatic_odds * self.n_het_like
         counts[Broad.UNCLUSTERED] = 2 * self.somatic_odds
         counts[[Broad.REFERENCE, Broad.STRAY_HET, Broad.FOREIGN]] = 0
         return counts
@@ -68,14 +76,20 @@ class Mixture:
             clones[EARLY:] = 0
         trunk = clones[EARLY] + clones[LATE]
         subclones = clones[FIRST_SUBCLONE:]
-        subclones[:] = np.where(looks_like_artifacts(fractions[1:]), np.minimum(subclones, 0.3 * trunk), subclones)
+        subclones[:] = np.where(looks_like_artifacts(fractions[1:]), np.minimum(subclones, 0.03 * trunk), subclones)
         clustered, least = clones[EARLY:].sum(), 2 * self.somatic_odds
         rates[Broad.UNCLUSTERED] = np.clip(
-            rates[Broad.UNCLUSTERED], least + 0.02 * clustered, least + 3 + clustered / 4
+            rates[Broad.UNCLUSTERED], least + 0.05 * clustered, least + 6 + 0.4 * clustered
         )
-        if self.n_samples == 1:
-            lower = rates[Broad.FAINT_ARTIFACT : Broad.HIGH_ARTIFACT].sum()
-            rates[Broad.HIGH_ARTIFACT] = min(rates[Broad.HIGH_ARTIFACT], 2 + 0.1 * lower)
+        artifacts = rates[SHARED_ARTIFACTS].reshape(-1, len(SHARED_LEVELS))
+        artifacts[:] = np.outer(artifacts.sum(axis=1), artifacts.sum(axis=0)) / artifacts.sum()
+        rates[Broad.UNEVEN_ARTIFACT] = min(rates[Broad.UNEVEN_ARTIFACT], 0.5 + artifacts[-1].sum() / 4)
+        if self.cautious and looks_like_artifacts(fractions[:1])[0]:
+            level = np.abs(np.array(SHARED_LEVELS) - fractions[0].mean() / 2).argmin()
+            artifacts[0, : level + 1] += np.maximum(0, 0.3 * trunk - artifacts.sum(axis=0)[: level + 1])
+        for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
+            most = 1 + decay * (1 if self.n_samples == 1 else 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
+            artifacts[:, level] *= min(1, most / artifacts[:, level].sum())
         rates[Broad.REFERENCE] = self.n_alleles
         return rates
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import pdtr
 
 from somatin.data import Depth, Segments, Sites
 from somatin.genome import Bools, Floats, Ints, Spans
@@ -69,28 +70,30 @@ class Observations:
         return np.sort(rows[np.argsort(-self.share[rows], kind="stable")[:_MOST_REGIONS]])
 
     @property
-    def open_ceilings(self) -> Floats:
-        """The most tumor DNA that each sample is allowed before any is known."""
-        return np.where(np.arange(len(self.typical_depth)) == self.normal, 0.25, 1.0)
+    def unknown_purity(self) -> Floats:
+        return np.zeros(len(self.typical_depth))
 
-    def candidates(self, rows: Ints, ceilings: Floats, region: Ints | None = None) -> Candidates:
+    def candidates(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Candidates:
         """The sites `rows`, as part of their own regions or of those given."""
         region = self.region[rows] if region is None else region
         position = self.sites.loci.pos[rows]
         at_tip = (position < _PSEUDOAUTOSOMAL[0]) | (position > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, 0.9, self.stray_share)
-        return self.weigh(self.counts.take(rows), region, ceilings, stray)
+        return self.weigh(self.counts.take(rows), region, purity, stray)
 
-    def weigh(self, counts: Counts, region: Ints, ceilings: Floats, stray: Floats) -> Candidates:
+    def weigh(self, counts: Counts, region: Ints, purity: Floats, stray: Floats) -> Candidates:
         """`stray` is the chance that a het there does not follow its region."""
         n_hets, haploid = self.imbalance.n_hets[region], self.haploid[region]
-        broad = broad_likelihoods(counts, self.noise.error_rate, self.typical_depth, self.normal, ceilings)
+        broad = broad_likelihoods(counts, self.noise.error_rate, self.typical_depth, self.normal, purity)
         like_neighbours = het_likelihood(counts, 0.5 + self.imbalance.shift[region], self.noise)
         like_neighbours[haploid] = broad[haploid, Broad.HOMOZYGOUS]
         weight = np.where(haploid, 1, (0.9 if self.diploid else 0.5) * n_hets / (n_hets + 5) * (n_hets > 2))
         measured = (1 - stray) * weight * like_neighbours + stray * broad[:, Broad.STRAY_HET]
-        return Candidates(counts, region, broad, measured, (1 - stray) * (1 - weight))
+        # A het on the copy that a pure tumor has lost leaves no site, so those that are listed stand for more.
+        unlisted = pdtr(2, (0.5 - np.abs(self.imbalance.shift)) * self.typical_depth).prod(axis=1) / 2
+        listed = 1 - np.average(unlisted * ~self.haploid, weights=self.share + 1e-12) if len(unlisted) else 1
+        return Candidates(counts, region, broad, measured / listed, (1 - stray) * (1 - weight) / listed)
 
 
 def _coverage_of_ratios(ratios: DepthRatios) -> Coverage:
@@ -130,7 +133,7 @@ def _measure_depth(
 def _stray_share(seen: Observations, common: Bools) -> float:
     rows = np.flatnonzero((common | seen.is_het) & ~seen.haploid[seen.region] & seen.sites.alt_count.any(axis=1))
     rows = rows[evenly(len(rows), 4_000)]
-    found = seen.candidates(rows, seen.open_ceilings)
+    found = seen.candidates(rows, seen.unknown_purity)
     het = het_likelihood(found.counts, 0.5 + seen.imbalance.shift[found.region], seen.noise)
     others = found.broad[:, [Broad.STRAY_HET, Broad.REFERENCE, Broad.HOMOZYGOUS, Broad.FOREIGN]]
     weights = fit_weights(np.column_stack([het, others]), pseudocounts=[10, 1, 1, 1, 1], iterations=30)
@@ -223,7 +226,9 @@ def first_rates(seen: Observations, candidates: Candidates) -> tuple[Mixture, Fl
     likelihoods = candidates.likelihoods(clone_aware)
     het_rate = 2 * options.unseen_frequency if seen.sites.has_population else _HET_RATE
     n_hets = max(5.0, float((np.abs(candidates.counts.pooled_fraction - 0.5) < 0.2).sum()))
-    mixture = Mixture(n_samples, n_hets / het_rate, options.somatic_rate / (2 * options.unseen_frequency))
+    mixture = Mixture(
+        n_samples, n_hets / het_rate, min(n_hets, 600), options.somatic_rate / (2 * options.unseen_frequency)
+    )
     nothing = np.zeros((1, n_samples))
     rates = mixture.constrain(mixture.pseudocounts(1) * (1 + len(candidates) / 10), nothing)
     return mixture, mixture.update(rates, likelihoods, nothing, 25), likelihoods
@@ -237,7 +242,7 @@ def gather_evidence(seen: Observations) -> tuple[Evidence, Floats]:
     """
     regions = seen.fitted_regions
     rows = np.flatnonzero(seen.unseen & seen.trusted & np.isin(seen.region, regions) & seen.sites.alt_count.any(axis=1))
-    candidates = seen.candidates(rows[evenly(len(rows), _MOST_CONSIDERED)], seen.open_ceilings)
+    candidates = seen.candidates(rows[evenly(len(rows), _MOST_CONSIDERED)], seen.unknown_purity)
     mixture, rates, likelihoods = first_rates(seen, candidates)
 
     listed, set_aside = np.arange(len(candidates)), np.zeros(mixture.n_broad + EARLY)

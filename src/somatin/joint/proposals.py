@@ -6,9 +6,10 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from somatin.genome import Floats
-from somatin.joint.background import Broad
+from somatin.joint.background import FIRST_PRIVATE_ARTIFACT, Broad
 from somatin.joint.copy_number import DepthTerm, HetTerm, log_copies, score_states
 from somatin.joint.fit import Evidence, Fit, Tumor
+from somatin.joint.mixture import looks_like_artifacts
 from somatin.joint.noise import evenly, likelihood
 from somatin.joint.states import EARLY, FIRST_SUBCLONE, HET, LATE, list_states
 from somatin.model.counts import log_sum
@@ -76,7 +77,8 @@ def clusters_of_mutations(evidence: Evidence, fit: Fit, n_best: int) -> list[tup
     candidates, membership = evidence.candidates, fit.membership
     n_broad = evidence.mixture.n_broad
     copies = fit.dosage.sum(axis=1)[fit.posterior.argmax(axis=1)[candidates.region]] + 1e-6
-    plain = membership[:, [Broad.REFERENCE, Broad.HOMOZYGOUS, Broad.FAINT_ARTIFACT, n_broad + HET]].sum(axis=1)
+    plain = membership[:, [Broad.REFERENCE, Broad.HOMOZYGOUS, n_broad + HET]].sum(axis=1)
+    plain += membership[:, FIRST_PRIVATE_ARTIFACT:n_broad].sum(axis=1)
     interest = membership[:, Broad.UNCLUSTERED] + 0.03 * (1 - plain).clip(0) + 0.002
     rows = np.flatnonzero(plain < 0.999)
     rows = rows[evenly(len(rows), 600)]
@@ -101,7 +103,7 @@ def clusters_of_mutations(evidence: Evidence, fit: Fit, n_best: int) -> list[tup
     chosen: list[int] = []
     for seed in np.argsort(-worth, kind="stable"):
         apart = all(np.abs(np.sqrt(seeds[seed]) - np.sqrt(seeds[other])).max() > 0.07 for other in chosen)
-        if apart and worth[seed] > 1 and len(chosen) < n_best:
+        if apart and worth[seed] > 1 and not looks_like_artifacts(seeds[[seed]])[0] and len(chosen) < n_best:
             chosen.append(seed)
     return [(seeds[seed], float(sizes[seed])) for seed in chosen]
 

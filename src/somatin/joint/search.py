@@ -22,9 +22,11 @@ from somatin.joint.proposals import (
 from somatin.joint.states import EARLY, FIRST_SUBCLONE, LATE
 
 _COST_A_FRACTION = 2.0
+_COST_OF_EVEN_DOUBLING = 10.0
 _GUESS_SD = 0.2
 _LEAST_MUTATIONS = 3
-_TUMOR_EVIDENCE = 12.0  # log likelihood over that of no tumor
+_IMBALANCE_EVIDENCE = 12.0  # log likelihood over that of no tumor
+_CLUSTER_EVIDENCE = 8.0
 _RIVAL_RANGE = 25.0
 _MOST_SOLUTIONS = 4
 
@@ -84,10 +86,19 @@ class _Search:
         tumor = fit.tumor
         prior = log_guess_prior(tumor.fractions, self.guesses, self.evidence.options.difference_shape)
         cost = self.clone_cost * (len(tumor.fractions) - 1 + tumor.doubled)
+        if tumor.doubled:  # and such a genome does not stay even
+            changed = self.evidence.share @ fit.posterior @ (fit.states.copies != fit.states.base).any(axis=1)
+            cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / 0.2)
         return fit.log_likelihood + prior - cost
 
     def judge(self, fit: Fit) -> Solution:
-        return Solution(fit, self.score(fit) if self._subclones_are_real(fit) else -np.inf)
+        return Solution(fit, self.score(fit) if self._trunk_is_real(fit) and self._subclones_are_real(fit) else -np.inf)
+
+    def _shows_imbalance(self, fit: Fit) -> bool:
+        return not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > _IMBALANCE_EVIDENCE
+
+    def _trunk_is_real(self, fit: Fit) -> bool:
+        return not looks_like_artifacts(fit.tumor.fractions[:1])[0] or self._shows_imbalance(fit)
 
     def _subclones_are_real(self, fit: Fit) -> bool:
         n_clones = len(fit.tumor.fractions)
@@ -146,13 +157,9 @@ class _Search:
 
     def is_tumor(self, solution: Solution, null: Fit) -> bool:
         fit = solution.fit
-        if not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > _TUMOR_EVIDENCE:
-            return True
         n_mutations = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum()
-        distinct = not looks_like_artifacts(fit.tumor.fractions[:1])[0]
-        return (
-            distinct and n_mutations > _LEAST_MUTATIONS and fit.log_likelihood > null.log_likelihood + _TUMOR_EVIDENCE
-        )
+        clustered = n_mutations > _LEAST_MUTATIONS and fit.log_likelihood > null.log_likelihood + _CLUSTER_EVIDENCE
+        return clustered or self._shows_imbalance(fit)
 
 
 def no_tumor(evidence: Evidence, rates: Floats) -> Fit:
