@@ -5,6 +5,7 @@ import gzip
 import io
 import os
 import stat
+import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -75,7 +76,7 @@ def open_bytes(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[IO[bytes] | g
 
 
 def first_bytes(path: Path, count: int = 4096) -> bytes:
-    with open_bytes(path) as stream:
+    with open_bytes(path, sys.maxsize) as stream:  # a genome's BAM is larger than any text that is read whole
         return stream.read(count)
 
 
