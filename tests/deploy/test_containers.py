@@ -8,11 +8,12 @@ import resource
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
-from tests.deploy.engine import DEPLOY_BIN, ROOT, environment, execute, pipeline, reference_options, trace
+from tests.deploy.engine import DEPLOY_BIN, ROOT, environment, execute, reference_options, trace
 from tests.deploy.results import assert_same_files, assert_same_results
 
 pytestmark = pytest.mark.deploy
@@ -81,14 +82,24 @@ def test_the_image_has_no_compiler_and_its_containers_no_network(image, podman):
     assert found == ["/usr/bin/ps", "/opt/somatin/bin/somatin", "lo"]
 
 
-def test_each_task_runs_in_a_container_as_a_user_with_no_home(image, podman, demo, tmp_path):
-    (tmp_path / "site.config").write_text("podman.runOptions = '--user 4321:4321 --read-only --passwd=false'\n")
-    options = ("-profile", "test,podman", "--container", image, "-c", "site.config")
-    pipeline(tmp_path, *options, env=podman, umask=0)
+@pytest.fixture
+def open_folder():
+    """A folder that any user may enter, unlike pytest's."""
+    with tempfile.TemporaryDirectory() as name:
+        Path(name).chmod(0o755)
+        yield Path(name)
 
-    assert_same_results(tmp_path / "results", demo)
-    assert {task["container"] for task in trace(tmp_path)} == {image}
-    assert {path.stat().st_uid for path in tmp_path.glob("work/*/*/*.joint.json")} == {4321}
+
+def test_each_task_runs_in_a_container_as_a_user_with_no_home(image, podman, repository, demo, open_folder):
+    folder = open_folder / "somatin"
+    execute("git", "clone", "--quiet", repository, folder, umask=0)
+    (folder / "site.config").write_text("podman.runOptions = '--user 4321:4321 --read-only --passwd=false'\n")
+    options = ("-profile", "test,podman", "--container", image, "-c", "site.config")
+    execute("nextflow", "run", ".", *options, cwd=folder, env=podman, umask=0)
+
+    assert_same_results(folder / "results", demo)
+    assert {task["container"] for task in trace(folder)} == {image}
+    assert {path.stat().st_uid for path in folder.glob("work/*/*/*.joint.json")} == {4321}
 
 
 @pytest.mark.parametrize("workflow", ["rescue", "call"])

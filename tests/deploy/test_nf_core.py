@@ -10,6 +10,7 @@ from tests.deploy.results import assert_same_files, contents
 
 pytestmark = pytest.mark.deploy
 
+URL = "https://localhost/lab/somatin.git"
 COMPONENTS = [
     ("subworkflows", "bam_call_somatin"),
     ("subworkflows", "vcf_rescue_somatin"),
@@ -21,13 +22,15 @@ def test_installed_components_match_somatin_run(repository, demo, tmp_path, soma
     other, inputs = tmp_path / "other", demo / "inputs"
     shutil.copytree(ROOT / "tests" / "deploy" / "other_pipeline", other)
     (other / "modules").mkdir()
-    remote = tmp_path / "somatin" / "somatin.git"
+    remote = tmp_path / "somatin.git"
     execute("git", "clone", "--quiet", "--bare", repository, remote)
-    env = environment(NFCORE_NO_VERSION_CHECK=1, XDG_CONFIG_HOME=tmp_path / "config", XDG_CACHE_HOME=tmp_path / "cache")
+    env = environment(NFCORE_NO_VERSION_CHECK=1, XDG_CONFIG_HOME=tmp_path, XDG_CACHE_HOME=tmp_path, NXF_HOME=tmp_path)
+    # nf-core refuses a second install from a file:// remote, so git is told that this URL means the folder.
+    env |= {"GIT_CONFIG_COUNT": "1", "GIT_CONFIG_KEY_0": f"url.{remote}.insteadOf", "GIT_CONFIG_VALUE_0": URL}
     for kind, name in COMPONENTS:
-        execute(DEPLOY_BIN / "nf-core", kind, "--git-remote", remote.as_uri(), "install", name, cwd=other, env=env)
+        execute(DEPLOY_BIN / "nf-core", kind, "--git-remote", URL, "install", name, cwd=other, env=env)
 
-    installed = json.loads((other / "modules.json").read_text())["repos"][remote.as_uri()]
+    installed = json.loads((other / "modules.json").read_text())["repos"][URL]
     assert len(installed["modules"]["somatin"]) == 7
     assert len(installed["subworkflows"]["somatin"]) == 4
     output = execute("nextflow", "run", ".", "--inputs", inputs, cwd=other)

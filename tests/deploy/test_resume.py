@@ -42,7 +42,7 @@ def test_a_killed_cohort_resumes_and_no_patient_gets_the_results_of_another(tmp_
         (tmp_path / "killed.log").open("w") as log,
         started("nextflow", "run", ROOT, "--outdir", "results", *options, cwd=tmp_path, stdout=log) as run,
     ):
-        wait_until(lambda: len(completed(tmp_path)) >= 75, run)
+        wait_until(lambda: len(completed(tmp_path)) >= 1.5 * N_PATIENTS, run)
     # Nextflow records a task in its trace and in its cache separately, so a kill may fall between the two.
     finished = completed(tmp_path)[:-2]
     assert not (tmp_path / "results" / "somatin.cohort.tsv").exists()
