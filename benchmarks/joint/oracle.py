@@ -6,7 +6,7 @@ artifacts over a log-normal fitted to their true fractions.
 
 import numpy as np
 
-from somatin.genome import Floats
+from somatin.genome import Floats, Ints
 from somatin.model.counts import beta_binomial_kernel, log_sum, with_bias, with_errors
 from somatin.simulate import Kind, Patient
 
@@ -16,7 +16,7 @@ _ARTIFACT_SCATTER = 0.25
 _UNSEEN_FREQUENCY = 1e-5
 
 
-def _log_likelihood(alt: Floats, ref: Floats, fraction: Floats, bias: Floats, scatter: float) -> Floats:
+def _log_likelihood(alt: Ints, ref: Ints, fraction: Floats, bias: Floats, scatter: float) -> Floats:
     """[sites, nodes]: counts [sites, samples] at `fraction` [sites or 1, nodes or 1, samples], under each bias."""
     expected = with_errors(with_bias(np.clip(fraction, 0, 1), bias[:, None]), _ERROR_RATE)
     spread = expected * (1 - expected)

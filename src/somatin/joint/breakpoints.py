@@ -31,7 +31,7 @@ def other_side(seen: Observations) -> tuple[Ints, Floats]:
     precision = np.linalg.inv(coverage.covariance)
     neighbour, chance = seen.region.copy(), np.zeros(len(position))
 
-    for left in np.flatnonzero(np.diff(regions.contig) == 0):
+    for left in np.flatnonzero(np.diff(regions.contig) == 0).tolist():
         both = slice(left, left + 2)
         places, for_right = [], []
         if len(targets) and seen.depth.n_targets[both].all():

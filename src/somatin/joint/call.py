@@ -30,7 +30,7 @@ _LEAST_RIVAL_WEIGHT = 0.05
 
 
 def _fit_tumor(seen: Observations, guesses: Floats) -> tuple[Observations, Evidence, list[Solution], Fit]:
-    """Search, learn the noise from what was found, and fit again. The last item is the best fit, or that of no tumor."""
+    """Search, learn the noise from the result, and fit again. The last item is the best fit, or that of no tumor."""
     evidence, rates = gather_evidence(seen)
     best = no_tumor(evidence, rates)
     solutions = search(evidence, best, guesses, seen.normal) if len(evidence.share) else []

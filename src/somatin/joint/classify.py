@@ -9,7 +9,7 @@ from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.joint.background import FIRST_PRIVATE_ARTIFACT, Broad
 from somatin.joint.imbalance import group_sums
 from somatin.joint.landscape import Landscape
-from somatin.joint.mixture import Candidates, Mixture
+from somatin.joint.mixture import Candidates
 from somatin.joint.noise import Counts, evenly, likelihood
 from somatin.joint.observations import Observations, first_rates
 from somatin.joint.states import EARLY, HET, LATE, N_HET_HYPOTHESES
@@ -72,7 +72,7 @@ class Classifier:
 
         rows = np.flatnonzero(seen.unseen & seen.trusted & seen.sites.alt_count.any(axis=1))
         rows = rows[evenly(len(rows), _MOST_LEARNT_FROM)]
-        self.mixture: Mixture = replace(first_rates(seen, seen.candidates(rows, self.purity))[0], cautious=True)
+        self.mixture = replace(first_rates(seen, seen.candidates(rows, self.purity))[0], cautious=True)
         likelihoods = self._weigh_rows(rows).likelihoods
         rates = landscape.fit.tumor.rates
         self.rates = self.mixture.update(rates * self.mixture.n_alleles / rates[0], likelihoods, fractions, 30)
@@ -80,7 +80,7 @@ class Classifier:
         self.spectra = self._fit_spectra(likelihoods, _change_types(seen, rows))
 
     def _fit_spectra(self, likelihoods: Floats, change: Ints) -> Floats:
-        """[types of change, classes]: factors on the rates. Damage and mutational processes each favour some changes."""
+        """[types of change, classes]: factors on the rates. Damage and mutation each favour some changes."""
         options = self.seen.options
         groups = np.where(self.kinds == Kind.GERMLINE_HOM, Kind.GERMLINE_HET, self.kinds)
         groups[FIRST_PRIVATE_ARTIFACT : self.mixture.n_broad] = len(Kind)  # artifacts of one sample
@@ -118,7 +118,7 @@ class Classifier:
 
     def _weigh_rows(self, rows: Ints) -> _Weighed:
         weighed = self._weigh(self.seen.candidates(rows, self.purity), self.may_be_somatic[rows])
-        neighbour, chance = (column[rows] for column in self.other_side)
+        neighbour, chance = self.other_side[0][rows], self.other_side[1][rows]
         near = chance > 0
         crossed = self._weigh(
             self.seen.candidates(rows[near], self.purity, neighbour[near]), self.may_be_somatic[rows[near]]

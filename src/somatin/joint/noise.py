@@ -93,7 +93,7 @@ def total(values: Floats) -> Floats:
     return np.einsum("...j->...", values)
 
 
-def residuals(counts: Counts, fraction: Floats, noise: Noise, variance: ArrayLike = 0.0) -> Residuals:
+def residuals(counts: Counts, fraction: Floats, noise: Noise, variance: Floats | float = 0.0) -> Residuals:
     """`variance` is further doubt about each expected fraction, in log odds."""
     expected = with_errors(np.clip(fraction, 0, 1), noise.error_rate)
     deviance = counts.root_deviance(expected)
@@ -114,7 +114,7 @@ def residuals(counts: Counts, fraction: Floats, noise: Noise, variance: ArrayLik
     return Residuals(pull, information, alone + 0.5 * gain + np.log(noise.offset_weight)[parts], mean + step)
 
 
-def likelihood(counts: Counts, fraction: Floats, noise: Noise, variance: ArrayLike = 0.0) -> Floats:
+def likelihood(counts: Counts, fraction: Floats, noise: Noise, variance: Floats | float = 0.0) -> Floats:
     return np.exp(residuals(counts, fraction, noise, variance).log_likelihood).sum(axis=0)
 
 

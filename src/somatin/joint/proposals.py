@@ -61,13 +61,13 @@ def grid_of_trunks(evidence: Evidence, null: Tumor, n_best: int) -> list[Tumor]:
         ploidies = ploidies if depth.measured.any() else ploidies[[len(ploidies) // 2]]
         surface = np.zeros((len(_PURITIES), len(ploidies)))
         for row, column in np.ndindex(surface.shape):
-            cells, centre = trunk_at(_PURITIES[row], ploidies[column])
+            cells, centre = trunk_at(_PURITIES[row], float(ploidies[column]))
             dosage = states.dosage(cells[None])
             ratio = log_copies(dosage) @ evidence.contrast.T - centre
             scores = score_states(depth, hets, evidence.share[rows], states, dosage, ratio)
             surface[row, column] = np.logaddexp(log_sum(scores.log_joint), scores.off_model).sum()
         for row, column in np.argwhere(surface == maximum_filter(surface, 3, mode="nearest")):
-            peaks.append((surface[row, column], doubled, *trunk_at(_PURITIES[row], ploidies[column])))
+            peaks.append((surface[row, column], doubled, *trunk_at(_PURITIES[row], float(ploidies[column]))))
     peaks.sort(key=lambda peak: -peak[0])
     return [as_trunk(evidence, null, cells, doubled, centre) for _, doubled, cells, centre in peaks[:n_best]]
 

@@ -1,6 +1,7 @@
 """Regions of constant copy number that cover every site, and their depth ratios."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -93,7 +94,7 @@ def tile(segments: Spans, loci: Loci, is_het: Bools, targets: Spans) -> Spans:
     for contig, key in enumerate(names):
         cuts = _cuts(*edges[key], np.sort(np.concatenate(markers[key]))) if key in edges else []
         bounds = np.unique([min(extents[key]), *cuts, max(extents[key])])
-        regions += [(contig, start, end) for start, end in zip(bounds[:-1], bounds[1:], strict=True)]
+        regions += [(contig, start, end) for start, end in pairwise(bounds)]
     return Spans(tuple(names.values()), *np.array(regions, dtype=np.int64).reshape(-1, 3).T)
 
 
@@ -114,14 +115,14 @@ def summarise_depth(coverage: Coverage, regions: Spans) -> RegionDepth:
 def depth_of_segments(segments: Segments, samples: tuple[str, ...], regions: Spans) -> tuple[RegionDepth, Floats]:
     """Ratios as a segment file gives them, for the samples that it has, and their contrast."""
     tracks, contrast = contrast_of(samples, segments.baseline)
-    if segments.baseline is not None and segments.baseline not in samples:
-        tracks = []
+    if not len(segments.spans) or segments.baseline not in (None, *samples):
+        return summarise_depth(no_coverage(regions, len(samples)), regions), contrast[:0]
     own = samples if len(samples) == len(segments.samples) == 1 else segments.samples
     present = [row for row, sample in enumerate(tracks) if samples[sample] in own]
     ratio = segments.copy_ratio[:, [own.index(samples[tracks[row]]) for row in present]]
     source = segments.spans.locate(regions)
-    known = (source >= 0) & np.isfinite(ratio).all(axis=1)[source]
-    n_targets = known * np.where(segments.n_targets > 0, segments.n_targets, 50)[source]
+    known = (source >= 0) & np.isfinite(ratio.sum(axis=1))[source]
+    n_targets = np.where(known, np.where(segments.n_targets > 0, segments.n_targets, 50)[source], 0)
     log_ratio = np.log(np.where(known[:, None], np.maximum(ratio[source], 0.01), 1))
     covariance = 0.2**2 * np.eye(len(present)) / np.maximum(n_targets, 1)[:, None, None]
     return RegionDepth(log_ratio, covariance, n_targets), contrast[present]

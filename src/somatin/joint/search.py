@@ -56,7 +56,7 @@ def imbalance_evidence(evidence: Evidence, fit: Fit) -> float:
     hets, state = evidence.hets, fit.posterior.argmax(axis=1)
     balanced = hets.log_likelihood(hets.squares(np.zeros((1, evidence.contrast.shape[1]))))[:, 0]
     gain = hets.log_likelihood(fit.scores.het_squares)[np.arange(len(state)), state] - balanced
-    may_be_inherited = hets.homozygous & (~(evidence.depth.n_targets > 0) | (fit.states.copies[state, 0] == 2))
+    may_be_inherited = hets.homozygous & (np.abs(evidence.depth.log_ratio).max(axis=1, initial=0) < 0.25)
     small = evidence.share < 0.002  # as inherited duplications are
     return float(np.minimum(gain, np.where(small, 0, 7))[~may_be_inherited].sum())
 
@@ -66,7 +66,7 @@ def _mean_difference(values: Floats) -> float:
 
 
 def log_guess_prior(fractions: Floats, guesses: Floats, shape: float) -> float:
-    """Purity is near the user's guess (NaN: none), and the trunk differs between samples as much as guessed, or more."""
+    """Purity is near the user's guess (NaN: none), and differs between samples as much as guessed, or more."""
     given = np.isfinite(guesses)
     prior = -2 * np.log1p(((fractions[0] - guesses)[given] / _GUESS_SD) ** 2).sum()
     if given.sum() > 1:
@@ -158,7 +158,9 @@ class _Search:
     def is_tumor(self, solution: Solution, null: Fit) -> bool:
         fit = solution.fit
         n_mutations = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum()
-        clustered = n_mutations > _LEAST_MUTATIONS and fit.log_likelihood > null.log_likelihood + _CLUSTER_EVIDENCE
+        purity = fit.tumor.fractions[0]
+        needed = _CLUSTER_EVIDENCE / (2 if purity.min() < purity.max() / 2 else 1)  # little else differs so by sample
+        clustered = n_mutations > _LEAST_MUTATIONS and fit.log_likelihood > null.log_likelihood + needed
         return clustered or self._shows_imbalance(fit)
 
 
@@ -166,10 +168,10 @@ def no_tumor(evidence: Evidence, rates: Floats) -> Fit:
     """The fit with no tumor cells in any sample."""
     n_tracks, n_samples = evidence.contrast.shape
     weights = evidence.share * (evidence.depth.n_targets > 0) + 1e-12
-    centre = (
-        -np.quantile(evidence.depth.log_ratio, 0.5, axis=0, weights=weights, method="inverted_cdf") if n_tracks else []
-    )
-    tumor = Tumor(np.zeros((1, n_samples)), False, np.array(centre), TYPICAL_DRIFT**2 * np.eye(n_tracks), rates)
+    centre = np.zeros(n_tracks)
+    if evidence.depth.log_ratio.size:
+        centre -= np.quantile(evidence.depth.log_ratio, 0.5, axis=0, weights=weights, method="inverted_cdf")
+    tumor = Tumor(np.zeros((1, n_samples)), False, centre, TYPICAL_DRIFT**2 * np.eye(n_tracks), rates)
     return expect(evidence, tumor)
 
 

@@ -36,7 +36,7 @@ class States(Rows):
         """[..., states, 2, samples]: copies of each allele in the average cell, from [..., clones, samples]."""
         purity, changed = fractions[..., None, :1, :], fractions[..., self.clone, None, :]
         germline, base, copies = self.germline[..., None], self.base[..., None], self.copies[..., None]
-        return germline + purity * (base - germline) + changed * (copies - base)
+        return purity * (base - germline) + changed * (copies - base) + germline
 
 
 def _table_prior(major: int, minor: int, options: JointOptions) -> float:
@@ -63,7 +63,7 @@ def list_states(n_clones: int, doubled: bool, haploid: bool, options: JointOptio
         pairs = pairs[pairs[:, 1] == 0]
         prior = 0.2 ** np.abs(pairs[:, 0] - base[0]) * np.where(pairs[:, 0] == 0, 0.1, 1)
     else:
-        prior = np.array([_doubled_prior(*pair) if doubled else _table_prior(*pair, options) for pair in pairs])
+        prior = np.array([_doubled_prior(a, b) if doubled else _table_prior(a, b, options) for a, b in pairs])
     steps = np.abs(pairs - base).sum(axis=1)
     prior = (1 - _UNCHANGED) * prior / prior.sum() + _UNCHANGED * (steps == 0)
     near = np.flatnonzero((steps > 0) & (steps <= 2))

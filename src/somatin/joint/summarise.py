@@ -80,7 +80,7 @@ def fit_notices(
     lead = int(purity.argmax())
     if seen.diploid:
         message = (
-            "There is too little genome to fit copy number, so it was taken as diploid. Calls in gained or lost regions "
+            "There is too little genome to fit copy number, so it was taken as diploid. Calls in altered regions "
             "are less sure; give more targets, or common SNPs, to measure it"
         )
         notices.append(Notice("assumed_diploid", message))

@@ -39,7 +39,7 @@ def _clone_ids(clone: Ints) -> pd.arrays.IntegerArray:
     return pd.arrays.IntegerArray(clone.astype(np.int64) + 1, clone < 0)
 
 
-def _or_missing(values: Floats) -> Floats:
+def _or_missing(values: Floats | Ints) -> Floats:
     return np.where(values > 0, values, np.nan)
 
 
