@@ -104,6 +104,19 @@ def test_a_population_of_other_contigs_counts_as_none(files, caplog):
     assert "not used" in caplog.text
 
 
+def test_indexed_files_of_hundreds_of_gigabytes_are_taken(somatin, files):
+    rows = [("chr1", 5, CONTIGS["chr1"][4], "N", f"AF=0.1;{'x' * 3000}")] * 1000  # more than a first block of text
+    population = write_variants(files.folder / "a.vcf.gz", rows)
+    for path in (files.bam, population):
+        end_marker = path.read_bytes()[-28:]
+        with path.open("r+b") as stream:
+            stream.seek(300 * 10**9)  # a hole, which takes no room
+            stream.write(end_marker)
+    somatin("pileup", files.bam, "--fasta", files.fasta, "--population", population, "--prefix", files.folder / "p")
+    for path in (files.bam, population):
+        path.unlink()
+
+
 def test_bad_regions_and_names(refused, files):
     assert "no contig" in refused("--region", "chr9:1-5")
     assert "is empty" in refused("--region", "chr2:3000-4000")

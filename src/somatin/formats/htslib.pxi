@@ -115,7 +115,9 @@ cdef inline Py_ssize_t first_above(const int64_t[::1] values, int64_t value) noe
     return low
 
 
-cdef inline bint overlaps(const int64_t[::1] starts, const int64_t[::1] ends, int64_t start, int64_t end) noexcept nogil:
+cdef inline bint overlaps(
+    const int64_t[::1] starts, const int64_t[::1] ends, int64_t start, int64_t end
+) noexcept nogil:
     """Whether [start, end) meets one of the sorted, disjoint spans."""
     cdef Py_ssize_t span = first_above(ends, start)
     return span < starts.shape[0] and starts[span] < end

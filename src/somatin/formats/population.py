@@ -1,5 +1,6 @@
 """Population frequencies and hotspot counts. An indexed VCF or BCF is read by region; any other file is read once."""
 
+import sys
 import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,7 +19,7 @@ from somatin.formats import vcf
 from somatin.formats._population import ALLELE, RowParser, allele_ids
 from somatin.formats.builds import check_same_build
 from somatin.formats.tables import CHROM, has_columns, open_table
-from somatin.formats.text import MEGABYTE, first_bytes
+from somatin.formats.text import MAX_BYTES, MEGABYTE, first_bytes
 from somatin.genome import Bools, Floats, Ints, Loci, Strings, contig_key
 
 MAX_UNINDEXED_BYTES = 500 * MEGABYTE
@@ -101,7 +102,7 @@ class AlleleFile:
         if counts and not vcf.is_vcf(self.path):
             self._load_table()
             return
-        source = vcf.open_vcf(self.path)
+        source = vcf.open_vcf(self.path, MAX_BYTES if self._index is None else sys.maxsize)
         self.contig_lengths = source.contig_lengths
         if self._index is None:
             self._load_vcf(source)

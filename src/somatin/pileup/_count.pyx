@@ -307,12 +307,11 @@ cdef class Counter:
         cdef const uint8_t *ref = reference_bases(&self.reference, window.start, window.end)
         cdef Py_ssize_t row = first_above(self.row_ends, window.start)
         cdef int known, strong
-        cdef int64_t i
+        cdef int64_t first, i
         while row < self.row_starts.shape[0] and self.row_starts[row] < window.end:
             known = strong = 0
-            for i in range(
-                max(self.row_starts[row], window.start) - window.start, min(self.row_ends[row], window.end) - window.start
-            ):
+            first = max(self.row_starts[row], window.start) - window.start
+            for i in range(first, min(self.row_ends[row], window.end) - window.start):
                 known += ref[i] != BASE_N
                 strong += (ref[i] == BASE_C) | (ref[i] == BASE_G)
             self.base_counts[row, 0] += known

@@ -207,9 +207,8 @@ cdef inline int keep_record(Sample *sample, int64_t start, Reference *reference,
         return 0
     read.well_mapped = core.qual >= limits.min_mapping_quality
     read.mapping_quality = ASSUMED_MAPPING_QUALITY if core.qual == NO_QUALITY else core.qual
-    read.may_overlap = (
-        core.flag & (PAIRED | MATE_UNMAPPED | SUPPLEMENTARY) == PAIRED and core.mtid == core.tid and core.mpos < read.end
-    )
+    cdef bint has_mate = core.flag & (PAIRED | MATE_UNMAPPED | SUPPLEMENTARY) == PAIRED
+    read.may_overlap = has_mate and core.mtid == core.tid and core.mpos < read.end
 
     cdef size_t head = read.name_size + 4 * <size_t>read.n_cigar, packed_size = (read.length + 1) // 2, i
     read.start, read.size = sample.store.used, head + 2 * padded(read.length)

@@ -99,7 +99,9 @@ cdef int note_gap(
     return 0
 
 
-cdef inline int note_mismatches(Window *window, const Sample *sample, const Read *read, const Limits *limits) except -1 nogil:
+cdef inline int note_mismatches(
+    Window *window, const Sample *sample, const Read *read, const Limits *limits
+) except -1 nogil:
     cdef const Mismatch *mismatches = mismatches_of(read)
     cdef Observation seen, by_mate
     cdef int64_t pos
@@ -224,8 +226,7 @@ cdef int lay_out_indel(Site *site, const uint8_t *text, Reference *reference, Bu
     site.right = max(site.left + same + max(0, site.n_ref - site.n_alt), site.pos + site.n_ref)
     site.reach = min(site.right, site.pos + REACH)
 
-    cdef int shorter = min(site.right - site.left, site.right - site.left + site.n_alt - site.n_ref), margin = 0, stretch
-    cdef int flank
+    cdef int shorter = site.right - site.left + min(0, site.n_alt - site.n_ref), flank, margin = 0, stretch
     for flank in range(MIN_FLANK, MAX_FLANK + 1):
         site.flank = flank
         margin, stretch = MAX_FLANK - site.flank, shorter + 2 * site.flank + 1
