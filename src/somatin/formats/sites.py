@@ -41,7 +41,7 @@ _WRITE_ROWS = 20_000
 def read_sites(path: Path, *, quality: bool = True) -> Sites:
     """Read a sites VCF, one row for each alternative allele, sorted. A missing count is read as no reads.
 
-    With `quality=False` the read-quality fields are skipped, which saves most of the time and memory.
+    With `quality=False` the read-quality fields are skipped, which saves over half of the memory.
     """
     source = vcf.open_vcf(path)
     if not source.samples:
