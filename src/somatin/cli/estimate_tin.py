@@ -18,7 +18,7 @@ _SETTINGS = {
     "min_depth": (count, "reads in each sample for a candidate to inform TiN (default: 10)"),
     "min_tumor_fraction": (fraction, "and its allele fraction in the tumor (default: 0.1)"),
     "max_population_frequency": (fraction, "never rescue commoner variants, hotspots aside (default: 0.01)"),
-    "rescue_threshold": (fraction, "rescue above this probability of being somatic (default: 0.7; 0.5 at high TiN)"),
+    "rescue_threshold": (fraction, "rescue above this probability of being somatic (default: 0.6)"),
     "min_rescue_depth": (count, "reads in the normal for a candidate to be rescued (default: 12)"),
     "outlier_p": (fraction, "do not rescue when so many reads in the normal are less likely (default: 0.001)"),
     "max_clean_limit": (fraction, "a pair that could have missed this TiN is undetermined (default: 0.05)"),
@@ -42,7 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     pair.add_argument("--tumor", metavar="NAME", help="the tumor sample (default: as the files say)")
     pair.add_argument("--normal", metavar="NAME", help="the normal sample (default: as the files say)")
     pair.add_argument("--tissue", type=str.lower, choices=["blood", "adjacent"], help="what the normal was taken from")
-    pair.add_argument("--sex", type=str.upper, choices=["XX", "XY"], help="checked against the reads; XX lets X count")
+    pair.add_argument(
+        "--sex", type=str.upper, choices=["XX", "XY"], help="checked against the hets (default: inferred)"
+    )
     pair.add_argument("--purity", type=_purity, metavar="X", help="share of tumor cells in the tumor sample")
     pair.add_argument("--ploidy", type=positive, metavar="X", help="their mean copy number")
     pair.add_argument("--rescue-filters", metavar="A,B", help="the caller's filters that mean: seen in the normal")

@@ -8,11 +8,12 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Floats
 from somatin.model.identity import check_identity, foreign_fractions
+from somatin.model.sex import infer_sex
 from somatin.tin import notices
 from somatin.tin.ascna import AscnaEvidence, SegmentResults
 from somatin.tin.candidates import Candidates, join, recount
 from somatin.tin.classes import Context
-from somatin.tin.estimate import Estimate, estimate
+from somatin.tin.estimate import Estimate, estimate, no_estimate
 from somatin.tin.options import TISSUE_PRIORS, TinOptions
 from somatin.tin.pair import (
     Pair,
@@ -96,8 +97,8 @@ def _check_identity(pair: Pair, snps: Sites) -> _Identity:
 
 class _Analyst:
     def __init__(self, pair: Pair, options: TinOptions) -> None:
-        self.pair, self.options, self.xx = pair, options, pair.sex == "XX"
         snps = germline_sites(pair)
+        self.pair, self.options, self.xx = pair, options, (pair.sex or infer_sex(snps, None)) == "XX"
         self.identity = _check_identity(pair, snps)
         self.called = [call_set.candidates for call_set in pair.call_sets]
         self.sites, self.quality_notices = own_candidates(pair)
@@ -154,20 +155,16 @@ class _Analyst:
         )
 
     def estimate(self) -> Estimate:
+        if self.identity.objection is not None:
+            return no_estimate(self.identity.objection)
         usable = len(self.ascna) > 0 and self.identity.most_foreign < _FOREIGN_SPOILS_HETS
         prior = self.options.contamination_prior
-        result = estimate(
+        return estimate(
             self.snv_evidence(self.ascna.levels if usable else [0.2]),
             self.ascna if usable else None,
             prior=TISSUE_PRIORS[self.pair.tissue or "adjacent"] if prior is None else prior,
             has_ratios=bool(np.isfinite(self.genome.dilution.ratio).any()),
             options=self.options,
-        )
-        objection = self.identity.objection
-        if objection is None:
-            return result
-        return replace(
-            result, status="undetermined", reason=objection, tin=None, ci=(0.0, 1.0), pattern=None, notices=()
         )
 
     def judge(self, result: Estimate, segments: SegmentResults) -> tuple[tuple[Judged, ...], Judged | None]:

@@ -19,6 +19,7 @@ _RATIO_ERRORS = {0.01: 0.35, 0.03: 0.35, 0.08: 0.2, 0.2: 0.1}
 _USUAL_RATIO_ERROR = 0.05
 _REGIONAL_VARIANCE = 0.1  # how far a region's biases differ from the genome's in variance, as a share of it
 _SMALL_SEGMENT = 40  # hets; a germline copy-number variant or a badly mapped region is seldom larger
+_SLIGHT = 0.08  # an imbalance that a region's own biases could mimic in both samples
 _CLEAR_EVIDENCE = 8.0
 
 
@@ -72,7 +73,8 @@ class AscnaEvidence:
         density /= np.sqrt(2 * np.pi * (self._own_error[:, None] ** 2 + from_ratio))
         width = np.hypot(self._own_error, 0.1)
         inherited = np.exp(-0.5 * ((self._own_share - 1) / width) ** 2) / (np.sqrt(2 * np.pi) * width)
-        unrelated = 0.4 + 3 * inherited / (1 + (fit.n_hets / _SMALL_SEGMENT) ** 2)
+        doubtful = np.maximum(1 / (1 + (fit.n_hets / _SMALL_SEGMENT) ** 2), fit.tumor < _SLIGHT)
+        unrelated = 0.4 + 3 * doubtful * inherited
         return Events(GRID, density, unrelated[:, None], np.array([4.0, 0.1]), np.ones(len(self)))
 
     @cached_property

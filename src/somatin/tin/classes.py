@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, betaln, expit, logit
+from scipy.special import betaln
 
 from somatin.genome import Floats, Rows
 from somatin.model.counts import at_least, binomial_kernel, fit_weights, log_sum, normalise, with_bias
@@ -35,7 +35,7 @@ class Other(IntEnum):
 
 GERMLINE = [Other.HET, Other.SKEWED_HET, Other.HOMOZYGOUS]
 ARTIFACTS = [Other.ARTIFACT, Other.UNEVEN_ARTIFACT, Other.ERRATIC_ARTIFACT]
-PSEUDOCOUNTS = np.array([1.0, 1.0, 0.1, 0.1, 0.5, 0.5, 0.1, 0.1, 0.02])  # somatic, then the others
+PSEUDOCOUNTS = np.array([1.0, 1.0, 0.1, 0.1, 0.5, 0.5, 0.1, 0.5, 0.02])  # somatic, then the others
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _NODE_WEIGHTS = _NODE_WEIGHTS / _NODE_WEIGHTS.sum()
@@ -79,7 +79,6 @@ class ClassModel:
         least = candidates.least_alt * (tumor_alt + tumor_ref) / np.maximum(candidates.tumor_depth, 1)
         self._tumor = TumorFractions(tumor_alt, tumor_ref, least)
         self._somatic = self._tumor.under(priors.somatic, context.dilution.known_ratio)
-        self._artifact = self._tumor.under(priors.artifact)
 
     def _somatic_fractions(self, tin: Floats, error_rate: float, rows: slice) -> Floats:
         """[rows, values of TiN, nodes]: the normal's allele fraction if the candidate is somatic."""
@@ -104,27 +103,19 @@ class ClassModel:
             rows = slice(start, start + _CHUNK)
             fractions = self._somatic_fractions(tin, error_rate or self.context.error_rate, rows)
             alt, ref = self._alt[rows, None, None], self._ref[rows, None, None]
-            result[rows] = log_sum(binomial_kernel(alt, ref, fractions) + np.log(_NODE_WEIGHTS))
+            kernel = binomial_kernel(alt, ref, fractions)
             if limit is not None:
+                # Node by node, because the prior of the fractions was itself learnt from the written sites. A site that
+                # all but could not have been written is no mutation, however rare the alternative.
                 most = np.maximum(np.round(limit[rows] * self._shrink[rows])[:, None, None], alt)
-                written = 1 - at_least(most + 1, alt + ref, fractions)
-                # A site that all but could not have been written is no mutation, however rare the alternative.
-                result[rows] -= np.log(np.maximum(written @ _NODE_WEIGHTS, 1e-4))
+                kernel -= np.log(np.maximum(1 - at_least(most + 1, alt + ref, fractions), 1e-4))
+            result[rows] = log_sum(kernel + np.log(_NODE_WEIGHTS))
         return result + self._somatic.log_likelihood[:, None]
 
     def excess_p(self, tin: float) -> Floats:
         """The chance that a somatic mutation shows at least so many alternative reads in the normal."""
         fractions = self._somatic_fractions(np.array([tin]), 2 * self.context.error_rate, slice(None))[:, 0]
         return at_least(self._alt[:, None], (self._alt + self._ref)[:, None], fractions) @ _NODE_WEIGHTS
-
-    def _artifact_normal(self, spread: float) -> Floats:
-        """The normal's counts, if its log odds lie within about `spread` of the tumor's."""
-        tumor, steps = self._artifact, np.linspace(-3, 3, 13)
-        width = np.sqrt(tumor.variance / (tumor.mean * (1 - tumor.mean)) ** 2 + spread**2)
-        centre = logit(tumor.mean) - (0.5 - tumor.mean) * np.minimum(width**2, 1)
-        fractions = expit(centre[:, None] + width[:, None] * steps)
-        kernel = binomial_kernel(self._alt[:, None], self._ref[:, None], fractions)
-        return log_sum(kernel + np.log(normalise(-(steps**2) / 2)))
 
     def others(self, tin: float) -> tuple[Floats, Floats]:
         """[candidates, Other], and the hets' likelihood in each state of imbalance."""
@@ -134,15 +125,12 @@ class ClassModel:
         )
         # The hets' kernel is of effective counts. This puts it on the scale of the normal's whole counts.
         any_normal = betaln(self._alt + 1, self._ref + 1)
-        rescale = any_normal + np.log(self._alt + self._ref + 1)
-        rescale -= betaln(normal_alt + 1, normal_ref + 1) + np.log(normal_alt + normal_ref + 1)
-        artifact, even = self._artifact.log_likelihood, 2 * np.sqrt(2 * context.noise.overdispersion) + 0.05
+        rescale = any_normal - betaln(normal_alt + 1, normal_ref + 1)
+        spreads = (2 * np.sqrt(2 * context.noise.overdispersion) + 0.05, 0.45, 0.9)
         columns = [
             *(hets + rescale[:, None]).T,
             betaln(tumor_alt + self._alt + 30, tumor_ref + self._ref + 0.2) - betaln(30, 0.2),
-            artifact + self._artifact_normal(even),
-            artifact + self._artifact_normal(0.45),
-            artifact + self._artifact_normal(0.9),
+            *self._tumor.shared(self.priors.artifact, self._alt, self._ref, spreads),
             _beta_marginal(tumor_alt, tumor_ref, 0.3, 20) + _beta_marginal(self._alt, self._ref, 1.5, 6),
             betaln(tumor_alt + 1, tumor_ref + 1) + any_normal,
         ]

@@ -60,7 +60,7 @@ def segment_dilution(segments: Segments, tumor: int, normal: int | None, *, xx: 
     spans = segments.spans
     comparable = spans.autosomal | (spans.on("X") & (xx or against_normal))
     ratio = np.where(comparable & np.isfinite(ratio) & (ratio > 0), ratio, np.nan)
-    rows = np.isfinite(ratio) & spans.autosomal
+    rows = np.isfinite(ratio) & (spans.autosomal | xx)
     size = segments.n_targets if (segments.n_targets >= 0).all() else spans.end - spans.start
     if size[rows].sum() <= 0:
         return Dilution(np.clip(ratio, 0.02, 50), against_normal)

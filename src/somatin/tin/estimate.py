@@ -19,6 +19,8 @@ _SNV_SCALE_ERROR = 0.015
 _NO_RATIO_SCALE_ERROR = 0.05
 _CONFUSION_ERROR = 0.03  # at a TiN of 1, from mutations that can no longer be told from the other classes
 _WIDEST_INTERVAL = 0.3
+_UNLIKE = 6.0  # log-likelihood over a TiN of 1, at which inherited variants and artifacts pass for mutations
+_CHECK_TUMOR = "Check that the tumor sample holds tumor, and that the two are not one sample"
 _MIN_MUTATIONS = 3
 _MAJOR_LEVEL = 0.2  # share of the events
 _ERRORS_TO_DETECT = 3.3  # standard errors at which four in five pairs pass the test against zero
@@ -99,10 +101,12 @@ def _detection_limit(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> fl
 
 def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions) -> tuple[str, str | None]:
     low, high = joint.ci
-    advice = "Add segments and het counts, more candidates, or the reads"
+    advice = "More mutations or hets, deeper reads, or inputs that were left out (segments, hets, reads) would help"
     if not main.n_segments and main.n_mutations < _MIN_MUTATIONS:
         found = f"{main.n_mutations} usable mutation{'' if main.n_mutations == 1 else 's'} and no imbalanced segment"
         return "undetermined", f"The pair has {found}. {advice}"
+    if not main.n_segments and joint.log_likelihood.max() - joint.log_likelihood[-1] < _UNLIKE:
+        return "undetermined", f"No variant is clearly stronger in the tumor than in the normal. {_CHECK_TUMOR}"
     if p > 0.5 and joint.log_bayes_factor > 0 and high - low <= _WIDEST_INTERVAL:
         return "contaminated", None
     if p <= 0.5 and limit is not None and max(limit, high) <= options.max_clean_limit:
@@ -145,11 +149,18 @@ def estimate(
         notices.append(Notice("evidence_disagrees", message))
         if status == "clean":
             status, reason, tin = "undetermined", "Mutations and segments disagree on whether there is any TiN", None
-    ci = (0.0 if status == "clean" else low, high)
+    ci = (low if status == "contaminated" else 0.0, high)
     pattern = _pattern(status, levels)
     return Estimate(
         status, reason, tin, ci, p, limit, pattern, joint, snv_curve, ascna_curve, tuple(levels), tuple(notices)
     )
+
+
+def no_estimate(reason: str) -> Estimate:
+    """For a pair whose evidence means nothing."""
+    flat = combine([])
+    level = Level(0.0, flat, None, None, 0, 0)
+    return Estimate("undetermined", reason, None, (0.0, 1.0), np.nan, None, None, flat, None, None, (level,), ())
 
 
 def tumor_cell_fraction(tin: float, purity: float, ploidy: float) -> float:

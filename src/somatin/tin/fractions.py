@@ -3,9 +3,11 @@
 Mutations of one clone and multiplicity share their fraction times the local copy ratio, so that is what is learnt.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import logit, ndtr
 
 from somatin.genome import Floats, Ints, Rows
 from somatin.model.counts import at_least, binomial_kernel, log_sum, normalise
@@ -74,6 +76,13 @@ class TumorFractions:
         variance = np.maximum(joint @ _FRACTIONS**2 / total - mean**2, 0)
         return FractionPosterior(np.log(total) + self._scale, mean, variance)
 
+    def shared(self, prior: FractionPrior, alt: Floats, ref: Floats, spreads: Sequence[float]) -> list[Floats]:
+        """The log-likelihood with the normal's counts too, if its log odds lie within each spread of the tumor's."""
+        tumor = self._likelihood * _prior_by_fraction(prior.mass, self._bins(None))
+        kernel = binomial_kernel(alt[:, None], ref[:, None], _FRACTIONS)
+        normal, scale = normalise(kernel), self._scale + log_sum(kernel)
+        return [np.log(((tumor @ _drift(spread)) * normal).sum(axis=1) + 1e-300) + scale for spread in spreads]
+
     def learn(self, prior: FractionPrior, membership: Floats, ratio: Floats | None = None) -> FractionPrior:
         """The prior after some rounds of smoothed EM."""
         rows = np.flatnonzero(membership > 0.02)
@@ -85,6 +94,12 @@ class TumorFractions:
             mass = np.bincount(bins.ravel(), joint.ravel(), len(mass)) @ _SMOOTHER + _PRIOR_MEMBERS * prior.usual
             mass /= mass.sum()
         return FractionPrior(mass, prior.usual)
+
+
+def _drift(spread: float) -> Floats:
+    """[fraction in the tumor, fraction in the normal]: the chance of each step, which keeps the mean."""
+    centre = logit(_FRACTIONS) - (0.5 - _FRACTIONS) * spread**2
+    return np.diff(ndtr((logit(_EDGES) - centre[:, None]) / spread), axis=1)
 
 
 def _prior_by_fraction(mass: Floats, bins: Ints) -> Floats:

@@ -9,6 +9,7 @@ from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.counts import fit_weights
 from somatin.tin.counts import PairCounts
 from somatin.tin.het_model import USUAL_NOISE, USUAL_WEIGHTS, HetLikelihood, SegmentSums, SiteNoise
+from somatin.tin.truncation import untruncate
 
 _NOISE_HETS = 40_000  # enough to learn the noise from
 _PRIOR_HETS = 30  # the weight of the usual noise against the pair's own
@@ -89,6 +90,16 @@ def _own_noise(balanced: PairCounts, noise: SiteNoise) -> SiteNoise:
     return replace(noise, overdispersion=overdispersion, tumor_excess=4 * mean)
 
 
+def _flat(shifts: Floats, segment: Ints) -> Bools:
+    """The segments to count as balanced.
+
+    A slight shift that both samples have, and that even the flattest part of the genome has, is the sites' own bias.
+    """
+    size = np.abs(shifts).max(axis=1)
+    everywhere = (size < min(np.quantile(size[segment], 0.2) + 0.1, 0.45)) & (np.abs(np.diff(shifts))[:, 0] < 0.1)
+    return (size < 4 * _FLAT) | everywhere
+
+
 def _learn_noise(hets: PairCounts, segment: Ints, n_segments: int) -> tuple[SiteNoise, Floats]:
     """Alternate between the segments' shifts and the noise. Balanced segments are held at 0, or they would absorb it."""
     middle = (hets.normal_alt.sum() + 480) / (hets.normal_depth.sum() + 1000)
@@ -100,7 +111,7 @@ def _learn_noise(hets: PairCounts, segment: Ints, n_segments: int) -> tuple[Site
         shifts = np.where(stuck, _moment_shifts(hets, segment, n_segments, noise), shifts)
         shifts, sums = _climb(likelihood, shifts, noise, 3)
         gain = sums.log_likelihood - likelihood.sums(0 * shifts, noise).log_likelihood
-        flat: Bools = (np.abs(shifts).max(axis=1) < 4 * _FLAT) | (gain < 4)
+        flat = _flat(shifts, segment) | (gain < 4)
         noise = _own_noise(hets.take(flat[segment]), noise)
         likelihood = HetLikelihood(hets.effective(noise.overdispersion), segment, n_segments)
         by_bias = likelihood.by_bias(np.where(flat[:, None], 0, shifts), noise)
@@ -137,6 +148,10 @@ def fit_imbalance(hets: PairCounts, segment: Ints, n_segments: int) -> Imbalance
     sensitivity = -np.einsum("sij,sj->si", covariance, sums.variance_coupling)
     absorbed = -(sensitivity * sums.variance_coupling).sum(axis=1) * (evidence >= 4)
     information = np.maximum(sums.variance_information - absorbed, 0).sum() * len(segment[some]) / len(segment)
+    seen = np.flatnonzero(n_hets)
+    shifts[seen, 1], covariance[seen, 1, 1] = untruncate(
+        hets, np.searchsorted(seen, segment), shifts[seen, 1], covariance[seen, 1, 1], noise
+    )
     slope = expit(shifts) * expit(-shifts)
     distance = np.abs(hets.tumor_fraction - expit(noise.reference_bias))
     return Imbalance(

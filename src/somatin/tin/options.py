@@ -22,6 +22,6 @@ class TinOptions:
     average_over_tin: bool = True  # --weighted_classification
     only_ascnas: bool = False  # --only_ascnas: candidates do not inform TiN, but are still rescued
     max_population_frequency: float = 0.01  # commoner variants are germline, unless they are hotspots
-    rescue_threshold: float | None = None  # probability of being somatic; None: 0.7, falling to 0.5 at high TiN
+    rescue_threshold: float = 0.6  # probability of being somatic
     min_rescue_depth: int = 12  # reads in the normal
     max_clean_limit: float = 0.05  # a pair that could have missed this TiN is undetermined, not clean

@@ -14,6 +14,7 @@ from somatin.tin.snv import NOVEL, sample_rows
 
 _CHUNK = 20_000
 _POOLED_WEIGHT = 20  # candidates' worth by which indels' class weights lean on those of all candidates
+_LEAST_OWN_SHARE = 0.005  # one or two of the normal's own variants are too few to raise their class's weight
 _SHALLOW = 25  # reads in the normal below which germline must be all but ruled out
 
 
@@ -86,24 +87,18 @@ def _posteriors(context: Context, estimate: Estimate, options: TinOptions) -> tu
         prior[:, :n] *= options.mutation_prior / prior[:, :n].sum(axis=1, keepdims=True)
         prior[:, n:] *= (1 - options.mutation_prior) / prior[:, n:].sum(axis=1, keepdims=True)
     boost = _prior_boost(candidates)[:, None]
+    prior[:, n + Other.NORMAL_OWN] = np.maximum(prior[:, n + Other.NORMAL_OWN], _LEAST_OWN_SHARE)
     prior[:, [*range(n), n + Other.NORMAL_OWN, n + Other.UNEXPLAINED]] *= boost
     posterior = normalise(np.log(likelihood * prior + 1e-300))
     return posterior[:, :n].sum(axis=1), posterior[:, n:], p_outlier
 
 
-def _threshold(estimate: Estimate, options: TinOptions) -> float:
-    """Strict while that costs few mutations. At high TiN the normal cannot make many of them so sure."""
-    if options.rescue_threshold is not None:
-        return options.rescue_threshold
-    return float(np.interp(estimate.tin or 0, [0.2, 0.5], [0.7, 0.5]))
-
-
 def _differ(candidates: Candidates) -> Bools:
-    """Whether the two samples' fractions differ by more than three standard errors."""
+    """Whether the two samples' fractions differ by more than 2.5 standard errors."""
     tumor, normal = np.maximum(candidates.tumor_depth, 1), np.maximum(candidates.normal_depth, 1)
     pooled = (candidates.tumor_alt + candidates.normal_alt) / (tumor + normal)
-    variance = pooled * (1 - pooled) * (1 / tumor + 1 / normal + 0.1 * pooled)
-    return (candidates.tumor_fraction - candidates.normal_fraction) ** 2 > 9 * variance
+    variance = pooled * (1 - pooled) * (1 / tumor + 1 / normal + 0.05 * pooled)
+    return (candidates.tumor_fraction - candidates.normal_fraction) ** 2 > 2.5**2 * variance
 
 
 def foreign_reach(share: float) -> float:
@@ -123,12 +118,14 @@ def judge(context: Context, estimate: Estimate, options: TinOptions, *, foreign_
         p_somatic[rows], other[rows], p_outlier[rows] = _posteriors(context.take(rows), estimate, options)
     germline = other[:, GERMLINE].sum(axis=1)
     artifact = other[:, ARTIFACTS].sum(axis=1)
-    unlikely = ~(p_somatic > _threshold(estimate, options))
+    unlikely = ~(p_somatic > options.rescue_threshold)
     theirs = (candidates.pop_af >= NOVEL) | (candidates.tumor_fraction < foreign_reach(foreign_dna))
     foreign = (foreign_dna > 0) & theirs & ~hotspot
     depth = candidates.normal_depth
     shallow = (depth < options.min_rescue_depth) | ((depth < _SHALLOW) & (germline > 0.1) & ~unlikely)
-    own = (p_outlier < 0.001) & unlikely & (germline < 0.1) & (candidates.normal_alt >= 3) & candidates.trusted
+    own = other[:, Other.ARTIFACT] + other[:, Other.UNEVEN_ARTIFACT] < 0.5
+    own &= candidates.normal_fraction < 0.6
+    own &= (p_outlier < 0.001) & unlikely & (germline < 0.5) & (candidates.normal_alt >= 3) & candidates.trusted
     own &= (
         ~foreign & (hotspot | (_differ(candidates) & (candidates.pop_af < 1e-3))) & (estimate.status != "undetermined")
     )
@@ -143,9 +140,9 @@ def judge(context: Context, estimate: Estimate, options: TinOptions, *, foreign_
         "germline": unlikely & (germline >= artifact) & (germline > 0.25),
         "artifact": unlikely & (artifact > 0.25),
         "excess_in_normal": unlikely | (p_outlier < options.outlier_p),
+        "foreign_dna": foreign,
         "normal_is_clean": np.full(len(context), estimate.pattern is None),
         "absent_from_normal": (candidates.normal_alt == 0) & ~hotspot,
-        "foreign_dna": foreign,
     }
     reason = np.where(candidates.passed, "", np.select(list(rules.values()), list(rules), ""))
     outcome = np.select(

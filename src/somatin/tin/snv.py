@@ -16,7 +16,7 @@ from somatin.tin.levels import Events, find_levels
 from somatin.tin.options import TinOptions
 
 # Rates at which reads show a given wrong base, with their prior. Near zero these errors are what TiN must exceed.
-USUAL_ERROR_RATES = {1e-4: 0.25, 3e-4: 0.3, 7e-4: 0.25, 1.5e-3: 0.14, 3e-3: 0.06}
+USUAL_ERROR_RATES = {1e-4: 0.25, 3e-4: 0.3, 7e-4: 0.25, 1.5e-3: 0.14, 3e-3: 0.045, 6e-3: 0.015}
 NOVEL = 2e-5  # a population frequency below which a candidate counts as unknown to the population
 _MAX_ROWS = (8_000, 2_000)  # of those below and above a fraction of 0.4 in the normal, where most hets are
 _ENOUGH_SNVS = 20

@@ -98,7 +98,7 @@ def _rounded(tin: float, resolution: int) -> float:
 def _interval(ci: tuple[float, float], resolution: int) -> list[float]:
     """Rounded outward."""
     steps = resolution - 1
-    return [np.floor(ci[0] * steps + 1e-6) / steps, np.ceil(ci[1] * steps - 1e-6) / steps]
+    return [np.floor(ci[0] * steps + 1e-6) / steps, max(np.ceil(ci[1] * steps - 1e-6), 1) / steps]
 
 
 def _source(curve: Curve | None, resolution: int) -> dict[str, Any] | None:
