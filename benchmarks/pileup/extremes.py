@@ -1,4 +1,4 @@
-"""pileup on 200,000 small targets, and on amplicons far above the depth cap. Needs samtools.
+"""pileup on 200,000 small targets, and on amplicons far above the depth cap. Needs samtools and strace.
 
     python -m benchmarks.pileup.extremes --work DIR
 

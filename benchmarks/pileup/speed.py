@@ -1,13 +1,14 @@
 """pileup's time and memory for a tumor and a normal, beside samtools and bcftools on the same files.
 
-    python -m benchmarks.pileup.speed --work DIR            # everything; the first run also makes the reads
-    python -m benchmarks.pileup.speed --work DIR --threads  # only two threads against one; needs two idle cores
+    python -m benchmarks.pileup.speed --work DIR                 # the first run also makes the reads
+    python -m benchmarks.pileup.speed --work DIR --only threads  # two threads against one; needs two idle cores
 
-Needs bwa, samtools and bcftools. Each command is a whole process, start-up and output included.
+Needs bwa, samtools, bcftools and strace. Each command is a whole process, start-up and output included.
 """
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import time
@@ -16,7 +17,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.pileup.reads import LAYOUTS, ReadSet, read_set
-from somatin.pileup import pileup
 
 Command = Sequence[str | Path]
 
@@ -62,15 +62,12 @@ def bcftools(reads: ReadSet, kind: str) -> Command:
 
 
 def times_read(reads: ReadSet, kind: str) -> float:
-    """Bytes that pileup reads from all files, over the size of the reads and the reference."""
-
-    def bytes_read() -> int:
-        return int(Path("/proc/self/io").read_text().split()[1])
-
-    before = bytes_read()
-    intervals = reads.targets if reads.has_targets else None
-    pileup(reads.files(kind), fasta=reads.fasta, intervals=intervals, prefix=reads.folder / "out")
-    return (bytes_read() - before) / sum(path.stat().st_size for path in [*reads.files(kind), reads.fasta])
+    """The bytes that pileup reads from the files of reads, over their size."""
+    files = reads.files(kind)
+    watched = [option for path in files for option in ("-P", path)]
+    command = ["strace", "-qq", "-s0", "-etrace=read", *watched, *ours(reads, kind, "--quiet")]
+    calls = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return sum(map(int, re.findall(r"= (\d+)$", calls, re.MULTILINE))) / sum(path.stat().st_size for path in files)
 
 
 def one_core(work: Path, repeats: int) -> None:
@@ -108,12 +105,13 @@ def two_threads(work: Path, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--work", type=Path, required=True, help="scratch folder, where the reads are kept")
-    parser.add_argument("--threads", action="store_true")
+    parser.add_argument("--only", choices=("one-core", "threads"))
     parser.add_argument("--repeats", type=int, default=2)
     args = parser.parse_args()
-    if not args.threads:
+    if args.only != "threads":
         one_core(args.work, args.repeats)
-    two_threads(args.work, args.repeats)
+    if args.only != "one-core":
+        two_threads(args.work, args.repeats)
 
 
 if __name__ == "__main__":

@@ -131,7 +131,7 @@ def test_cram_csi_and_htslibs_decoder_give_the_same(tmp_path, monkeypatch, use_t
     options = {"intervals": targets if use_targets else None}
     expected = run_pileup(tmp_path, [bam], fasta, **options)
     assert len(expected[0]) > 20
-    monkeypatch.setattr(plan, "_MOST_TILES", 1)
+    monkeypatch.setattr(plan, "_WIDEST_TASK", 1)
     assert _count.USE_LIBDEFLATE
     for files, index in (([to_cram(bam, fasta)], None), ([bam], [tmp_path / "a.bam.csi"]), ([bam], None)):
         monkeypatch.setattr(_count, "USE_LIBDEFLATE", index is not None)

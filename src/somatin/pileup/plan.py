@@ -15,8 +15,8 @@ TILE = 16_384  # the finest step of a BAM index
 
 _LARGEST_TASK = 64e6  # bytes; a task's ends are decoded twice, so tasks are large unless threads would idle
 _SMALLEST_TASK = 1e6
-_MOST_TILES = 256  # these two bound a task's memory
-_WIDEST_TASK = 2048
+_MOST_BASES = 4e6  # searched in a task; this and the next bound its memory
+_WIDEST_TASK = 2048  # tiles
 _TILE_COST = 500  # what a tile costs beyond its reads, in bytes' worth of decoding
 
 
@@ -42,6 +42,7 @@ def plan_tasks(inputs: Inputs, forced: Mapping[str, Ints], shard: tuple[int, int
             sizes[name] += sample_sizes
     tiles = {name: _wanted_tiles(inputs, name, sizes[name], forced.get(name)) for name in contigs}
     costs = {name: sizes[name][tiles[name]] + _TILE_COST for name in contigs}
+    bases_in_tile = min(layout.territory / max(sum(map(len, tiles.values())), 1), TILE)
     if shard is not None:
         total, before = sum(cost.sum() for cost in costs.values()), 0.0
         for name, cost in costs.items():
@@ -60,7 +61,7 @@ def plan_tasks(inputs: Inputs, forced: Mapping[str, Ints], shard: tuple[int, int
             last = min(
                 int(np.searchsorted(spent, spent[first] + size)),
                 int(np.searchsorted(tiles[name], tiles[name][first] + _WIDEST_TASK)),
-                first + _MOST_TILES,
+                first + int(_MOST_BASES / bases_in_tile),
             )
             tasks.append(_task(inputs, name, tiles[name][first:last], sizes[name], spent[last] - spent[first]))
             first, remaining = last, remaining - tasks[-1].size

@@ -39,12 +39,15 @@ cdef struct Reference:
 
 
 cdef int fetch_stretch(Reference *reference, Stretch *stretch, int64_t start, int64_t end) except -1 nogil:
-    """Positions off either end of the contig are N."""
-    cdef int64_t first = max(start, 0), last = min(end, reference.length), got = 0, i
+    """Positions off either end of the contig are N. What is already held is kept, so the file is read forwards."""
+    cdef int64_t kept = min(stretch.end, end) - start if stretch.start <= start < stretch.end else 0
+    cdef int64_t first = max(start + kept, 0), last = min(end, reference.length), got = 0, i
+    if kept:
+        memmove(stretch.codes.data, stretch.codes.data + (start - stretch.start), kept)
     stretch.codes.used = stretch.start = stretch.end = 0
     cdef uint8_t *codes = <uint8_t *>extend(&stretch.codes, end - start)
     cdef char *letters
-    memset(codes, BASE_N, end - start)
+    memset(codes + kept, BASE_N, end - start - kept)
     if first < last:
         letters = faidx_fetch_seq64(reference.fasta, reference.contig, first, last - 1, &got)
         if letters == NULL or got != last - first:
