@@ -25,7 +25,7 @@ def contents(path):
 def assert_same_files(paths, expected_folder):
     found = {path.name: path for path in paths}
     expected = {path.name: path for path in expected_folder.iterdir()}
-    assert sorted(found) == sorted(expected)
+    assert found.keys() == expected.keys(), f"only on one side: {found.keys() ^ expected.keys()}"
     assert any(name.endswith(".report.html") for name in found)
     different = [name for name, path in found.items() if contents(path) != contents(expected[name])]
     assert not different, f"{found[different[0]]} is not {expected[different[0]]}"
@@ -37,7 +37,7 @@ def patient_folders(results):
 
 def assert_same_results(results, expected):
     """The pipeline's output folder has what `somatin run` wrote, file for file, and MultiQC's report."""
-    assert patient_folders(results) == patient_folders(expected) != []
+    assert patient_folders(results) == patient_folders(expected) != [], patient_folders(results)
     for patient in patient_folders(expected):
         assert_same_files((results / patient).iterdir(), expected / patient)
     assert contents(results / "somatin.cohort.tsv") == contents(expected / "somatin.cohort.tsv")

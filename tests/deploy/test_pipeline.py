@@ -60,7 +60,7 @@ def test_multiqc_has_every_patient_and_the_versions(results):
     with (data / "multiqc_general_stats.txt").open() as handle:
         rows = {row["Sample"]: row for row in csv.DictReader(handle, delimiter="\t")}
     assert {name.split(":")[0] for name in rows} == {"contaminated", "clean", "no_normal"}
-    assert float(rows["contaminated"]["somatin-tin"]) == pytest.approx(
+    assert float(rows["contaminated"]["custom_content_somatin-tin"]) == pytest.approx(
         100 * summary(results, "contaminated", "tin")["tin"]
     )
     assert "SOMATIN_JOINTCALL" in (data / "multiqc_software_versions.txt").read_text()

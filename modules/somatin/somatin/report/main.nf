@@ -21,7 +21,7 @@ process SOMATIN_REPORT {
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: meta.id
     """
-    somatin report results ${options(patient: meta.patient, prefix: prefix)} ${args}
+    somatin report results ${options(patient: meta.patient ?: meta.id, prefix: prefix)} ${args}
     """
 
     stub:
