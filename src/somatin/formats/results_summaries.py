@@ -49,6 +49,7 @@ class TinSummary:
     snv: Estimate | None
     ascna: Estimate | None
     clusters: tuple[Estimate, ...]
+    further_levels: tuple[float, ...]  # TiN of the events that do not follow the estimate
     grid: Floats | None
     p_contaminated: float | None
     detection_limit: float | None
@@ -158,6 +159,7 @@ def read_tin_summary(path: Path) -> TinSummary:
             snv=_estimate(summary.get("snv"), posterior.get("snv"), grid),
             ascna=_estimate(summary.get("ascna"), posterior.get("ascna"), grid),
             clusters=tuple(cluster for cluster in clusters if cluster),
+            further_levels=tuple(float(level["tin"]) for level in (summary.get("levels") or ())[1:]),
             grid=grid,
             p_contaminated=_number(summary.get("p_contaminated")),
             detection_limit=_number(summary.get("detection_limit")),

@@ -57,9 +57,9 @@ def _candidates(candidates: pd.DataFrame, tin: TinSummary | None) -> Picture:
         axes.plot([0, 1], [0, tin.overall.tin], color=INK, linestyle="--", linewidth=1.1)
         entries.append(canvas.line_key(f"Expected at TiN {percent(tin.overall.tin)}", INK, linestyle="--"))
         caption += " Real mutations scatter about the dashed line, which rises with contamination."
-        for cluster in tin.clusters[1:]:
-            axes.plot([0, 1], [0, cluster.tin], color=INK, linestyle=":", linewidth=1.1)
-            entries.append(canvas.line_key(f"At a further level, {percent(cluster.tin)}", INK, linestyle=":"))
+        for level in tin.further_levels:
+            axes.plot([0, 1], [0, level], color=INK, linestyle=":", linewidth=1.1)
+            entries.append(canvas.line_key(f"At a further level, {percent(level)}", INK, linestyle=":"))
     if above := int((normal > top).sum()):
         caption += f" Not shown: {counted(above, 'rejected candidate')} above the top."
     axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, top))

@@ -90,7 +90,7 @@ def _roughly(count: float) -> str:
 
 
 def _is_clean(tin: TinSummary) -> bool:
-    """A sibling clone can leave most of the tumor's changes at a TiN of zero."""
+    """A small sibling clone can leave most of the tumor's changes at a TiN of zero."""
     return tin.status == "clean" and tin.pattern not in _PATTERNS
 
 
@@ -105,7 +105,10 @@ def _verdict(tin: TinSummary) -> tuple[str, list[str]]:
         return "The normal is clean", text
     text = [f"The normal holds about {percent(tin.overall.tin)} as much tumor DNA as the tumor sample does."]
     if tin.pattern in _PATTERNS:
-        text = [_PATTERNS[tin.pattern], "The TiN below is the level of most of the tumor's changes."]
+        text = [_PATTERNS[tin.pattern]]
+        if tin.further_levels:
+            levels = " and ".join(map(percent, tin.further_levels))
+            text.append(f"One set of changes gives the TiN below, and the rest give {levels}.")
     elif tin.tumor_cell_fraction is not None:
         text.append(f"About {percent(tin.tumor_cell_fraction)} of its cells are tumor cells.")
     if tin.n_rescued:
