@@ -42,7 +42,8 @@ class Case:
 
 
 def _reference(patient: Patient, folder: Path) -> ReferenceFiles:
-    return write_reference([patient], folder / "reference")
+    files = ReferenceFiles.inside(folder / "reference")
+    return files if files.hotspots.exists() else write_reference([patient], folder / "reference")
 
 
 def contaminated_pair(tin: float, seed: int, folder: Path) -> Case:

@@ -8,7 +8,7 @@ from pathlib import Path
 from somatin.errors import InputError
 from somatin.run.cohort import run
 from somatin.run.settings import Resources
-from somatin.simulate import write_cohort
+from somatin.simulate import ReferenceFiles, write_cohort
 
 log = logging.getLogger(__name__)
 
@@ -21,9 +21,9 @@ def demo(outdir: Path, *, inputs_only: bool = False, threads: int = 1) -> None:
     outdir.mkdir(parents=True, exist_ok=True)
     log.info("Simulating three patients in %s", inputs)
     with tempfile.TemporaryDirectory(prefix=".somatin-partial-", dir=outdir) as scratch:
-        sheet, files = write_cohort(Path(scratch) / "inputs")
+        sheet, _ = write_cohort(Path(scratch) / "inputs")
         shutil.copytree(sheet.parent, inputs, dirs_exist_ok=True)
     if not inputs_only:
-        fasta, intervals, population, hotspots = (inputs / path.name for path in vars(files).values())
-        resources = Resources(fasta, intervals, (population,), hotspots)
+        files = ReferenceFiles.inside(inputs)
+        resources = Resources(files.fasta, files.intervals, (files.population,), files.hotspots)
         run(inputs / sheet.name, outdir=outdir, resources=resources, threads=threads)

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pysam
@@ -25,6 +26,10 @@ class ReferenceFiles:
     population: Path
     hotspots: Path
 
+    @classmethod
+    def inside(cls, folder: Path) -> Self:
+        return cls(*(folder / name for name in ("reference.fa", "targets.bed", "population.vcf.gz", "hotspots.vcf.gz")))
+
 
 def _write_catalogue(path: Path, layout: Layout, catalogue: Catalogue, field: str, kind: str) -> None:
     loci = catalogue.loci
@@ -45,8 +50,7 @@ def write_reference(patients: list[Patient], folder: Path) -> ReferenceFiles:
     if genome.sequence is None:
         raise ValueError("reads need an assay with a target_spacing")
     folder.mkdir(parents=True, exist_ok=True)
-    names = ("reference.fa", "targets.bed", "population.vcf.gz", "hotspots.vcf.gz")
-    files = ReferenceFiles(*(folder / name for name in names))
+    files = ReferenceFiles.inside(folder)
     with files.fasta.open("w") as fasta:
         for name, bases in genome.sequence.items():
             text = bases.tobytes().decode()
