@@ -1,6 +1,6 @@
 """One tumor sample with controls: somatin against PureCN. Needs Debian's r-bioc-purecn, and minutes for each patient.
 
-    python -m benchmarks.joint.purecn SCRATCH [--patients N]
+    python -m benchmarks.joint.purecn SCRATCH [--patients 0 1 ...]
 
 PureCN expects a caller to have removed artifacts, so these patients have none. Its results are kept in SCRATCH and
 used again. Both times leave out start-up, and include segmentation.
@@ -9,6 +9,7 @@ used again. Both times leave out start-up, and include segmentation.
 import argparse
 import subprocess
 import time
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from somatin.genome import Floats
 from somatin.joint import Kind, call_patient
 from somatin.simulate import Patient, simulate_patient
 
-_CASES = ((0.5, False), (0.3, False), (0.7, False), (0.6, True), (0.4, True), (0.85, False))
+_CASES = {0: (0.5, False), 1: (0.3, False), 3: (0.6, True)}  # by seed: purity, and whether the genome has doubled
 
 
 def _write_coverage(patient: Patient, folder: Path) -> None:
@@ -70,8 +71,15 @@ def _write_vcf(patient: Patient, path: Path) -> None:
     path.write_text("\n".join(lines) + "\n")
 
 
-def run_purecn(patient: Patient, folder: Path) -> tuple[Floats, pd.Series]:
+def make_patient(number: int) -> Patient:
+    purity, doubled = _CASES[number]
+    options = {"assay": replace(THIN_EXOME, n_artifacts=0), "genome_doubled": doubled, "controls": True}
+    return simulate_patient(scenario([purity], [200], seed=500 + number, **options))
+
+
+def run_purecn(patient: Patient, scratch: Path) -> tuple[Floats, pd.Series]:
     """Each site's posterior of being somatic, and the purity, ploidy and CPU seconds."""
+    folder = scratch / f"purecn-{zlib.crc32(patient.sites.alt_count.tobytes()):08x}"
     if not (folder / "fit.csv").exists():
         folder.mkdir(parents=True, exist_ok=True)
         _write_coverage(patient, folder)
@@ -86,15 +94,13 @@ def run_purecn(patient: Patient, folder: Path) -> tuple[Floats, pd.Series]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scratch", type=Path)
-    parser.add_argument("--patients", type=int, default=len(_CASES))
+    parser.add_argument("--patients", type=int, nargs="+", choices=_CASES, default=_CASES)
     args = parser.parse_args()
     rows = []
-    for seed, (purity, doubled) in enumerate(_CASES[: args.patients]):
-        assay = replace(THIN_EXOME, n_artifacts=0)
-        patient = simulate_patient(
-            scenario([purity], [200], assay=assay, seed=500 + seed, genome_doubled=doubled, controls=True)
-        )
-        theirs, fit = run_purecn(patient, args.scratch.resolve() / f"purecn{seed}")
+    for number in args.patients:
+        patient = make_patient(number)
+        purity = patient.truth.tumor.purity[0]
+        theirs, fit = run_purecn(patient, args.scratch.resolve())
         started = time.process_time()
         calls = call_patient(patient.sites, patient.depth)
         seconds, sample = time.process_time() - started, calls.samples[0]

@@ -125,7 +125,6 @@ def call_patient(
         sites=sites,
         classes=classes,
         filters=_filters(classes.posterior, distrusted, damage > 0.5, options),
-        trust=None if sites.quality is None else quality.trust,
         is_het=seen.is_het,
         samples=samples,
         fractions=best.tumor.fractions[: len(best.tumor.fractions) * bool(solutions)],
@@ -134,6 +133,7 @@ def call_patient(
         rivals=rivals,
         resolvable_share=resolvable_share,
         sex=sex,
+        quality=quality,
         noise=seen.noise,
         notices=(*notices, *quality.notices, *fit_notices(seen, landscape, samples, rivals, resolvable_share)),
     )

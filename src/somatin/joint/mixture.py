@@ -51,7 +51,7 @@ class Mixture:
     n_alleles: float  # that could have been variant; the rate of the reference class
     n_het_like: float  # variants that look like hets; sets the weight of the prior that splits them
     somatic_odds: float  # prior, of a mutation against a private het
-    cautious: bool = False  # for calling: assume that some artifacts hide among a faint trunk's mutations
+    cautious: bool = False  # for calling: allow for subclones that were missed, and for artifacts among a faint trunk
 
     @property
     def n_broad(self) -> int:
@@ -77,18 +77,17 @@ class Mixture:
         trunk = clones[EARLY] + clones[LATE]
         subclones = clones[FIRST_SUBCLONE:]
         subclones[:] = np.where(looks_like_artifacts(fractions[1:]), np.minimum(subclones, 0.03 * trunk), subclones)
+        unresolved = 0.1 * trunk + 0.2 * subclones.sum() if self.cautious else 0.02 * trunk
         clustered, least = clones[EARLY:].sum(), 2 * self.somatic_odds
-        rates[Broad.UNCLUSTERED] = np.clip(
-            rates[Broad.UNCLUSTERED], least + 0.05 * clustered, least + 6 + 0.4 * clustered
-        )
+        rates[Broad.UNCLUSTERED] = np.clip(rates[Broad.UNCLUSTERED], least + unresolved, least + 6 + 0.4 * clustered)
         artifacts = rates[SHARED_ARTIFACTS].reshape(-1, len(SHARED_LEVELS))
         artifacts[:] = np.outer(artifacts.sum(axis=1), artifacts.sum(axis=0)) / artifacts.sum()
-        rates[Broad.UNEVEN_ARTIFACT] = min(rates[Broad.UNEVEN_ARTIFACT], 0.5 + artifacts[-1].sum() / 4)
+        rates[Broad.UNEVEN_ARTIFACT] = min(rates[Broad.UNEVEN_ARTIFACT], 0.5 + artifacts[-1].sum() / 12)
         if self.cautious and looks_like_artifacts(fractions[:1])[0]:
             level = np.abs(np.array(SHARED_LEVELS) - fractions[0].mean() / 2).argmin()
             artifacts[0, : level + 1] += np.maximum(0, 0.3 * trunk - artifacts.sum(axis=0)[: level + 1])
         for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
-            most = 1 + decay * (1 if self.n_samples == 1 else 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
+            most = 0.4 + decay * (1 if self.n_samples == 1 else 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
             artifacts[:, level] *= min(1, most / artifacts[:, level].sum())
         rates[Broad.REFERENCE] = self.n_alleles
         return rates

@@ -9,6 +9,7 @@ from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Rows, Spans, Strings
 from somatin.joint.classify import Classes
 from somatin.joint.noise import Noise
+from somatin.model.quality import Quality
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,6 @@ class JointCalls:
     sites: Sites
     classes: Classes
     filters: Strings  # [sites]: the VCF's FILTER
-    trust: Floats | None  # None without read-quality fields
     is_het: Bools  # used to measure allelic imbalance
     samples: tuple[SampleFit, ...]
     fractions: Floats  # [clones, samples]: share of all cells; no rows when there is no sign of a tumor
@@ -54,6 +54,7 @@ class JointCalls:
     rivals: tuple[Rival, ...]
     resolvable_share: float | None
     sex: str | None
+    quality: Quality
     noise: Noise
     notices: tuple[Notice, ...]
 

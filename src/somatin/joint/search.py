@@ -21,7 +21,7 @@ from somatin.joint.proposals import (
 )
 from somatin.joint.states import EARLY, FIRST_SUBCLONE, LATE
 
-_COST_A_FRACTION = 2.0
+_COST_A_FRACTION = 1.0
 _COST_OF_EVEN_DOUBLING = 10.0
 _GUESS_SD = 0.2
 _LEAST_MUTATIONS = 3

@@ -48,7 +48,9 @@ def vcf_info(calls: JointCalls) -> list[Info]:
     possible = posterior[:, Kind.SOMATIC] >= 0.1
     clone, multiplicity = ((calls.classes.clone + 1) * possible, calls.classes.multiplicity * possible)
     trust = (
-        [] if calls.trust is None else [Info("TRUST", "Float", "Chance that the reads are sound", calls.trust.round(3))]
+        []
+        if sites.quality is None
+        else [Info("TRUST", "Float", "Chance that the reads are sound", calls.quality.trust.round(3))]
     )
     return [
         *(
@@ -161,6 +163,7 @@ def summary_fields(calls: JointCalls, normal: str | None) -> dict[str, Any]:
         "expected_false_calls": float((1 - calls.classes.posterior[calls.passed, Kind.SOMATIC]).sum()),
         "resolvable_share": calls.resolvable_share,
         "filters": {name: counted[name] for name in FILTERS},
+        "quality": {name: getattr(calls.quality, name) for name in ("method", "fixed_limits", "damage")},
         "noise": {
             "reference_bias": -noise.offset_mean[0],
             "site_bias_sd": noise.offset_sd[0],
