@@ -7,6 +7,7 @@ Needs bwa, samtools, bcftools and strace. Each command is a whole process, start
 """
 
 import argparse
+import compileall
 import os
 import re
 import subprocess
@@ -16,6 +17,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import somatin
 from benchmarks.pileup.reads import LAYOUTS, ReadSet, read_set
 
 Command = Sequence[str | Path]
@@ -79,7 +81,7 @@ def one_core(work: Path, repeats: int) -> None:
         counting: list[Command] = [["samtools", "view", "-c", "-T", reads.fasta, path] for path in reads.files(kind)]
         decoding = sum(measure(command, repeats).cpu for command in counting)
         cost = measure(ours(reads, kind), repeats)
-        with_population = measure(ours(reads, kind, "--population", reads.population), repeats)
+        with_population = measure(ours(reads, kind, "--population", reads.population), 1)
         peer = "- | -"
         if kind == "bam" or scale == 1:  # it takes minutes, and the format matters little to it
             seconds = measure(bcftools(reads, kind), 1).cpu
@@ -93,7 +95,10 @@ def one_core(work: Path, repeats: int) -> None:
 
 
 def two_threads(work: Path, repeats: int) -> None:
-    print(f"\nLoad average before: {os.getloadavg()[0]:.1f}\n")
+    print(f"\nLoad average before: {os.getloadavg()[0]:.1f}")
+    count: Command = ["samtools", "view", "-c", read_set(work, "exome", 10).files("bam")[0]]
+    alone, together = measure(count, repeats), measure(["sh", "-c", '"$@" & "$@"; wait', "sh", *count], repeats)
+    print(f"The machine's limit: two samtools at once do {2 * alone.wall / together.wall:.2f} times the work of one\n")
     print(f"| Layout | Format | One thread | Two threads | Speed-up | Peak MB |\n{'|---' * 6}|")
     for layout, kind in ((layout, kind) for layout in LAYOUTS for kind in ("bam", "cram")):
         reads = read_set(work, layout, 10)
@@ -108,6 +113,7 @@ def main() -> None:
     parser.add_argument("--only", choices=("one-core", "threads"))
     parser.add_argument("--repeats", type=int, default=2)
     args = parser.parse_args()
+    compileall.compile_dir(somatin.__path__[0], quiet=1)  # as pip does on installing
     if args.only != "threads":
         one_core(args.work, args.repeats)
     if args.only != "one-core":
