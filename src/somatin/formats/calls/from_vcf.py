@@ -48,8 +48,7 @@ def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: f
     pair = choose_pair(source, caller, tumor, normal)
     samples = [source.samples.index(name) for name in (pair.tumor, pair.normal)]
     command = callers.mutect2_command(source)
-    # Without a resource, Mutect2 gives every site one default frequency, which says nothing.
-    has_frequencies = command is None or re.search(r"-germline[-_]resource (?!null)", command) is not None
+    has_resource = command is None or re.search(r"-germline[-_]resource (?!null)", command) is not None
     rows, first = CallsBuilder(), 0
     seen: set[str] = set()
     for records in callers_records(source):
@@ -63,7 +62,7 @@ def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: f
             counts=_counts(records, samples),
             passed=passed,
             rescuable=rescuable & pair.as_called,
-            pop_af=_frequencies(records) if has_frequencies else np.full(len(record), np.nan),
+            pop_af=_frequencies(records, has_resource),
             dbsnp=_in_dbsnp(records)[record],
         )
         first += len(records)
@@ -148,11 +147,12 @@ def _counts_without_ad(records: vcf.Records, sample: int) -> Floats:
     return counts
 
 
-def _frequencies(records: vcf.Records) -> Floats:
+def _frequencies(records: vcf.Records, has_resource: bool) -> Floats:
     frequency = 10.0 ** -records.info_by_allele("POPAF").clip(0, 300)
     for key in _FREQUENCY_FIELDS:
         frequency = np.where(np.isnan(frequency), records.info_by_allele(key).clip(0, 1), frequency)
-    return frequency
+    # Without a resource, Mutect2 gives every site one default frequency, which says nothing.
+    return frequency if has_resource or len(np.unique(frequency)) > 1 else np.full(len(frequency), np.nan)
 
 
 def _in_dbsnp(records: vcf.Records) -> Bools:
