@@ -1,5 +1,6 @@
 import argparse
 from pathlib import Path
+from typing import Any
 
 from somatin.cli.options import add_prefix, count, fraction, number, positive
 
@@ -28,13 +29,13 @@ _SETTINGS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     files = parser.add_argument_group("inputs (at least one of calls, sites and hets)")
-    several = {"type": Path, "nargs": "+", "action": "extend", "default": []}
-    files.add_argument("--calls", metavar="FILE", help="a caller's VCF, call-stats or MAF, with its rejects", **several)  # type: ignore[arg-type]
+    several: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
+    files.add_argument("--calls", metavar="FILE", help="a caller's VCF, call-stats or MAF, with its rejects", **several)
     files.add_argument("--sites", type=Path, metavar="VCF", help="allele counts, from pileup")
     files.add_argument("--segments", type=Path, metavar="FILE", help="the tumor's copy number, from segment or a tool")
     files.add_argument("--tumor-hets", type=Path, metavar="FILE", help="the tumor's allele counts at germline hets")
     files.add_argument("--normal-hets", type=Path, metavar="FILE", help="the normal's, at the same sites")
-    files.add_argument("--population", metavar="VCF", help="allele frequencies, such as gnomAD's", **several)  # type: ignore[arg-type]
+    files.add_argument("--population", metavar="VCF", help="allele frequencies, such as gnomAD's", **several)
     files.add_argument("--hotspots", type=Path, metavar="FILE", help="recurrent mutations, such as COSMIC's")
     add_prefix(parser)
 
@@ -51,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     model = parser.add_argument_group("the model")
     for name, (kind, meaning) in _SETTINGS.items():
-        model.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=meaning)  # type: ignore[arg-type]
+        model.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar="X", help=meaning)
     model.add_argument("--only-ascnas", action="store_true", help="estimate from allelic imbalance alone")
     model.add_argument(
         "--point-estimate", action="store_true", help="rescue at the likeliest TiN, not averaged over it"

@@ -1,7 +1,8 @@
 """Candidate mutations, from callers' records or from our own sites."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,10 @@ def from_calls(calls: Calls, pop_af: Floats | None = None, hotspot: Floats | Non
     line = np.quantile(_tumor_evidence(alt[usable], depth[usable]), 0.005) if usable.any() else 0
     return Candidates(
         calls.loci,
-        *(np.maximum(count, 0) for count in (calls.tumor_ref, calls.tumor_alt, calls.normal_ref, calls.normal_alt)),
+        depth - alt,
+        alt,
+        np.maximum(calls.normal_ref, 0),
+        np.maximum(calls.normal_alt, 0),
         pop_af=np.maximum(_caller_frequencies(calls), 0 if pop_af is None else np.nan_to_num(pop_af)),
         hotspot=np.zeros(len(calls)) if hotspot is None else np.nan_to_num(hotspot),
         passed=calls.passed,
@@ -105,9 +109,9 @@ def recount(called: Candidates, own: Candidates) -> Candidates:
     complete &= (ours.normal_alt > 0) | (called.normal_alt == 0)
     better = found & complete & ~called.loci.is_indel
     counts = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
-    changes = {name: np.where(better, getattr(ours, name), getattr(called, name)) for name in counts}
+    changes: dict[str, Any] = {name: np.where(better, getattr(ours, name), getattr(called, name)) for name in counts}
     changes |= {name: np.maximum(getattr(called, name), found * getattr(ours, name)) for name in ("pop_af", "hotspot")}
-    return Candidates(**vars(called) | changes | {"trusted": ~found | ours.trusted | called.passed})
+    return replace(called, trusted=~found | ours.trusted | called.passed, **changes)
 
 
 def join(parts: Sequence[Candidates]) -> Candidates:

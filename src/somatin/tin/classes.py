@@ -72,8 +72,9 @@ class ClassModel:
         self.context, self.priors = context, priors
         candidates = context.candidates
         self._counts = candidates.effective(max(context.noise.overdispersion, 1 / _MAX_DEPTH))
-        shrink = np.minimum(_MAX_DEPTH / np.maximum(candidates.normal_depth, 1), 1)
-        self._alt, self._ref = np.round(candidates.normal_alt * shrink), np.round(candidates.normal_ref * shrink)
+        shrink: Floats = np.minimum(_MAX_DEPTH / np.maximum(candidates.normal_depth, 1), 1)
+        self._alt: Floats = np.round(shrink * candidates.normal_alt.astype(float))
+        self._ref: Floats = np.round(shrink * candidates.normal_ref.astype(float))
         self._shrink, self._indel = shrink, candidates.loci.is_indel
         tumor_alt, tumor_ref = self._counts[:, 0], self._counts[:, 1]
         least = candidates.least_alt * (tumor_alt + tumor_ref) / np.maximum(candidates.tumor_depth, 1)
@@ -131,7 +132,7 @@ class ClassModel:
             *(hets + rescale[:, None]).T,
             betaln(tumor_alt + self._alt + 30, tumor_ref + self._ref + 0.2) - betaln(30, 0.2),
             *self._tumor.shared(self.priors.artifact, self._alt, self._ref, spreads),
-            _beta_marginal(tumor_alt, tumor_ref, 0.3, 20) + _beta_marginal(self._alt, self._ref, 1.5, 6),
+            np.add(_beta_marginal(tumor_alt, tumor_ref, 0.3, 20), _beta_marginal(self._alt, self._ref, 1.5, 6)),
             betaln(tumor_alt + 1, tumor_ref + 1) + any_normal,
         ]
         return np.column_stack(columns), by_state

@@ -37,7 +37,7 @@ class PairCounts(Rows):
         return self.normal_alt / np.maximum(self.normal_depth, 1)
 
     def effective(self, overdispersion: float) -> Floats:
-        """[sites, 4]: tumor alt, tumor ref, normal alt and normal ref, as the binomial counts that would say as much."""
+        """[sites, 4]: tumor alt, tumor ref, normal alt and normal ref, as binomial counts that say as much."""
         tumor, normal = (1 + overdispersion * np.maximum(n - 1, 0) for n in (self.tumor_depth, self.normal_depth))
         return np.column_stack(
             [self.tumor_alt / tumor, self.tumor_ref / tumor, self.normal_alt / normal, self.normal_ref / normal]

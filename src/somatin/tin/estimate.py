@@ -21,6 +21,7 @@ _CONFUSION_ERROR = 0.03  # at a TiN of 1, from mutations that can no longer be t
 _WIDEST_INTERVAL = 0.3
 _UNLIKE = 6.0  # log-likelihood over a TiN of 1, at which inherited variants and artifacts pass for mutations
 _CHECK_TUMOR = "Check that the tumor sample holds tumor, and that the two are not one sample"
+_SURE_WITHOUT_SEGMENTS = 0.95  # mutations alone cannot tell a trace of tumor from a noisy library
 _MIN_MUTATIONS = 3
 _MAJOR_LEVEL = 0.2  # share of the events
 _ERRORS_TO_DETECT = 3.3  # standard errors at which four in five pairs pass the test against zero
@@ -107,6 +108,8 @@ def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: Ti
         return "undetermined", f"The pair has {found}. {advice}"
     if not main.n_segments and joint.log_likelihood.max() - joint.log_likelihood[-1] < _UNLIKE:
         return "undetermined", f"No variant is clearly stronger in the tumor than in the normal. {_CHECK_TUMOR}"
+    if not main.n_segments and 0.5 < p < _SURE_WITHOUT_SEGMENTS and high < options.max_clean_limit:
+        return "undetermined", f"The normal's few reads could be errors, or a TiN of up to {high:.3f}. {advice}"
     if p > 0.5 and joint.log_bayes_factor > 0 and high - low <= _WIDEST_INTERVAL:
         return "contaminated", None
     if p <= 0.5 and limit is not None and max(limit, high) <= options.max_clean_limit:
@@ -141,7 +144,7 @@ def estimate(
         and disagreement(snv_curve, ascna_curve) > 12
         and apart(snv_curve.tin, ascna_curve.tin)
     ):
-        low, high = min(low, snv_curve.tin, ascna_curve.tin), max(high, snv_curve.tin, ascna_curve.tin)
+        low, high = min(low, snv_curve.ci[0], ascna_curve.ci[0]), max(high, snv_curve.ci[1], ascna_curve.ci[1])
         message = (
             f"mutations give a TiN of {snv_curve.tin:.3f} and segments {ascna_curve.tin:.3f}; the interval spans both. "
             "Check that neither the calls nor the hets were filtered on the normal, and look at the report's plots"

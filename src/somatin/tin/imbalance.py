@@ -101,7 +101,7 @@ def _flat(shifts: Floats, segment: Ints) -> Bools:
 
 
 def _learn_noise(hets: PairCounts, segment: Ints, n_segments: int) -> tuple[SiteNoise, Floats]:
-    """Alternate between the segments' shifts and the noise. Balanced segments are held at 0, or they would absorb it."""
+    """Alternate between the segments' shifts and the noise, which balanced segments would absorb if not held at 0."""
     middle = (hets.normal_alt.sum() + 480) / (hets.normal_depth.sum() + 1000)
     noise = replace(USUAL_NOISE, reference_bias=float(np.clip(logit(middle), -0.4, 0.2)))
     shifts = _moment_shifts(hets, segment, n_segments, noise)
@@ -135,8 +135,8 @@ def fit_imbalance(hets: PairCounts, segment: Ints, n_segments: int) -> Imbalance
     hets, segment = hets.take(rows), segment[rows]
     n_hets = np.bincount(segment, minlength=n_segments)
     if not len(hets):
-        zeros, covariance = np.zeros(n_segments), np.tile(np.eye(2), (n_segments, 1, 1))
-        return Imbalance(n_hets, zeros, zeros, covariance, zeros, covariance[:, 0] * 0, zeros, zeros, USUAL_NOISE, 0.0)
+        zeros, unit = np.zeros(n_segments), np.tile(np.eye(2), (n_segments, 1, 1))
+        return Imbalance(n_hets, zeros, zeros, unit, zeros, unit[:, 0] * 0, zeros, zeros, USUAL_NOISE, 0.0)
     some = _thin(segment, n_hets)
     noise, shifts = _learn_noise(hets.take(some), segment[some], n_segments)
     likelihood = HetLikelihood(hets.effective(noise.overdispersion), segment, n_segments)

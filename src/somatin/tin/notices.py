@@ -40,7 +40,7 @@ def about_omission(pair: Pair, estimate: Estimate, n_unwritten: int | None) -> l
         return []
     calls = omitting[0].calls
     if calls.omission is not None and not calls.passed.all():
-        cause, remedy = f"{calls.caller} does not write", calls.omission_remedy
+        cause, remedy = f"the caller ({calls.caller}) does not write", calls.omission_remedy
     else:
         cause = f"the {calls.caller} file has only passed calls, and lacks"
         remedy = f"Give the caller's file with its rejected records in it. {calls.omission_remedy}"

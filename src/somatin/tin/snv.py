@@ -16,7 +16,15 @@ from somatin.tin.levels import Events, find_levels
 from somatin.tin.options import TinOptions
 
 # Rates at which reads show a given wrong base, with their prior. Near zero these errors are what TiN must exceed.
-USUAL_ERROR_RATES = {1e-4: 0.25, 3e-4: 0.3, 7e-4: 0.25, 1.5e-3: 0.14, 3e-3: 0.045, 6e-3: 0.015}
+USUAL_ERROR_RATES: Mapping[float, float] = {
+    1e-4: 0.25,
+    3e-4: 0.3,
+    7e-4: 0.25,
+    1.5e-3: 0.11,
+    3e-3: 0.055,
+    6e-3: 0.03,
+    1.2e-2: 0.005,
+}
 NOVEL = 2e-5  # a population frequency below which a candidate counts as unknown to the population
 _MAX_ROWS = (8_000, 2_000)  # of those below and above a fraction of 0.4 in the normal, where most hets are
 _ENOUGH_SNVS = 20
@@ -73,7 +81,7 @@ class SnvEvidence:
         limit: Floats | None,
         start: float,
     ) -> None:
-        """The priors are learnt from all of `context`. `limit` is from `normal_read_limit`, and `start` a first guess."""
+        """The priors are learnt from all of `context`. `limit` is from `normal_read_limit`; `start` is a guess."""
         self._error_rates, self._weight = error_rates, weight[informs]
         self._limit = None if limit is None else limit[informs]
         priors, tin, coarse = Priors(), start, GRID[::6]

@@ -102,7 +102,7 @@ def _interval(ci: tuple[float, float], resolution: int) -> list[float]:
 
 
 def _source(curve: Curve | None, resolution: int) -> dict[str, Any] | None:
-    return curve and {"tin": _rounded(curve.tin, resolution), "ci": _interval(curve.ci, resolution)}
+    return None if curve is None else {"tin": _rounded(curve.tin, resolution), "ci": _interval(curve.ci, resolution)}
 
 
 def _density(curve: Curve | None) -> np.ndarray | None:
