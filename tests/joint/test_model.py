@@ -11,7 +11,7 @@ from benchmarks.joint.table5 import PATIENTS, call_table_5
 from somatin.joint import Kind, call_patient
 from somatin.joint.search import log_guess_prior
 from somatin.model.segmentation import find_segments
-from somatin.simulate import SMALL_EXOME, pair_scenario, simulate_patient
+from somatin.simulate import SMALL_EXOME, Sample, Scenario, pair_scenario, simulate_patient
 from somatin.simulate import Kind as Truly
 from tests.joint.plain import simulate
 
@@ -82,6 +82,14 @@ def test_a_noisy_inbred_normal_gets_no_purity(n_samples):
     assert purities(calls) == [None] * n_samples
     assert "no_tumor" in codes(calls)
     assert not calls.passed.any()
+
+
+def test_another_persons_dna_does_not_make_a_tumor_of_a_normal():
+    sample = Sample("blood", 200, foreign_dna=0.08)
+    patient = simulate_patient(Scenario((sample,), assay=SMALL_EXOME, n_mutations=0, controls=True))
+    calls = call_patient(patient.sites, patient.depth)
+    assert codes(calls) == ["foreign_dna", "no_tumor"]
+    assert calls.passed.sum() <= 2
 
 
 def test_a_lone_cell_line_is_pure_and_its_mutations_are_ambiguous():

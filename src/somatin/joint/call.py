@@ -1,6 +1,7 @@
 """The joint call on tables in memory: from counts to classes, copy number, purity and clones."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,13 +21,14 @@ from somatin.joint.summarise import copy_number_of, fit_notices, rivals_of, samp
 from somatin.model.counts import normalise
 from somatin.model.depth import normalise_depth
 from somatin.model.hets import select_hets
-from somatin.model.identity import check_identity
+from somatin.model.identity import check_identity, foreign_fractions
 from somatin.model.quality import Quality, assess_quality
 from somatin.model.segmentation import find_segments
 from somatin.model.sex import infer_sex
 
 _RIVAL_TEMPERATURE = 2.0  # scores overstate the evidence, because regions are not quite independent
 _LEAST_RIVAL_WEIGHT = 0.05
+_MOST_FOREIGN = 0.3
 
 
 def _fit_tumor(seen: Observations, guesses: Floats) -> tuple[Observations, Evidence, list[Solution], Fit]:
@@ -89,6 +91,15 @@ def _final_quality(sites: Sites, first: Quality, classes: Classes) -> Quality:
     return assess_quality(sites, homozygous=classes.posterior[:, Kind.GERMLINE_HOM] > 0.5)
 
 
+def _without_foreign_reads(sites: Sites) -> Sites:
+    """Take away the reads expected of another person's DNA. They dilute private hets until those pass for a clone."""
+    shares = np.array([share or 0 for share in foreign_fractions(sites).values()])
+    foreign = (sites.ref_count + sites.alt_count) * np.where(shares <= _MOST_FOREIGN, shares, 0)
+    foreign_alt = np.rint(foreign * sites.pop_af[:, None]).astype(int)
+    ref, alt = sites.ref_count - np.rint(foreign).astype(int) + foreign_alt, sites.alt_count - foreign_alt
+    return replace(sites, ref_count=np.maximum(ref, 0), alt_count=np.maximum(alt, 0))
+
+
 def call_patient(
     sites: Sites,
     depth: Depth | None = None,
@@ -107,7 +118,9 @@ def call_patient(
     notices: list[Notice] = check_identity(sites, normal=normal, depth=depth, sex=sex)
     sex = sex or infer_sex(sites, depth, hets=is_het)
     trusted = (quality.trust >= options.pass_threshold) & (quality.orientation_artifact < 0.5)
-    seen = observe(sites, ratios, segments, is_het=is_het, trusted=trusted, normal=normal, sex=sex, options=options)
+    has_foreign = sites.has_population and any(notice.code == "foreign_dna" for notice in notices)
+    own = _without_foreign_reads(sites) if has_foreign else sites
+    seen = observe(own, ratios, segments, is_het=is_het, trusted=trusted, normal=normal, sex=sex, options=options)
 
     guesses = np.array([(purities or {}).get(name, np.nan) for name in sites.samples])
     seen, evidence, solutions, best = _fit_tumor(seen, guesses)

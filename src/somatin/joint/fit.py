@@ -44,6 +44,10 @@ class Evidence:
     options: JointOptions
     diploid: bool  # too little genome to fit copy number
 
+    def known(self, n_classes: int) -> Floats:
+        """`set_aside`, with none in the clones."""
+        return np.concatenate([self.set_aside, np.zeros(n_classes - len(self.set_aside))])
+
 
 @dataclass(frozen=True)
 class Tumor:
@@ -92,10 +96,6 @@ def states_of(evidence: Evidence, tumor: Tumor, *, haploid: bool = False) -> Sta
     return states.take((states.copies == states.base).all(axis=1)) if evidence.diploid else states
 
 
-def _padded(evidence: Evidence, n_classes: int) -> Floats:
-    return np.concatenate([evidence.set_aside, np.zeros(n_classes - len(evidence.set_aside))])
-
-
 def expect(evidence: Evidence, tumor: Tumor) -> Fit:
     """The likelihood of `tumor`, and the posterior of every region's state and every candidate's class."""
     states, candidates = states_of(evidence, tumor), evidence.candidates
@@ -132,7 +132,7 @@ def expect(evidence: Evidence, tumor: Tumor) -> Fit:
     among_tried = normalise(np.where(tried, np.take_along_axis(log_joint, likeliest, axis=1), -np.inf))
     weight = among_tried[region, rank] / intensity
     likelihoods = group_sums(site, len(candidates)) @ (by_class * weight[:, None])
-    rate_terms = evidence.mixture.log_rate_terms(tumor.rates, _padded(evidence, len(tumor.rates)))
+    rate_terms = evidence.mixture.log_rate_terms(tumor.rates, evidence.known(len(tumor.rates)))
     pairs = Pairs(site, state, found, likelihood, weight * np.minimum(1, 2 * posterior.sum(axis=1))[region])
     return Fit(
         tumor, float(by_region.sum()) + rate_terms, states, dosage, scores, posterior, hypotheses, pairs, likelihoods
@@ -206,7 +206,7 @@ def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
     values[free] += step / max(1, np.abs(step).max(initial=0) / 0.1)
     moved = np.clip(values[:n_fractions].reshape(shape), 0, 1)
     moved = np.minimum(moved, moved[0])
-    rates = evidence.mixture.update(tumor.rates, fit.likelihoods, moved, 4, _padded(evidence, len(tumor.rates)))
+    rates = evidence.mixture.update(tumor.rates, fit.likelihoods, moved, 4, evidence.known(len(tumor.rates)))
     errors = np.sqrt(np.diag(np.linalg.inv(curvature)))[:n_fractions].reshape(shape)
     return replace(tumor, fractions=moved, centre=values[n_fractions:], drift=drift, rates=rates), errors
 

@@ -39,7 +39,7 @@ class Candidates(Rows):
 def looks_like_artifacts(fractions: Floats) -> Bools:
     """Which clones [clones, samples] have mutations too faint, and too alike between samples, to tell from noise."""
     highest, lowest = fractions.max(axis=1), fractions.min(axis=1)
-    equal = (highest < 0.26) & (lowest > 0.75 * highest) & (fractions.shape[1] > 1)
+    equal = (highest < 0.26) & (lowest > 0.65 * highest) & (fractions.shape[1] > 1)
     return (highest < 0.04) | ((highest < 0.17) & (lowest > 0.45 * highest)) | equal
 
 
@@ -51,6 +51,7 @@ class Mixture:
     n_alleles: float  # that could have been variant; the rate of the reference class
     n_het_like: float  # variants that look like hets; sets the weight of the prior that splits them
     somatic_odds: float  # prior, of a mutation against a private het
+    slack: float = 1.0  # factor on the bounds that make artifacts rarer at higher fractions
     cautious: bool = False  # for calling: allow for subclones that were missed, and for artifacts among a faint trunk
 
     @property
@@ -86,8 +87,15 @@ class Mixture:
         if self.cautious and looks_like_artifacts(fractions[:1])[0]:
             level = np.abs(np.array(SHARED_LEVELS) - fractions[0].mean() / 2).argmin()
             artifacts[0, : level + 1] += np.maximum(0, 0.3 * trunk - artifacts.sum(axis=0)[: level + 1])
-        for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
-            most = 0.4 + decay * (1 if self.n_samples == 1 else 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
+        alike = fractions[0].min() >= 0.6 * fractions[0].max()  # or else no clone resembles a shared artifact
+        for level, decay in enumerate(_DECAY if alike else (), len(SHARED_LEVELS) - len(_DECAY)):
+            most = (
+                0.4
+                + self.slack
+                * decay
+                * (1 if self.n_samples == 1 else 2)
+                * artifacts[:, level - 2 : level].sum(axis=0).max()
+            )
             artifacts[:, level] *= min(1, most / artifacts[:, level].sum())
         rates[Broad.REFERENCE] = self.n_alleles
         return rates

@@ -132,7 +132,7 @@ def fit_error_rate(counts: Counts) -> Floats:
     """Each sample's rate of reference reads at SNVs that are homozygous for the other allele."""
     homozygous = counts.take((counts.pooled_fraction > 0.97) & ~counts.is_indel)
     wrong = (homozygous.depth - homozygous.alt).sum(axis=0)
-    return np.clip((wrong + 3) / (homozygous.depth.sum(axis=0) + 3 / _DEFAULT_ERROR), 3e-4, 5e-3)
+    return np.clip((wrong + 3) / (homozygous.depth.sum(axis=0) + 3 / _DEFAULT_ERROR), 3e-4, 3e-3)
 
 
 def _unpack(values: Floats, typical: Noise) -> Noise:

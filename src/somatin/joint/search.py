@@ -216,8 +216,10 @@ def search(evidence: Evidence, null: Fit, guesses: Floats, normal: int | None) -
     reach = 3 * searcher.clone_cost + 0.02 * len(evidence.candidates) + 0.2 * len(evidence.share)
     grown = [searcher.climb(trunk, ("add",)) for trunk in trunks[:3] if trunk.score > trunks[0].score - reach]
     best = searcher.climb(max(grown, key=lambda solution: solution.score), ("remove", "recentre", "add"))
-    # No tumor is given the fitted drift too, or it would lose on the depth alone.
-    null = expect(evidence, replace(flat, drift=best.fit.tumor.drift))
+    # No tumor is given the fitted drift, and more room for artifacts, or it would lose on noise alone.
+    lenient = replace(evidence.mixture, slack=2.5)
+    rates = lenient.update(flat.rates, null.likelihoods, flat.fractions, 30, evidence.known(len(flat.rates)))
+    null = expect(evidence, replace(flat, drift=best.fit.tumor.drift, rates=rates))
     if not searcher.is_tumor(best, null):
         return []
     rivals = [solution for solution in searcher.seen if best.score - _RIVAL_RANGE < solution.score <= best.score]
