@@ -13,7 +13,7 @@ extensions = [
         [str(source)],
         include_dirs=["src/somatin/formats", *pysam.get_include()],
         define_macros=[*pysam.get_defines(), ("BUILT_WITH_PYSAM", f'"{pysam.__version__}"')],
-        extra_compile_args=["-O3"],
+        extra_compile_args=["-O3", "-g1"],  # full debug information takes much of the build's time
     )
     for source in sorted(Path("src").rglob("*.pyx"))
 ]
