@@ -5,7 +5,7 @@ process SOMATIN_CHECK {
     tag "${meta.id}"
     label 'process_single'
 
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple val(meta), path(reads, stageAs: 'reads?/*'), path(indexes, stageAs: 'index?/*'), path(force_sites, stageAs: 'calls?/*')

@@ -2,7 +2,7 @@
 process SOMATIN_DEMO {
     label 'process_single'
 
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     output:
     path 'inputs'

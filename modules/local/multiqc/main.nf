@@ -1,7 +1,7 @@
 process MULTIQC {
     label 'process_medium'
 
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     path content, stageAs: 'content/*'

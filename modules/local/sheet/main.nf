@@ -4,7 +4,7 @@ include { options ; quote } from '../../somatin/somatin/pileup/main'
 process SOMATIN_SHEET {
     label 'process_single'
 
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple path(sheet, stageAs: 'sheet/*'), path(variantcalled, stageAs: 'sarek/*'), val(base)

@@ -3,7 +3,7 @@ process SOMATIN_COHORT {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple val(meta), path(summaries, stageAs: 'summaries/*')

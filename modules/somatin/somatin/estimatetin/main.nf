@@ -3,7 +3,7 @@ process SOMATIN_ESTIMATETIN {
     label 'process_medium'
 
     conda "${moduleDir}/environment.yml"
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple val(meta), path(calls, stageAs: 'calls?/*'), path(sites, stageAs: 'sites/*'), path(segments, stageAs: 'segments/*'), path(tumor_hets, stageAs: 'tumor/*'), path(normal_hets, stageAs: 'normal/*')

@@ -3,7 +3,7 @@ process SOMATIN_GATHER {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple val(meta), path(sites, stageAs: 'sites?/*'), path(depth, stageAs: 'depth?/*')

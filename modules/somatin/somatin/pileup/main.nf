@@ -3,7 +3,7 @@ process SOMATIN_PILEUP {
     label 'process_low'
 
     conda "${moduleDir}/environment.yml"
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple val(meta), path(reads, stageAs: 'reads?/*'), path(indexes, stageAs: 'index?/*'), path(force_sites, stageAs: 'calls?/*')

@@ -3,7 +3,7 @@ process SOMATIN_SEGMENT {
     label 'process_medium'
 
     conda "${moduleDir}/environment.yml"
-    container "${task.ext.container ?: ''}"
+    container "${task.ext.image ?: ''}"
 
     input:
     tuple val(meta), path(sites, stageAs: 'in/*'), path(depth, stageAs: 'in/*')
