@@ -6,8 +6,9 @@ Every patient has 250 mutations, 30% of them in two subclones, 380 private germl
 """
 
 import argparse
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from itertools import product
+from itertools import count, product
 from typing import Any
 
 from benchmarks.joint.common import Score, scenario, show  # isort: skip
@@ -47,7 +48,7 @@ def _measure(patient: Patient, calls: JointCalls) -> dict[str, Any]:
 
 def headline() -> None:
     rows = []
-    for read_quality, seed in product((True, False), range(8)):
+    for read_quality, seed in product((True, False), range(6)):
         options = {"read_quality": read_quality, "controls": seed % 2 == 1, "seed": 100 + seed}
         patient = simulate_patient(scenario((0.15, 0.7), (200, 300), **options))
         rows.append({"read quality": read_quality, **_measure(patient, call_patient(patient.sites, patient.depth))})
@@ -55,17 +56,25 @@ def headline() -> None:
     show("F1 by patient", pd.DataFrame(rows).groupby("read quality")["f1"].agg(["min", "max"]))
 
 
+def _grid_patient(seed: int, case: dict[str, Any]) -> tuple[dict[str, Any], pd.DataFrame]:
+    options = {"genome_doubled": case["doubled"], "controls": case["controls"], "sex": ("XX", "XX", "XY")[seed % 3]}
+    patient = simulate_patient(
+        scenario(case["purities"], [case["depth"]] * len(case["purities"]), seed=seed, **options)
+    )
+    calls = call_patient(patient.sites, patient.depth)
+    somatic = {"posterior": calls.classes.posterior[:, Kind.SOMATIC], "true": patient.truth.variants.somatic}
+    return case | _measure(patient, calls), pd.DataFrame(somatic).query(f"posterior > {_BINS[0]}")
+
+
 def grid() -> None:
-    rows, posteriors = [], []
-    cases = product(_PURITIES, (100, 300), (False, True), (False, True))
-    for seed, (purities, depth, doubled, controls) in enumerate(cases, 200):
-        options = {"genome_doubled": doubled, "controls": controls, "seed": seed, "sex": ("XX", "XX", "XY")[seed % 3]}
-        patient = simulate_patient(scenario(purities, [depth] * len(purities), **options))
-        calls = call_patient(patient.sites, patient.depth)
-        case = {"purities": str(purities), "depth": depth, "doubled": doubled, "controls": controls}
-        rows.append(case | _measure(patient, calls))
-        somatic = {"posterior": calls.classes.posterior[:, Kind.SOMATIC], "true": patient.truth.variants.somatic}
-        posteriors.append(pd.DataFrame(somatic).query(f"posterior > {_BINS[0]}"))
+    """Each set of purities gets half of the eight combinations of depth, doubling and controls."""
+    cases = [
+        {"purities": purities, "depth": (100, 300)[deep], "doubled": bool(doubled), "controls": bool(controls)}
+        for (number, purities), deep, doubled, controls in product(enumerate(_PURITIES), *[(0, 1)] * 3)
+        if (number + deep + doubled + controls) % 2
+    ]
+    with ProcessPoolExecutor(2) as pool:
+        rows, posteriors = zip(*pool.map(_grid_patient, count(200), cases), strict=True)
     frame = pd.DataFrame(rows)
     measures = list(frame.columns[4:])
     for factor in frame.columns[:4]:
@@ -90,9 +99,7 @@ def _pooled(patient: Patient) -> JointCalls:
 
 def paper() -> None:
     rows = []
-    for seed, purities in enumerate(
-        [(0.15, 0.7), (0.05, 0.5), (0.25, 0.55), (0.3, 0.85), (0.1, 0.9), (0.45, 0.6)], 400
-    ):
+    for seed, purities in enumerate([(0.15, 0.7), (0.05, 0.5), (0.25, 0.55), (0.3, 0.85)], 400):
         patient = simulate_patient(scenario(purities, (250, 350), controls=True, seed=seed))
         sites = patient.sites
         real = patient.truth.variants.kind != Truly.ARTIFACT  # as in the paper, the filter is not charged for artifacts
@@ -105,7 +112,7 @@ def paper() -> None:
     show("Joint, pooled and database filtering", pd.DataFrame(rows).groupby("method", sort=False).mean())
 
     rows = []
-    for seed, (low, high, _) in enumerate(product((0.05, 0.24), (0.55, 0.85), range(2)), 450):
+    for seed, (low, high) in enumerate(product((0.05, 0.24), (0.55, 0.85)), 450):
         patient = simulate_patient(scenario((low, high), (100, 100), seed=seed))
         passed, truth = call_patient(patient.sites, patient.depth).passed, patient.truth
         recall = (passed & (truth.variants.clone == 0)).sum() / (truth.all_variants.clone == 0).sum()

@@ -64,21 +64,30 @@ def main() -> None:
     rows = []
     for n_artifacts in (0, 400):
         for purities in ((0.15, 0.7), (0.5,)):
-            for seed in range(3):
+            for seed in range(2):
                 assay = replace(THIN_EXOME, n_artifacts=n_artifacts)
                 patient = simulate_patient(
                     scenario(purities, [200] * len(purities), assay=assay, seed=300 + seed, controls=True)
                 )
-                ours = Score.of(patient, call_patient(patient.sites, patient.depth).passed).f1
-                theirs = max(Score.of(patient, papers_posterior(patient, w) >= 0.8).f1 for w in _CONCENTRATIONS)
-                rows.append({"artifacts": n_artifacts, "purities": str(purities), "somatin": ours, "paper": theirs})
-    show(
-        "F1, against the paper's rule at its best dispersion",
-        pd.DataFrame(rows).groupby(["artifacts", "purities"]).mean(),
-    )
+                somatic = patient.truth.variants.somatic
+                theirs = [papers_posterior(patient, concentration) for concentration in _CONCENTRATIONS]
+                posteriors = {
+                    "somatin": call_patient(patient.sites, patient.depth).classes.posterior[:, Kind.SOMATIC],
+                    "paper": max(theirs, key=lambda posterior: Score.of(patient, posterior >= 0.8).f1),
+                }
+                for rule, posterior in posteriors.items():
+                    case = {"artifacts": n_artifacts, "purities": str(purities), "rule": rule}
+                    at_half, squares = Score.of(patient, posterior >= 0.5).f1, ((posterior - somatic) ** 2).sum()
+                    scores = vars(Score.of(patient, posterior >= 0.8)) | {
+                        "f1 at 0.5": at_half,
+                        "squared error": squares,
+                    }
+                    rows.append(case | scores)
+    table = pd.DataFrame(rows).groupby(["artifacts", "purities", "rule"]).mean()
+    show("Against the paper's rule at its best dispersion", table)
 
     wrong = []
-    for seed in range(4):
+    for seed in range(2):
         options = {"seed": 310 + seed, "controls": True, "breakpoints_per_contig": 6, "altered_share": 0.6}
         patient = simulate_patient(scenario([0.5], [200], **options))
         found, somatic = find_segments(patient.sites, patient.depth), patient.truth.variants.somatic

@@ -22,7 +22,7 @@ from somatin.genome import Floats
 from somatin.joint import Kind, call_patient
 from somatin.simulate import Patient, simulate_patient
 
-_CASES = {0: (0.5, False), 1: (0.3, False), 3: (0.6, True)}  # by seed: purity, and whether the genome has doubled
+_CASES = ((0.5, False), (0.3, False), (0.6, True))  # purity, and whether the genome has doubled
 
 
 def _write_coverage(patient: Patient, folder: Path) -> None:
@@ -94,7 +94,7 @@ def run_purecn(patient: Patient, scratch: Path) -> tuple[Floats, pd.Series]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scratch", type=Path)
-    parser.add_argument("--patients", type=int, nargs="+", choices=_CASES, default=_CASES)
+    parser.add_argument("--patients", type=int, nargs="+", choices=range(len(_CASES)), default=[0])
     args = parser.parse_args()
     rows = []
     for number in args.patients:

@@ -1,6 +1,6 @@
 """CPU time and peak memory of segment and joint-call, as commands on files, for two samples with read-quality fields.
 
-python -m benchmarks.joint.speed SCRATCH [--genome]
+python -m benchmarks.joint.speed SCRATCH [--genome SHARE]
 """
 
 import argparse
@@ -8,7 +8,9 @@ import multiprocessing
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from benchmarks.joint.common import scenario, show  # isort: skip
 
@@ -16,10 +18,17 @@ import pandas as pd
 
 from somatin.simulate import EXOME, GENOME, simulate_patient, variant_keys, write_counts
 
+_SIZES = ("n_targets", "n_common_snps", "n_artifacts")
+_VARIANTS = {"n_mutations": 8_000, "n_private_germline": 30_000, "n_rare_germline": 50_000}
 
-def _simulate(prefix: Path, genome: bool) -> None:
-    sizes = {"n_mutations": 8_000, "n_private_germline": 30_000, "n_rare_germline": 50_000} if genome else {}
-    assay, depths = (GENOME, (40, 80)) if genome else (EXOME, (200, 300))
+
+def _simulate(prefix: Path, share: float) -> None:
+    """`share` of a genome, or for 0 an exome."""
+    assay, depths, sizes = EXOME, (200, 300), {}
+    if share:
+        counts: dict[str, Any] = {key: round(share * getattr(GENOME, key)) for key in _SIZES}
+        assay, depths = replace(GENOME, **counts), (40, 80)
+        sizes = {key: round(share * number) for key, number in _VARIANTS.items()}
     patient = simulate_patient(scenario((0.15, 0.7), depths, assay=assay, read_quality=True, seed=600, **sizes))
     write_counts(patient, prefix)
     truth = patient.truth.all_variants
@@ -37,10 +46,10 @@ def _timed(*arguments: str | Path) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scratch", type=Path)
-    parser.add_argument("--genome", action="store_true", help="7 million sites, where the exome has 80,000")
+    parser.add_argument("--genome", type=float, default=0, metavar="SHARE", help="1 is 7 million sites")
     args = parser.parse_args()
     args.scratch.mkdir(parents=True, exist_ok=True)
-    prefix = args.scratch / ("genome" if args.genome else "exome")
+    prefix = args.scratch / (f"genome{args.genome:g}" if args.genome else "exome")
     if not Path(f"{prefix}.truth.txt").exists():  # in a process of its own, whose memory is then given back
         simulation = multiprocessing.Process(target=_simulate, args=(prefix, args.genome))
         simulation.start()

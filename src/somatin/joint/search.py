@@ -27,6 +27,7 @@ _GUESS_SD = 0.2
 _LEAST_MUTATIONS = 3
 _IMBALANCE_EVIDENCE = 12.0  # log likelihood over that of no tumor
 _CLUSTER_EVIDENCE = 8.0
+_LEAST_PURITY_FROM_MUTATIONS = 0.26  # below it, a cluster alike in all samples may be artifacts
 _RIVAL_RANGE = 25.0
 _MOST_SOLUTIONS = 4
 
@@ -159,7 +160,9 @@ class _Search:
         fit = solution.fit
         n_mutations = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum()
         purity = fit.tumor.fractions[0]
-        needed = _CLUSTER_EVIDENCE / (2 if purity.min() < purity.max() / 2 else 1)  # little else differs so by sample
+        needed = _CLUSTER_EVIDENCE if purity.max() > _LEAST_PURITY_FROM_MUTATIONS else np.inf
+        if purity.min() < purity.max() / 2:  # little else differs so between samples
+            needed = _CLUSTER_EVIDENCE / 2
         clustered = n_mutations > _LEAST_MUTATIONS and fit.log_likelihood > null.log_likelihood + needed
         return clustered or self._shows_imbalance(fit)
 
