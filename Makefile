@@ -2,6 +2,7 @@
 
 PYTHON ?= python3
 WORKERS ?= auto
+OUTDIR ?= results
 VERSION := $(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' src/somatin/__init__.py)
 IMAGE ?= localhost/somatin:$(VERSION)
 ENGINE ?= $(shell docker info > /dev/null 2>&1 && echo docker || echo podman)
@@ -22,7 +23,7 @@ help:
 setup: .venv/.built .tools/bin/nextflow ## install somatin and its tools in .venv, and find or fetch Nextflow
 
 demo: setup ## run the Nextflow pipeline on a simulated cohort, into results/
-	$(WITH_TOOLS) nextflow run . -profile test --outdir results
+	$(WITH_TOOLS) nextflow run . -profile test --outdir "$(OUTDIR)"
 
 lint: .venv/.built ## ruff and mypy
 	$(BIN)/ruff check

@@ -1,6 +1,6 @@
 # somatin and MultiQC. Build from the repository's root with `make image`.
 # The image runs as any user, and writes only to the working folder and /tmp.
-ARG BASE=docker.io/library/debian:bookworm-slim
+ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS runtime
 COPY containers/install.sh /opt/install.sh

@@ -26,23 +26,19 @@ jobs:
           java-version: "17"
       - run: make test
 
-  # A tag's image goes to this repository's own registry.
+  # A tag's image is built, tried, and kept as an archive for `docker load`.
   image:
     if: github.ref_type == 'tag'
     needs: test
     runs-on: ubuntu-24.04
     timeout-minutes: 30
-    permissions:
-      contents: read
-      packages: write
     steps:
       - uses: actions/checkout@v4
-      - run: echo "IMAGE=ghcr.io/${GITHUB_REPOSITORY,,}:${GITHUB_REF_NAME#v}" >> "$GITHUB_ENV"
+      - run: echo "IMAGE=somatin:${GITHUB_REF_NAME#v}" >> "$GITHUB_ENV"
       - run: make image ENGINE=docker
       - run: docker run --rm --user 1000 --network none "$IMAGE" somatin demo --outdir /tmp/demo
-      - uses: docker/login-action@v3
+      - run: docker save --output somatin-image.tar "$IMAGE"
+      - uses: actions/upload-artifact@v4
         with:
-          registry: ghcr.io
-          username: ${{ github.actor }}
-          password: ${{ secrets.GITHUB_TOKEN }}
-      - run: docker push "$IMAGE"
+          name: somatin-image
+          path: somatin-image.tar

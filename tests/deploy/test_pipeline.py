@@ -8,14 +8,14 @@ import pytest
 import yaml
 
 from somatin import __version__
-from tests.deploy.engine import pipeline, trace
+from tests.deploy.engine import ROOT, environment, execute, trace
 from tests.deploy.results import assert_same_results
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pipeline")
-    output = pipeline(folder, "-profile", "test")
+    output = execute("make", "demo", f"OUTDIR={folder}/results", cwd=ROOT, env=environment(NXF_WORK=folder / "work"))
     assert "WARN" not in output
     return folder / "results"
 
