@@ -57,7 +57,7 @@ SETTINGS = {
             "n_rare_germline": 5_000,
         },
     ),
-    "clones": Setting("Two contaminating clones", (0.05, 0.1, 0.2), 3, (0.2,), scenario={"precursor_tin": 0.2}),
+    "clones": Setting("Two contaminating clones", (0.05, 0.1, 0.2), 3, scenario={"precursor_tin": 0.2}),
     "sites": Setting("Own sites and segments", _FEW_LEVELS, 2, route="sites", scenario={"n_normal_own": 3}),
     "calls": Setting("Calls alone", _FEW_LEVELS, 2, route="calls"),
     "omitted": Setting("Default Mutect2 VCF alone", (0, 0.05, 0.1, 0.2, 0.3), 4, route="omitted"),

@@ -41,7 +41,7 @@ _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 _NODE_WEIGHTS = _NODE_WEIGHTS / _NODE_WEIGHTS.sum()
 _MAX_DEPTH = 1500  # deeper counts are scaled down: the libraries' own noise is by then the larger
 _INDEL_ERROR = 0.002
-_CHUNK = 2_000
+_CHUNK = 100
 
 
 @dataclass(frozen=True)

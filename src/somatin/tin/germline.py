@@ -20,7 +20,7 @@ USUAL_STATES = np.append(0.5, np.full(len(_STATES) - 1, 0.5 / (len(_STATES) - 1)
 _WRONG_SEGMENT = 0.03
 _SKEWED = normalise(-0.5 * ((BIAS_STEPS + 0.7) / 0.7) ** 2 + np.log(np.gradient(BIAS_STEPS)))
 _SPREAD = np.array([-1.22, 0, 1.22])  # three equally likely points with unit variance
-_CHUNK = 1_000
+_CHUNK = 200
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from somatin.model.counts import normalise
 _NEAR = np.array([0.08, 0.16, 0.25, 0.35, 0.47, 0.62, 0.82, 1.1])
 BIAS_STEPS = np.concatenate([[-2.2, -1.8, -1.4], -_NEAR[::-1], [0], _NEAR, [1.5]])
 _PHASES = np.array([1.0, -1.0])
-_CHUNK = 20_000
+_CHUNK = 1_500  # rows; small enough to stay in the cache
 
 
 def _usual_bias() -> Floats:

@@ -13,7 +13,7 @@ from somatin.tin.estimate import tumor_cell_fraction
 from somatin.tin.notices import own_imbalance_contigs
 from somatin.tin.posterior import Curve
 
-_MOST_HETS = 40_000
+_MOST_HETS = 15_000
 _COUNTS = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
 _CANDIDATE_COLUMNS = (
     "chrom",
