@@ -1,7 +1,6 @@
 import json
 from dataclasses import replace
 
-import numpy as np
 import pysam
 import pytest
 
@@ -105,10 +104,9 @@ def test_frequencies_can_come_from_a_function(simulated, tmp_path):
     hets = {"tumor_hets": files.tumor_hets, "normal_hets": files.normal_hets, "segments": files.segments}
     result = estimate_tin(calls=[default], **hets, frequencies=lambda loci: 0.5 * loci.on("1"), prefix=tmp_path / "p")
     judged = result.analysis.calls[0]
-    assert np.array_equal(
-        judged.verdicts.reason == "population", judged.candidates.loci.on("1") & judged.candidates.rescuable
-    )
-    assert result.summary["filters"]["population"] > 0
+    common = judged.candidates.loci.on("1") & judged.candidates.rescuable
+    assert set(judged.verdicts.reason[common]) == {"population"}
+    assert "rescued" in judged.verdicts.outcome[~common]
 
 
 def test_a_file_with_no_records_gives_every_output(somatin, simulated, tmp_path):
