@@ -33,3 +33,6 @@ class Notice:
 
     code: str
     message: str
+
+    def __str__(self) -> str:
+        return f"{self.message} [{self.code}]"

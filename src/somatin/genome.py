@@ -90,7 +90,7 @@ class Loci(OnContigs):
 
     @property
     def is_indel(self) -> Bools:
-        return np.fromiter((len(r) != len(a) for r, a in zip(self.ref, self.alt, strict=True)), bool, len(self))
+        return np.fromiter(map(len, self.ref), int, len(self)) != np.fromiter(map(len, self.alt), int, len(self))
 
     def find(self, other: "Loci", *, alleles: bool = True) -> Ints:
         """For each row of `other`, the first row here at that place (and with those alleles), or -1."""

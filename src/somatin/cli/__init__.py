@@ -36,6 +36,11 @@ _SYSTEM_REMEDIES = {
 }
 
 
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return f"warning: {record.getMessage()}" if record.levelno >= logging.WARNING else record.getMessage()
+
+
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="somatin", description="Somatic mutations when the normal sample is contaminated with tumor, or missing."
@@ -70,6 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     log = logging.getLogger("somatin")
     handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter())
     log.addHandler(handler)
     debug = False
     try:
@@ -77,6 +83,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         debug = args.debug
         log.setLevel(logging.WARNING if args.quiet else logging.INFO)
         args.main(args)
+    except BrokenPipeError:  # as in `somatin sheet ... | head`, whose reader has what it wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except (InputError, OSError) as error:
         if debug:
             raise

@@ -16,5 +16,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> None:
     plan = make_plan(args.sheet, base=args.base, check_files=not args.no_check_files, variantcalled=args.variantcalled)
     for notice in plan.warnings:
-        logging.getLogger(__name__).warning(notice.message)
+        logging.getLogger(__name__).warning("%s", notice)
     print(json.dumps(plain(plan), indent=1))

@@ -283,11 +283,13 @@ def format_cell(value: Any) -> str:
 
 
 def _format_column(values: "pd.Series[Any]") -> list[str]:
-    cells = values.astype(object).where(values.notna(), None).tolist()
     if values.dtype.kind in "iu" and not values.hasnans:
-        return list(map(str, cells))
-    if values.dtype.kind == "f":
-        return list(map(format_cell, cells))
+        return list(map(str, values.tolist()))
+    if values.dtype.kind in "fb":  # each distinct value is formatted once
+        codes, distinct = values.factorize()
+        texts = [*map(format_cell, distinct.tolist()), "NA"]
+        return [texts[code] for code in codes.tolist()]
+    cells = values.astype(object).where(values.notna(), None).tolist()
     known: dict[str, str] = {cell: format_cell(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
     return [known[cell] if isinstance(cell, str) else format_cell(cell) for cell in cells]
 

@@ -163,7 +163,7 @@ def joint_call(
             inputs={"sites": sites, "depth": depth, "segments": segments, "tin": list(tin)},
         )
     for notice in calls.notices:
-        log.warning("warning [%s]: %s", notice.code, notice.message)
+        log.warning("%s", notice)
     log.info("%d somatic calls among %d sites. Purity: %s", calls.passed.sum(), len(site_table), _describe(calls))
     suffixes = ["joint.vcf.gz", "joint.json", *frames, *["germline.vcf.gz"] * germline_vcf]
     return JointResult(

@@ -45,7 +45,7 @@ def run(
         except InputError as error:
             give_up(patient, error)
     for notice in plan.warnings:
-        log.warning(notice.message)
+        log.warning("%s", notice)
 
     summaries = []
     with progress_display() as progress:

@@ -222,7 +222,7 @@ def estimate_tin(
 
     _log_result(summary, bool(calls))
     for notice in analysis.warnings:
-        log.warning("warning (%s): %s", notice.code, notice.message)
+        log.warning("%s", notice)
     rescued = tuple(outputs.final(f"{name}.rescued.vcf.gz") for name in names)
     written = (outputs.final(suffix) for suffix in ("tin.json", *frames))
     return TinResult(plain(summary), analysis, rescued, *written)
