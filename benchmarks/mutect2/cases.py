@@ -46,7 +46,7 @@ def _reference(patient: Patient, folder: Path) -> ReferenceFiles:
     return files if files.hotspots.exists() else write_reference([patient], folder / "reference")
 
 
-def contaminated_pair(tin: float, seed: int, folder: Path) -> Case:
+def contaminated_pair(tin: float, seed: int, folder: Path, *, germline_sites: bool = False) -> Case:
     """A 120x tumor of purity 0.7, which is the same at every `tin`, and a 60x normal."""
     scenario = pair_scenario(tin, assay=ASSAY, seed=seed, n_mutations=264, n_private_germline=150, n_rare_germline=150)
     patient = simulate_patient(scenario)
@@ -56,6 +56,8 @@ def contaminated_pair(tin: float, seed: int, folder: Path) -> Case:
         align(patient, 1, reference, folder / f"normal-{tin}.bam"),
     )
     calls = mutect2(bams, reference, folder / f"default-{tin}.vcf.gz", "-normal", "normal")
+    if not germline_sites:
+        return Case(patient, reference, bams, calls)
     options = ("-normal", "normal", "--genotype-germline-sites", "true")
     return Case(patient, reference, bams, calls, mutect2(bams, reference, folder / f"germline-{tin}.vcf.gz", *options))
 

@@ -10,35 +10,50 @@ from matplotlib.figure import Figure
 
 from benchmarks.mutect2.cases import Case, contaminated_pair, run_reads
 from benchmarks.mutect2.scoring import score
+from somatin.joint import JointOptions, joint_call
 from somatin.tin import estimate_tin
 
-# Okabe and Ito's colours, with each route's marker.
-ROUTES = {
-    "Mutect2 alone": ("#000000", "o"),
-    "Rescue from its VCF": ("#E69F00", "s"),
-    "Rescue from its VCF with germline sites": ("#009E73", "^"),
-    "From the reads": ("#0072B2", "D"),
+ALONE = "Mutect2 alone"
+FROM_VCF = "Rescue from its VCF"
+FROM_FULL_VCF = "Rescue from its VCF with germline sites"
+FROM_READS = "From the reads"
+# Okabe and Ito's colours, and a marker each.
+STYLES = {
+    ALONE: ("#000000", "o"),
+    FROM_VCF: ("#E69F00", "s"),
+    FROM_FULL_VCF: ("#009E73", "^"),
+    FROM_READS: ("#0072B2", "D"),
 }
 
 
 def measure(case: Case, tin: float, folder: Path) -> list[dict[str, Any]]:
-    assert case.calls_with_germline_sites is not None
-    results: list[tuple[Path, float | None]] = [(case.calls, None)]
-    for calls in (case.calls, case.calls_with_germline_sites):
-        rescued = estimate_tin(calls=[calls], population=[case.reference.population], prefix=folder / calls.name)
-        results.append((rescued.rescued_paths[0], json.loads(rescued.summary_path.read_text())["tin"]))
+    results: dict[str, tuple[Path, float | None]] = {ALONE: (case.calls, None)}
+    for route, calls in ((FROM_VCF, case.calls), (FROM_FULL_VCF, case.calls_with_germline_sites)):
+        if calls is not None:
+            rescued = estimate_tin(calls=[calls], population=[case.reference.population], prefix=folder / calls.name)
+            results[route] = rescued.rescued_paths[0], rescued.summary["tin"]
     prefix = run_reads(case, folder / f"reads-{tin}")
-    results.append((Path(f"{prefix}.joint.vcf.gz"), json.loads(Path(f"{prefix}.tin.json").read_text())["tin"]))
+    results[FROM_READS] = Path(f"{prefix}.joint.vcf.gz"), json.loads(Path(f"{prefix}.tin.json").read_text())["tin"]
+    sites, depth, segments = (Path(f"{prefix}.{end}") for end in ("sites.vcf.gz", "depth.tsv.gz", "segments.tsv"))
+    lenient = joint_call(
+        sites=sites,
+        depth=depth,
+        segments=segments,
+        normal="normal",
+        options=JointOptions(somatic_threshold=0.5),
+        prefix=folder / f"lenient-{tin}",
+    )
+    results[f"{FROM_READS}, --somatic-threshold 0.5"] = lenient.vcf, None
     return [
         {"tin": tin, "route": route, "estimate": estimate, **vars(score(vcf, case.patient))}
-        for route, (vcf, estimate) in zip(ROUTES, results, strict=True)
+        for route, (vcf, estimate) in results.items()
     ]
 
 
 def plot(table: pd.DataFrame, path: Path) -> None:
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
-    for route, (colour, marker) in ROUTES.items():
+    for route, (colour, marker) in STYLES.items():
         rows = table[table["route"] == route]
         axes.plot(rows["tin"], 100 * rows["sensitivity"], marker=marker, color=colour, label=route)
     axes.set(xlabel="Tumor in normal (TiN)", ylabel="True mutations found (%)", ylim=(0, 102))
@@ -52,10 +67,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="for reads, calls and results; alignments and calls are reused")
     parser.add_argument("--tin", type=float, nargs="+", default=[0.0, 0.05, 0.1, 0.2, 0.3, 0.4])
+    parser.add_argument(
+        "--germline-sites",
+        type=float,
+        nargs="*",
+        default=[0.0, 0.2],
+        help="levels at which Mutect2 also runs with --genotype-germline-sites, which is three times as slow",
+    )
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     folder = args.folder / f"pairs-{args.seed}"
-    cases = ((contaminated_pair(tin, args.seed, folder), tin) for tin in args.tin)
+    cases = (
+        (contaminated_pair(tin, args.seed, folder, germline_sites=tin in args.germline_sites), tin) for tin in args.tin
+    )
     table = pd.DataFrame([row for case, tin in cases for row in measure(case, tin, folder / "somatin")])
     print(table.round(3).to_string(index=False))
     plot(table, args.folder / "mutect2-rescue.png")
