@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betainc, betaln, expit, gammaln, logit
 
-from somatin.genome import Floats
+from somatin.genome import Floats, Ints
 
 _TINY = 1e-12
 
@@ -67,8 +67,8 @@ def normalise(log_weights: NDArray[Any], axis: int = -1) -> Floats:
 def fit_weights(
     likelihood: Floats,
     *,
-    pseudocounts: ArrayLike = 0.0,
-    counts: ArrayLike = 1.0,
+    pseudocounts: Floats | float = 0.0,
+    counts: Floats | Ints | float = 1.0,
     iterations: int = 200,
     start: Floats | None = None,
 ) -> Floats:
