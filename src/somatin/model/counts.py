@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betainc, betaln, expit, gammaln, logit
 
-from somatin.genome import Floats, Ints
+from somatin.genome import Floats
 
 _TINY = 1e-12
 
@@ -67,8 +67,8 @@ def normalise(log_weights: NDArray[Any], axis: int = -1) -> Floats:
 def fit_weights(
     likelihood: Floats,
     *,
-    pseudocounts: Floats | float = 0.0,
-    counts: Floats | Ints | float = 1.0,
+    pseudocounts: ArrayLike = 0.0,
+    counts: ArrayLike = 1.0,
     iterations: int = 200,
     start: Floats | None = None,
 ) -> Floats:
@@ -77,6 +77,7 @@ def fit_weights(
     `pseudocounts` are prior rows of each class, and `counts` is how many times each row was seen.
     """
     n_classes = likelihood.shape[1]
+    counts, pseudocounts = np.asarray(counts, dtype=float), np.asarray(pseudocounts, dtype=float)
     weights = np.full(n_classes, 1 / n_classes) if start is None else start
     for _ in range(iterations):
         share = counts / np.maximum(likelihood @ weights, 1e-300)
