@@ -70,7 +70,8 @@ def grid() -> None:
     """Each set of purities gets half of the eight combinations of depth, doubling and controls."""
     cases = [
         {"purities": purities, "depth": (100, 300)[deep], "doubled": bool(doubled), "controls": bool(controls)}
-        for (number, purities), deep, doubled, controls in product(enumerate(_PURITIES), *[(0, 1)] * 3)
+        for number, purities in enumerate(_PURITIES)
+        for deep, doubled, controls in product((0, 1), repeat=3)
         if (number + deep + doubled + controls) % 2
     ]
     with ProcessPoolExecutor(2) as pool:
@@ -84,7 +85,7 @@ def grid() -> None:
         "Wrong ploidy, or far below the oracle",
         frame[~frame["ploidy within 0.2"] | (frame["f1"] < frame["oracle f1"] - 0.1)],
     )
-    sites = pd.concat(posteriors)
+    sites: pd.DataFrame = pd.concat(posteriors)
     binned = sites.groupby(pd.cut(sites["posterior"], _BINS), observed=True)
     show("Calibration", binned.mean().assign(sites=binned.size()))
 

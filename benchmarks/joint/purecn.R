@@ -1,4 +1,4 @@
-# Rscript purecn.R FOLDER: PureCN at its defaults on the files that purecn.py wrote there.
+# Rscript purecn.R FOLDER: PureCN, with post.optimize and otherwise its defaults, on the files that purecn.py wrote there.
 suppressPackageStartupMessages(library(PureCN))
 setwd(commandArgs(trailingOnly = TRUE)[1])
 set.seed(1)
