@@ -51,6 +51,15 @@ def test_a_real_pair_has_its_one_mutation_and_no_other(somatin, public_data, tmp
     assert json.loads((tmp_path / "p" / "p.tin.json").read_text())["status"] != "contaminated"
 
 
+def test_two_people_get_a_warning_and_no_calls(somatin, public_data, tmp_path):
+    data, sheet = public_data / "reads-two-people", tmp_path / "sheet.csv"
+    sheet.write_text(f"patient,sample,status,bam\np,N,0,{data}/NA12891_demo20.bam\np,T,1,{data}/NA12892_demo20.bam\n")
+    somatin("run", sheet, "--fasta", data / "demo20.fa", "--outdir", tmp_path)
+    row = pd.read_csv(tmp_path / "somatin.cohort.tsv", sep="\t").iloc[0]
+    assert (row["status"], row["somatic_calls"]) == ("undetermined", 0)
+    assert "different_individuals" in row["warnings"]
+
+
 def remove(name):
     return lambda inputs: (inputs / name).unlink()
 
@@ -83,6 +92,11 @@ def test_a_missing_population_file_is_found_before_any_work(somatin, inputs):
     (inputs / "samplesheet.csv").write_text("patient,sample,vcf\np,t,t/mutect2.vcf\n")
     [line] = somatin(*arguments(inputs), "--population", "absent.vcf.gz", expect=1).err.splitlines()
     assert "absent.vcf.gz" in line
+
+
+def test_a_url_is_left_to_nextflow(somatin, inputs):
+    (inputs / "samplesheet.csv").write_text("patient,sample,vcf\np,t,file:///calls.vcf\n")
+    assert "reads local files only" in somatin(*arguments(inputs), expect=1).err
 
 
 def test_reads_need_a_reference(somatin, inputs):

@@ -132,12 +132,15 @@ def call_patient(
     damage = quality.orientation_artifact
     damage = damage / (damage + (1 - damage) * (1 + sites.hotspot_count))
     classes = with_damage(classes, 1 - (1 - damage) * np.where(distrusted, quality.trust, 1))
+    filters = _filters(classes.posterior, distrusted, damage > 0.5, options)
+    if any(notice.code == "different_individuals" for notice in notices):
+        filters[filters == "PASS"] = "different_individuals"
     samples = sample_fits(seen, evidence, landscape, normal)
     rivals = rivals_of(evidence, solutions)
     return JointCalls(
         sites=sites,
         classes=classes,
-        filters=_filters(classes.posterior, distrusted, damage > 0.5, options),
+        filters=filters,
         is_het=seen.is_het,
         samples=samples,
         fractions=best.tumor.fractions[: len(best.tumor.fractions) * bool(solutions)],

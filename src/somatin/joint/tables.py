@@ -22,6 +22,7 @@ FILTERS = {
     "orientation": "Reads of one orientation only, as from deamination or oxidation",
     "low_quality": "The reads' quality metrics are those of a badly mapped or badly read site",
     "normal_own": "A mutation of the normal sample that the tumor lacks, as in clonal haematopoiesis",
+    "different_individuals": "Would pass, but the samples are from different people",
     "reference": "No more alternative reads than sequencing error gives",
 }
 

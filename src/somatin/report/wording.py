@@ -30,6 +30,7 @@ _FILTERS = {
     "reference": "No variant in this patient",
     "orientation": "Damage to the DNA, as in FFPE",
     "low_quality": "Poor reads",
+    "different_individuals": "Samples from different people",
 }
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from somatin.errors import InputError
+from somatin.formats.sheet_rows import is_url
 from somatin.joint import JointOptions, joint_call
 from somatin.pileup import check_inputs, pileup
 from somatin.report import report
@@ -27,6 +28,11 @@ def _pileup_inputs(plan: PatientPlan, resources: Resources) -> dict[str, Any]:
 
 def check_patient(plan: PatientPlan, resources: Resources) -> None:
     """Raise now what the patient's reads, indexes and reference files would raise later."""
+    files = [file for sample in plan.samples for file in (sample.reads, sample.index)] + [*plan.force_sites]
+    files += [file for pair in plan.pairs for file in (*pair.calls, pair.segments, pair.tumor_hets, pair.normal_hets)]
+    for file in files:
+        if file and is_url(file):
+            raise InputError("`somatin run` reads local files only. Download it, or use the Nextflow pipeline", file)
     if plan.samples:
         check_inputs(**_pileup_inputs(plan, resources))
 
