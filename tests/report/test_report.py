@@ -96,13 +96,13 @@ def test_a_sibling_clone_is_not_called_clean(page_of, clean, tmp_path):
 
 
 def test_wrong_sample_warnings_come_once_and_before_the_answer(page_of, contaminated, tmp_path):
-    mixed = {"code": "different_individuals", "message": "two people. Check the labels"}
-    minor = {"code": "high_tin", "message": "very high. Sequence another normal"}
+    mixed = {"code": "different_individuals", "message": "t1 is two people. Check the labels"}
+    minor = {"code": "high_tin", "message": "Very high. Sequence another normal"}
     edited(contaminated / "p.tin.json", tmp_path, warnings=[minor, mixed])
     edited(contaminated / "p.joint.json", tmp_path, warnings=[mixed])
     page = page_of(tmp_path)
-    assert page.count("Two people. Check the labels.") == 1
-    assert page.index("Two people") < page.index("The normal is contaminated") < page.index("Very high")
+    assert page.count("t1 is two people. Check the labels.") == 1
+    assert page.index("t1 is two") < page.index("The normal is contaminated") < page.index("Very high")
 
 
 def test_two_patients_in_one_report(somatin, page_of, contaminated, clean, two_tumors, tmp_path):

@@ -76,9 +76,7 @@ def interval(estimate: Estimate) -> str:
 
 
 def sentence(text: str) -> str:
-    """A stage's reason as a sentence. A first word that may be a name keeps its case."""
-    first = text.partition(" ")[0]
-    text = text[0].upper() + text[1:] if first.isalpha() and first.islower() else text
+    """A stage's message with its full stop. Its first word may be a name, and so keeps its case."""
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
@@ -97,7 +95,7 @@ def _is_clean(tin: TinSummary) -> bool:
 
 def _verdict(tin: TinSummary) -> tuple[str, list[str]]:
     if tin.overall is None:
-        reason = sentence(tin.reason or "there is too little evidence")
+        reason = sentence(tin.reason or "There is too little evidence")
         return "These data cannot tell whether the normal is contaminated", [reason, "Do not take the normal as clean."]
     if _is_clean(tin):
         text = ["The normal shows no sign of tumor DNA."]

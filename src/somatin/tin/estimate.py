@@ -146,7 +146,7 @@ def estimate(
     ):
         low, high = min(low, snv_curve.ci[0], ascna_curve.ci[0]), max(high, snv_curve.ci[1], ascna_curve.ci[1])
         message = (
-            f"mutations give a TiN of {snv_curve.tin:.3f} and segments {ascna_curve.tin:.3f}; the interval spans both. "
+            f"Mutations give a TiN of {snv_curve.tin:.3f} and segments {ascna_curve.tin:.3f}; the interval spans both. "
             "Check that neither the calls nor the hets were filtered on the normal, and look at the report's plots"
         )
         notices.append(Notice("evidence_disagrees", message))

@@ -19,14 +19,14 @@ def about_levels(estimate: Estimate) -> list[Notice]:
     if estimate.pattern in ("sibling", "mixture"):
         levels = " and ".join(f"{level.tin:.2f}" for level in estimate.levels)
         message = (
-            f"the tumor's events show in the normal at more than one level ({levels}), so the normal holds a clone "
+            f"The tumor's events show in the normal at more than one level ({levels}), so the normal holds a clone "
             "that has only some of them. TiN is the first level; rescue allows for all. "
             "Quote the levels rather than one figure"
         )
         notices.append(Notice("several_levels", message))
     if estimate.tin is not None and estimate.tin > _HIGH_TIN:
         message = (
-            f"at a TiN of {estimate.tin:.2f} many mutations cannot be told from inherited variants, and stay rejected. "
+            f"At a TiN of {estimate.tin:.2f} many mutations cannot be told from inherited variants, and stay rejected. "
             "Check that the normal is not a second tumor sample, and sequence another normal if there is one"
         )
         notices.append(Notice("high_tin", message))
@@ -40,9 +40,9 @@ def about_omission(pair: Pair, estimate: Estimate, n_unwritten: int | None) -> l
         return []
     calls = omitting[0].calls
     if calls.omission is not None and not calls.passed.all():
-        cause, remedy = f"the caller ({calls.caller}) does not write", calls.omission_remedy
+        cause, remedy = f"The caller ({calls.caller}) does not write", calls.omission_remedy
     else:
-        cause = f"the {calls.caller} file has only passed calls, and lacks"
+        cause = f"The {calls.caller} file has only passed calls, and lacks"
         remedy = f"Give the caller's file with its rejected records in it. {calls.omission_remedy}"
     if n_unwritten is None:
         effect = "TiN allows for that, and is the less certain for it, but those mutations cannot be rescued"
@@ -72,7 +72,7 @@ def about_own_imbalance(genome: Genome, results: SegmentResults) -> list[Notice]
         return []
     names = ", ".join(name if name.lower().startswith("chr") else f"chromosome {name}" for name in contigs)
     message = (
-        f"the normal has allelic imbalance of its own on {names}, which was kept out of the estimate. It can mean "
+        f"The normal has allelic imbalance of its own on {names}, which was kept out of the estimate. It can mean "
         "mosaicism, clonal haematopoiesis or a cultured normal. Distrust copy ratios against this normal there"
     )
     return [Notice("normal_own_imbalance", message)]
@@ -82,7 +82,7 @@ def about_unused_segments(pair: Pair, genome: Genome) -> list[Notice]:
     if pair.segments is None or len(genome.hets) < 100 or (genome.het_segment >= 0).mean() >= 0.1:
         return []
     message = (
-        f"only {(genome.het_segment >= 0).sum()} of {len(genome.hets)} hets lie in a segment. Check that both files "
+        f"Only {(genome.het_segment >= 0).sum()} of {len(genome.hets)} hets lie in a segment. Check that both files "
         "name contigs alike, or leave the segments out so that they are found from the hets"
     )
     return [Notice("hets_outside_segments", message)]

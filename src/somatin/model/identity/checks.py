@@ -91,7 +91,7 @@ def check_identity(
     notices += [
         Notice(
             "foreign_dna",
-            f"about {fraction:.1%} of the DNA in {name} is another person's, from the lab or from a transplant donor. "
+            f"About {fraction:.1%} of the DNA in {name} is another person's, from the lab or from a transplant donor. "
             "That person's variants can pass for somatic ones or for tumor in the normal. Distrust calls at or below "
             "this allele fraction, or sequence a fresh sample",
         )
@@ -106,7 +106,7 @@ def check_identity(
             notices.append(
                 Notice(
                     "swapped_samples",
-                    f"the normal, {normal}, holds more tumor than {' and '.join(tumors)}. Check whether the samples "
+                    f"The normal, {normal}, holds more tumor than {' and '.join(tumors)}. Check whether the samples "
                     "were swapped, and if so run again with the roles exchanged",
                 )
             )
@@ -114,7 +114,7 @@ def check_identity(
         notices.append(
             Notice(
                 "sex_mismatch",
-                f"the patient is given as {sex}, but the reads look {seen}. Check that these are this patient's "
+                f"The patient is given as {sex}, but the reads look {seen}. Check that these are this patient's "
                 "samples; if they are, correct the sex or leave it out",
             )
         )
