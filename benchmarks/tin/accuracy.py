@@ -63,7 +63,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--scratch", type=Path, default=Path("work/benchmarks/tin"))
     parser.add_argument("--settings", nargs="+", choices=list(SETTINGS), default=list(SETTINGS))
-    parser.add_argument("--no-peer", action="store_true", help="leave out deTiN, which takes a minute a pair")
+    parser.add_argument("--no-peer", action="store_true", help="leave out deTiN, which is slow")
     parser.add_argument("--figure", type=Path, help="where to draw the figure (default: in the scratch folder)")
     args = parser.parse_args()
     jobs = []

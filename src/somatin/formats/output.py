@@ -2,8 +2,8 @@
 
 import os
 import re
+import secrets
 import shutil
-import tempfile
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -31,11 +31,14 @@ class Outputs:
             raise InputError("the prefix names a folder. Add the start of a file name, as in out/patient1", prefix)
 
     def __enter__(self) -> Self:
+        self._staging = self._prefix.with_name(f".somatin-partial-{secrets.token_hex(8)}")
         try:
-            self._prefix.parent.mkdir(parents=True, exist_ok=True)
-            self._staging = Path(tempfile.mkdtemp(prefix=".somatin-partial-", dir=self._prefix.parent))
+            self._staging.mkdir(parents=True)
         except OSError as error:
             raise InputError(f"cannot write here ({error.strerror}). Choose another folder", self._prefix) from error
+        except KeyboardInterrupt:  # `__exit__` would not run
+            shutil.rmtree(self._staging, ignore_errors=True)
+            raise
         return self
 
     def path(self, suffix: str) -> Path:
