@@ -8,6 +8,7 @@ from somatin.formats.sites import read_sites
 from somatin.model.quality import assess_quality
 from somatin.model.quality.discriminant import Discriminant
 from somatin.model.quality.metrics import LIMITS
+from somatin.model.quality.orientation import orientation_artifacts
 from tests.segment.builders import good_reads, make_sites
 
 # field, and its mean over the alternative allele's reads
@@ -153,3 +154,8 @@ def test_a_real_mutation_with_hardly_any_reference_reads_is_trusted(somatin, pub
     quality, row = assess_quality(sites), sites.loci.pos.tolist().index(10019468)
     assert quality.trust[row] > 0.95
     assert quality.orientation_artifact[row] < 0.01
+
+
+def test_a_genomes_worth_of_undamaged_sites_is_not_taken_for_damage():
+    sites = sites_with_reads([12] * 60_000, [4] * 60_000, alleles=("C", "T"))
+    assert orientation_artifacts(sites)[1] == []

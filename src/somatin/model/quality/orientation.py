@@ -23,6 +23,7 @@ _CODES = {
 _ONE_SIDED = 0.99
 _READ_COUNT_STEPS = (3, 4, 5, 7, 10)
 _MIN_LOG_LIKELIHOOD_GAIN = 10
+_MISFIT_GAIN = 0.01  # for each site: slight misfit of the real class adds up over a genome. Damage gives over 1.
 _UNDAMAGED_LOG_ODDS = -4.0
 
 
@@ -48,7 +49,7 @@ def _fit_class(log_ratio: Floats, stratum: Ints) -> Floats | None:
         weights = fit_weights(np.exp(patterns), counts=counts, pseudocounts=[2, 0.01, 0.01])
         gain += counts @ np.log(np.exp(patterns) @ weights)
         log_odds[rows] = log_sum(log_likelihood[rows, 1:] + np.log(weights[1:] / weights[0]))
-    return log_odds if gain > _MIN_LOG_LIKELIHOOD_GAIN else None
+    return log_odds if gain > _MIN_LOG_LIKELIHOOD_GAIN + _MISFIT_GAIN * len(log_ratio) else None
 
 
 def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
