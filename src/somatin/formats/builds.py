@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import permutations
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,12 @@ def check_same_build(inputs: Mapping[Any, Placed | None]) -> None:
             _check_reach(path, places, other_path, lengths)
         if isinstance(places, Loci) and isinstance(other_places, Loci) and len(places) <= len(other_places):
             _check_alleles(path, places, other_path, other_places)
+
+
+def check_shared_contig(sites: Sites, sites_path: Path, spans: Spans, path: Path, remedy: str) -> None:
+    """Raise InputError if both have rows, and no span lies on a contig of the sites."""
+    if len(sites) and len(spans) and not spans.on(*sites.loci.contigs).any():
+        raise InputError(f"shares no contig with {sites_path}. {remedy}", path)
 
 
 def _lengths(table: Placed) -> Mapping[str, int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError, Notice, UsageError
-from somatin.formats.builds import check_same_build
+from somatin.formats.builds import check_same_build, check_shared_contig
 from somatin.formats.depth import read_depth
 from somatin.formats.joint import write_joint_vcf
 from somatin.formats.names import listed, match_name
@@ -61,8 +61,7 @@ def _check_places(sites: Sites, sites_path: Path, others: Mapping[Path | None, D
     given = {path: table for path, table in others.items() if path is not None and table is not None}
     check_same_build({sites_path: sites, **given})
     for path, table in given.items():
-        if len(sites) and len(table.spans) and not table.spans.on(*sites.loci.contigs).any():
-            raise InputError(f"shares no contig with {sites_path}. Give files of one patient and one genome", path)
+        check_shared_contig(sites, sites_path, table.spans, path, "Give files of one patient and one genome")
 
 
 def _tin_notices(calls: JointCalls, estimates: Sequence[TinSummary]) -> list[Notice]:

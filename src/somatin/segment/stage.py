@@ -9,7 +9,7 @@ import pandas as pd
 
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError
-from somatin.formats.builds import check_same_build
+from somatin.formats.builds import check_same_build, check_shared_contig
 from somatin.formats.depth import read_depth
 from somatin.formats.output import Outputs
 from somatin.formats.segments import write_igv, write_segments
@@ -38,8 +38,7 @@ def _check_match(sites: Sites, depth: Depth, sites_path: Path, depth_path: Path)
             f"has the samples {', '.join(depth.samples)}, but {sites_path} has {', '.join(sites.samples)}. {remedy}",
             depth_path,
         )
-    if len(sites) and len(depth.spans) and not depth.spans.on(*sites.loci.contigs).any():
-        raise InputError(f"shares no contig with {sites_path}. {remedy}", depth_path)
+    check_shared_contig(sites, sites_path, depth.spans, depth_path, remedy)
     check_same_build({sites_path: sites, depth_path: depth})
 
 
