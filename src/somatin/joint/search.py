@@ -1,5 +1,6 @@
 """The search over ploidy and the number of clones, and the test that there is a tumor at all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations, cycle
 
@@ -140,14 +141,14 @@ class _Search:
             return []
         solutions = self.best_of(other_ploidies(self.evidence, fit.tumor), 2)
         near = self.score(fit) - 2 * self.clone_cost
-        return [self.climb(solution, ("remove",)) if solution.score > near else solution for solution in solutions]
+        return [self.climb(solution, self.remove) if solution.score > near else solution for solution in solutions]
 
-    def climb(self, best: Solution, moves: tuple[str, ...]) -> Solution:
+    def climb(self, best: Solution, *moves: Callable[[Fit], list[Solution]]) -> Solution:
         """Repeat each move while it helps, then go on to the next."""
         failures, patience = 0, min(self.evidence.options.patience, len(moves))
         for move in cycle(moves):
             while failures < patience:
-                found = max(getattr(self, move)(best.fit), key=lambda solution: solution.score, default=best)
+                found = max(move(best.fit), key=lambda solution: solution.score, default=best)
                 if found.score <= best.score + 0.5:
                     break
                 best, failures = found, 0
@@ -217,8 +218,10 @@ def search(evidence: Evidence, null: Fit, guesses: Floats, normal: int | None) -
         return []
     # A subclone can lift a trunk well past those ahead of it, so the near ones each get their clones.
     reach = 3 * searcher.clone_cost + 0.02 * len(evidence.candidates) + 0.2 * len(evidence.share)
-    grown = [searcher.climb(trunk, ("add",)) for trunk in trunks[:3] if trunk.score > trunks[0].score - reach]
-    best = searcher.climb(max(grown, key=lambda solution: solution.score), ("remove", "recentre", "add"))
+    grown = [searcher.climb(trunk, searcher.add) for trunk in trunks[:3] if trunk.score > trunks[0].score - reach]
+    best = searcher.climb(
+        max(grown, key=lambda solution: solution.score), searcher.remove, searcher.recentre, searcher.add
+    )
     # No tumor is given the fitted drift, and more room for artifacts, or it would lose on noise alone.
     lenient = replace(evidence.mixture, slack=2.5)
     rates = lenient.update(flat.rates, null.likelihoods, flat.fractions, 30, evidence.known(len(flat.rates)))
