@@ -18,8 +18,8 @@ import pandas as pd
 import pysam.bcftools
 
 from somatin.data import ReadQuality, Sites
-from somatin.formats.hets import read_hets
-from somatin.formats.sites import read_sites, write_sites
+from somatin.formats.counts.hets import read_hets
+from somatin.formats.counts.sites import read_sites, write_sites
 from somatin.genome import Loci
 
 CONTIGS = tuple(f"chr{number}" for number in range(1, 21))

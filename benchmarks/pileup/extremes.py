@@ -15,8 +15,8 @@ import pysam
 
 from benchmarks.pileup.reads import ReadSet
 from benchmarks.pileup.speed import measure, ours, times_read
-from somatin.formats.depth import read_depth
-from somatin.formats.sites import read_sites
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.sites import read_sites
 
 READ = 150
 MUTANT_SHARE = 0.05

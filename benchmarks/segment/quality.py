@@ -10,7 +10,7 @@ from unittest import mock
 
 import numpy as np
 
-from somatin.formats.sites import read_sites
+from somatin.formats.counts.sites import read_sites
 from somatin.genome import Bools
 from somatin.model.quality import assess_quality, metrics, trust
 from somatin.pileup import pileup

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from somatin.data import Segments, Sites
-from somatin.formats.hets import read_hets
+from somatin.formats.counts.hets import read_hets
 from somatin.formats.segments import read_segments
 from somatin.genome import Floats, Loci, encode_contigs
 from somatin.model.identity import check_identity, foreign_fractions

@@ -49,9 +49,18 @@ class Sites(Rows):
     quality: ReadQuality | None = None
     control: ControlQuality | None = None
     contig_lengths: Mapping[str, int] = field(default_factory=dict)
+    other_count: Ints | None = None  # [sites, samples]: reads of the locus's other alleles, a deleted base included
+    phase_set: Ints | None = None  # position of the first variant that shares this one's reads; 0 when none does
+    uncounted: Bools | None = None  # forced alleles that reads cannot be counted for, whose counts say nothing
+    notices: tuple[Notice, ...] = ()  # what pileup warned of, and what reading the file turned up
 
     def __len__(self) -> int:
         return len(self.loci)
+
+    @property
+    def not_alt_count(self) -> Ints:
+        """[sites, samples]: the reads against which the alternative allele's fraction is taken."""
+        return self.ref_count if self.other_count is None else self.ref_count + self.other_count
 
 
 @dataclass(frozen=True)

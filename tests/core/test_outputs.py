@@ -5,7 +5,7 @@ import pytest
 
 from somatin.errors import InputError, Notice
 from somatin.formats.output import Outputs, safe_name
-from somatin.formats.summary import read_summary, write_summary
+from somatin.formats.results.summary import read_summary, write_summary
 
 
 def test_outputs_appear_together_at_the_end(tmp_path):

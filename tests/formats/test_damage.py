@@ -12,13 +12,13 @@ import pytest
 
 from somatin.errors import InputError
 from somatin.formats.calls import read_call_loci
-from somatin.formats.depth import read_depth
-from somatin.formats.detin import read_exac_pickle
-from somatin.formats.hets import read_hets
-from somatin.formats.intervals import read_intervals
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.hets import read_hets
+from somatin.formats.counts.sites import read_sites
+from somatin.formats.reference.intervals import read_intervals
+from somatin.formats.results.detin import read_exac_pickle
 from somatin.formats.segments import read_segments
 from somatin.formats.sheet import read_sheet
-from somatin.formats.sites import read_sites
 from somatin.formats.tables import read_table
 from tests.formats.builders import MUTECT2, bcftools_records, record, save, tsv, vcf_text
 from tests.formats.test_calls import MAF

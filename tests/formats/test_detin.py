@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from somatin.errors import InputError
-from somatin.formats.detin import read_exac_pickle
+from somatin.formats.results.detin import read_exac_pickle
 from tests.formats.builders import record, save, vcf_text
 
 EXAMPLE = (

@@ -9,8 +9,8 @@ import pytest
 
 from somatin.errors import InputError
 from somatin.formats import text
-from somatin.formats.depth import read_depth
-from somatin.formats.hets import read_allele_counts
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.hets import read_allele_counts
 from somatin.formats.segments import read_segments
 from somatin.formats.sheet import read_sheet
 from somatin.formats.tables import read_table, write_table

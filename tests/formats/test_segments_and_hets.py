@@ -3,10 +3,10 @@ import pytest
 
 from somatin.data import Segments
 from somatin.errors import InputError
-from somatin.formats.builds import check_same_build
-from somatin.formats.hets import read_allele_counts, read_hets
+from somatin.formats.counts.hets import read_allele_counts, read_hets
+from somatin.formats.counts.sites import read_sites
+from somatin.formats.reference.builds import check_same_build
 from somatin.formats.segments import read_segments, write_igv, write_segments
-from somatin.formats.sites import read_sites
 from somatin.genome import Spans
 from tests.formats.builders import contents, record, save, tsv, vcf_text
 

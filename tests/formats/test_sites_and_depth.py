@@ -9,9 +9,9 @@ import pytest
 from somatin.data import ControlQuality, Depth, ReadQuality, Sites
 from somatin.errors import InputError
 from somatin.formats import text, vcf
-from somatin.formats.depth import read_depth, write_depth
-from somatin.formats.intervals import read_intervals
-from somatin.formats.sites import read_sites, write_sites
+from somatin.formats.counts.depth import read_depth, write_depth
+from somatin.formats.counts.sites import read_sites, write_sites
+from somatin.formats.reference.intervals import read_intervals
 from somatin.genome import Loci, Spans
 from tests.formats.builders import bcftools_records, contents, record, save, tsv, vcf_text
 

@@ -8,8 +8,8 @@ import pysam
 import pysam.bcftools
 import pytest
 
-from somatin.formats.depth import write_depth
-from somatin.formats.sites import write_sites
+from somatin.formats.counts.depth import write_depth
+from somatin.formats.counts.sites import write_sites
 from tests.joint.plain import make_sites, simulate
 
 OUTPUTS = ("joint.vcf.gz", "joint.vcf.gz.tbi", "joint.json", "copy_number.tsv", "clones.tsv", "somatic.tsv")

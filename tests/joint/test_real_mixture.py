@@ -5,7 +5,7 @@ import pytest
 
 from somatin.data import Sites
 from somatin.formats.calls import read_calls
-from somatin.formats.hets import read_hets
+from somatin.formats.counts.hets import read_hets
 from somatin.formats.segments import read_segments
 from somatin.genome import Loci, encode_contigs
 from somatin.joint import call_patient

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pysam
 
-from somatin.formats.depth import read_depth
-from somatin.formats.sites import read_sites
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.sites import read_sites
 from somatin.pileup import pileup
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from somatin.data import Depth
-from somatin.formats.depth import read_depth
-from somatin.formats.panel import read_panel
-from somatin.formats.sites import read_sites
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.panel import read_panel
+from somatin.formats.counts.sites import read_sites
 from somatin.genome import Spans
 from somatin.pileup.control_model import mean_control_depth
 from somatin.pileup.controls import build_panel

@@ -6,7 +6,7 @@ import pysam.bcftools
 import pytest
 
 from somatin.errors import InputError
-from somatin.formats.population import lookup_frequencies, lookup_hotspots
+from somatin.formats.reference.population import lookup_frequencies, lookup_hotspots
 from somatin.genome import Loci, encode_contigs
 from tests.pileup.builders import write_variants
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from somatin.formats.results_multiqc import row_name
+from somatin.formats.results.multiqc import row_name
 
 
 def load(path):

@@ -1,6 +1,6 @@
 import pytest
 
-from somatin.formats.results_vcf import read_annotated
+from somatin.formats.results.genes import read_annotated
 
 VEP = "Consequence annotations from Ensembl VEP. Format: Allele|Consequence|IMPACT|SYMBOL|Gene|CANONICAL|HGVSp"
 SNPEFF = (

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from somatin.errors import InputError
-from somatin.formats.results import read_results
+from somatin.formats.results.patient import read_results
 from somatin.formats.tables import read_table, write_table
 from somatin.formats.vcf import column_line, write_vcf
 from somatin.report import report

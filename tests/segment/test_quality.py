@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from somatin.data import ControlQuality
-from somatin.formats.sites import read_sites
+from somatin.formats.counts.sites import read_sites
 from somatin.model.quality import assess_quality
 from somatin.model.quality.discriminant import Discriminant
 from somatin.model.quality.metrics import LIMITS

@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    from somatin.formats.detin import JudgedFile, is_exac_vcf, read_exac_pickle, write_detin_outputs
+    from somatin.formats.results.detin import JudgedFile, is_exac_vcf, read_exac_pickle, write_detin_outputs
     from somatin.tin import TinOptions, estimate_tin
 
     if (args.tumor_het_data_path is None) != (args.normal_het_data_path is None):

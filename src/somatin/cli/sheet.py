@@ -3,7 +3,7 @@ import json
 import logging
 
 from somatin.cli.options import add_sheet
-from somatin.formats.summary import plain
+from somatin.formats.results.summary import plain
 from somatin.run.plan import make_plan
 
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError, Notice, UsageError
-from somatin.formats.builds import check_same_build, check_shared_contig
-from somatin.formats.depth import read_depth
-from somatin.formats.joint import write_joint_vcf
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.sites import read_sites
 from somatin.formats.names import listed, match_name
 from somatin.formats.output import Outputs
-from somatin.formats.results_summaries import TinSummary, read_tin_summary
+from somatin.formats.reference.builds import check_same_build, check_shared_contig
+from somatin.formats.results.joint import write_joint_vcf
+from somatin.formats.results.summaries import TinSummary, read_tin_summary
+from somatin.formats.results.summary import write_summary
 from somatin.formats.segments import read_segments
-from somatin.formats.sites import read_sites
-from somatin.formats.summary import write_summary
 from somatin.formats.tables import write_table
 from somatin.joint import tables
 from somatin.joint.call import call_patient

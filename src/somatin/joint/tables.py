@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from somatin.formats.joint import Info
+from somatin.formats.results.joint import Info
 from somatin.genome import Floats, Ints
 from somatin.joint.classify import Kind
 from somatin.joint.noise import evenly

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from somatin.data import Depth, Sites
 from somatin.errors import InputError
+from somatin.formats.counts.panel import POSITION, ROW, Panel, position_ids, write_panel
 from somatin.formats.output import Outputs
-from somatin.formats.panel import POSITION, ROW, Panel, position_ids, write_panel
 from somatin.genome import Floats, Spans
 from somatin.pileup import control_model as model
 from somatin.pileup.engine import Engine

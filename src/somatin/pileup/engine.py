@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from somatin.data import Depth, ReadQuality, Sites
 from somatin.errors import InputError
-from somatin.formats.alignments import open_reads
-from somatin.formats.population import fetch_alleles
+from somatin.formats.reads.alignments import open_reads
+from somatin.formats.reference.population import fetch_alleles
 from somatin.genome import Floats, Loci, Spans
 from somatin.pileup._count import Counter, DamagedInput, Reason
 from somatin.pileup.forced import Allele

@@ -7,7 +7,7 @@ from pathlib import Path
 import pysam
 
 from somatin.errors import InputError
-from somatin.formats.alignments import Fasta
+from somatin.formats.reads.alignments import Fasta
 
 log = logging.getLogger(__name__)
 

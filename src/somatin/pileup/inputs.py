@@ -14,11 +14,18 @@ import numpy as np
 import pysam
 
 from somatin.errors import InputError, UsageError
-from somatin.formats.alignments import Fasta, ReadsFile, inspect_reads, open_reads, prepare_fasta, read_cram_slices
-from somatin.formats.builds import check_same_build
-from somatin.formats.intervals import merge_overlaps, read_intervals
-from somatin.formats.panel import Panel, read_panel
-from somatin.formats.population import AlleleFile
+from somatin.formats.counts.panel import Panel, read_panel
+from somatin.formats.reads.alignments import (
+    Fasta,
+    ReadsFile,
+    inspect_reads,
+    open_reads,
+    prepare_fasta,
+    read_cram_slices,
+)
+from somatin.formats.reference.builds import check_same_build
+from somatin.formats.reference.intervals import merge_overlaps, read_intervals
+from somatin.formats.reference.population import AlleleFile
 from somatin.formats.vcf import quiet_htslib
 from somatin.genome import Spans, contig_key
 from somatin.pileup._count import index_offsets

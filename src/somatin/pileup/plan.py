@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from somatin.formats.alignments import open_reads, read_cram_slices
+from somatin.formats.reads.alignments import open_reads, read_cram_slices
 from somatin.genome import Floats, Ints
 from somatin.pileup._count import index_offsets
 from somatin.pileup.inputs import Inputs, Sample

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from somatin.errors import UsageError
+from somatin.formats.counts.shards import join_shards
 from somatin.formats.output import Outputs
-from somatin.formats.shards import join_shards
 from somatin.pileup.stage import PileupResult
 
 log = logging.getLogger(__name__)

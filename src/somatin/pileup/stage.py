@@ -11,10 +11,10 @@ import numpy as np
 from somatin import __version__
 from somatin.data import Depth, Sites
 from somatin.errors import UsageError
-from somatin.formats.depth import write_depth
+from somatin.formats.counts.depth import write_depth
+from somatin.formats.counts.shards import shard_line
+from somatin.formats.counts.sites import write_sites
 from somatin.formats.output import Outputs
-from somatin.formats.shards import shard_line
-from somatin.formats.sites import write_sites
 from somatin.pileup.engine import Engine
 from somatin.pileup.forced import read_forced
 from somatin.pileup.inputs import open_inputs

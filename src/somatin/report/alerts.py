@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 
 from somatin.errors import Notice
-from somatin.formats.results import Results
+from somatin.formats.results.patient import Results
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from somatin.formats.results import PairResults, Results
-from somatin.formats.results_vcf import read_annotated
+from somatin.formats.results.genes import read_annotated
+from somatin.formats.results.patient import PairResults, Results
 from somatin.genome import contig_key
 from somatin.report.canvas import short
 from somatin.report.tin_figures import allele_fraction

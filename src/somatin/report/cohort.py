@@ -8,8 +8,8 @@ from pathlib import Path
 
 from somatin.errors import InputError
 from somatin.formats.output import Outputs
-from somatin.formats.results import find_files
-from somatin.formats.results_headlines import SUFFIX, read_patient, write_cohort
+from somatin.formats.results.headlines import SUFFIX, read_patient, write_cohort
+from somatin.formats.results.patient import find_files
 
 log = logging.getLogger(__name__)
 

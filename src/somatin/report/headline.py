@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from somatin.errors import Notice
-from somatin.formats.results import Results
-from somatin.formats.results_headlines import Headline
-from somatin.formats.results_summaries import JointSummary, TinSummary
+from somatin.formats.results.headlines import Headline
+from somatin.formats.results.patient import Results
+from somatin.formats.results.summaries import JointSummary, TinSummary
 
 
 def _of_pair(tin: TinSummary) -> Headline:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from somatin.formats.results import Results
+from somatin.formats.results.patient import Results
 from somatin.report import canvas
 from somatin.report.canvas import GREY, INK, SERIES, Axes, Figure, Picture
 from somatin.report.tracks import GenomeAxis, Track

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from somatin.formats.results_headlines import Headline
-from somatin.formats.results_multiqc import row_name
+from somatin.formats.results.headlines import Headline
+from somatin.formats.results.multiqc import row_name
 
 _PARENT = {
     "parent_id": "somatin",

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from somatin import __version__
-from somatin.formats.results import PairResults, Results
+from somatin.formats.results.patient import PairResults, Results
 from somatin.report import wording
 from somatin.report.alerts import Alert
 from somatin.report.calls import call_table

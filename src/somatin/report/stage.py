@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from somatin.formats.output import Outputs
-from somatin.formats.results import read_results
-from somatin.formats.results_headlines import SUFFIX, PatientSummary, write_patient
-from somatin.formats.results_multiqc import write_section
+from somatin.formats.results.headlines import SUFFIX, PatientSummary, write_patient
+from somatin.formats.results.multiqc import write_section
+from somatin.formats.results.patient import read_results
 from somatin.report.alerts import collect_alerts
 from somatin.report.headline import headlines
 from somatin.report.multiqc import sections

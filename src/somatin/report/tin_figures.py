@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from somatin.formats.results import OUTCOMES, PairResults
-from somatin.formats.results_summaries import Estimate, TinSummary
+from somatin.formats.results.patient import OUTCOMES, PairResults
+from somatin.formats.results.summaries import Estimate, TinSummary
 from somatin.genome import Floats
 from somatin.report import canvas
 from somatin.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, Axes, Figure, Picture

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from somatin.formats.results_summaries import Estimate, JointSummary, SampleFit, TinSummary
+from somatin.formats.results.summaries import Estimate, JointSummary, SampleFit, TinSummary
 
 MISSING = "\N{EN DASH}"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from somatin.errors import InputError
-from somatin.formats.sheet_rows import is_url
+from somatin.formats.sheet.rows import is_url
 from somatin.joint import JointOptions, joint_call
 from somatin.pileup import check_inputs, pileup
 from somatin.report import report

@@ -9,11 +9,11 @@ import pandas as pd
 
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError
-from somatin.formats.builds import check_same_build, check_shared_contig
-from somatin.formats.depth import read_depth
+from somatin.formats.counts.depth import read_depth
+from somatin.formats.counts.sites import read_sites
 from somatin.formats.output import Outputs
+from somatin.formats.reference.builds import check_same_build, check_shared_contig
 from somatin.formats.segments import write_igv, write_segments
-from somatin.formats.sites import read_sites
 from somatin.formats.tables import write_table
 from somatin.model.depth import DepthRatios, normalise_depth
 from somatin.model.segmentation import find_segments

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from somatin.formats.summary import plain
+from somatin.formats.results.summary import plain
 from somatin.simulate.caller import write_caller_files
 from somatin.simulate.patient import Patient, simulate_patient, variant_keys
 from somatin.simulate.reads import ReferenceFiles, write_bam, write_reference

@@ -129,8 +129,8 @@ def variant_keys(loci: Loci) -> list[str]:
 
 def write_counts(patient: Patient, prefix: str | Path) -> tuple[Path, Path]:
     """Write what pileup would: `<prefix>.sites.vcf.gz` and `<prefix>.depth.tsv.gz`."""
-    from somatin.formats.depth import write_depth
-    from somatin.formats.sites import write_sites
+    from somatin.formats.counts.depth import write_depth
+    from somatin.formats.counts.sites import write_sites
 
     sites, paths = patient.sites, (Path(f"{prefix}.sites.vcf.gz"), Path(f"{prefix}.depth.tsv.gz"))
     write_sites(

@@ -10,14 +10,14 @@ import numpy as np
 
 from somatin.data import Calls, Segments, Sites
 from somatin.errors import InputError, UsageError
-from somatin.formats.builds import check_same_build
 from somatin.formats.calls import InfoColumn, calls_name, read_calls, write_rescued
-from somatin.formats.hets import read_hets
+from somatin.formats.counts.hets import read_hets
+from somatin.formats.counts.sites import read_sites
 from somatin.formats.names import listed, match_name, roles_from_names
 from somatin.formats.output import Outputs
+from somatin.formats.reference.builds import check_same_build
+from somatin.formats.results.summary import plain, write_summary
 from somatin.formats.segments import read_segments
-from somatin.formats.sites import read_sites
-from somatin.formats.summary import plain, write_summary
 from somatin.formats.tables import write_table
 from somatin.genome import Floats, Loci
 from somatin.tin import tables
@@ -53,7 +53,7 @@ class _Annotator:
     def pop_af(self, table: Calls | Sites) -> Floats | None:
         found = [] if self.frequencies is None else [self.frequencies(table.loci)]
         if self.population:
-            from somatin.formats.population import lookup_frequencies
+            from somatin.formats.reference.population import lookup_frequencies
 
             found.append(lookup_frequencies(self.population, table.loci, contig_lengths=table.contig_lengths))
         return np.max(found, axis=0) if found else None
@@ -61,7 +61,7 @@ class _Annotator:
     def hotspot(self, table: Calls | Sites) -> Floats | None:
         if self.hotspots is None:
             return None
-        from somatin.formats.population import lookup_hotspots
+        from somatin.formats.reference.population import lookup_hotspots
 
         return lookup_hotspots(self.hotspots, table.loci, contig_lengths=table.contig_lengths)
 

@@ -21,8 +21,8 @@ from somatin.formats.calls.rows import (
     judge_filters,
     unfiltered_notice,
 )
+from somatin.formats.counts.sites import allele_depths
 from somatin.formats.names import listed
-from somatin.formats.sites import allele_depths
 from somatin.genome import Bools, Floats, Loci
 
 _FREQUENCY_FIELDS = ("POP_AF", "GND_FREQ", "gnomAD_AF")

@@ -25,6 +25,7 @@ class Quality:
     notices: tuple[Notice, ...]
     fixed_limits: tuple[str, ...] = ()  # each sample and kind of site that had too few sites to train on
     damage: tuple[Damage, ...] = ()
+    slippage: Floats | None = None  # [sites, samples]: the fraction that a repeat's errors give with no variant there
 
 
 def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:

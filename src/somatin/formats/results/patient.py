@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from somatin.errors import InputError
-from somatin.formats.results_summaries import JointSummary, TinSummary, read_joint_summary, read_tin_summary
-from somatin.formats.results_tables import SCHEMAS, read_result_table
+from somatin.formats.results.summaries import JointSummary, TinSummary, read_joint_summary, read_tin_summary
+from somatin.formats.results.tables import SCHEMAS, read_result_table
 
 OUTCOMES = ("rescued", "kept", "in_reads", "normal_own", "rejected")
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from somatin.data import Sites
 from somatin.errors import InputError
-from somatin.formats.builds import check_same_build
 from somatin.formats.columns import AlleleCodes, Column, ContigCodes, Growing, is_missing
+from somatin.formats.reference.builds import check_same_build
 from somatin.formats.tables import CHROM, has_columns, open_table
 from somatin.genome import Ints, Loci
 

@@ -8,8 +8,8 @@ from typing import get_type_hints
 import pandas as pd
 
 from somatin.errors import Notice
-from somatin.formats.results_summaries import fields_of
-from somatin.formats.summary import read_summary, write_summary
+from somatin.formats.results.summaries import fields_of
+from somatin.formats.results.summary import read_summary, write_summary
 from somatin.formats.tables import write_table
 
 SUFFIX = "summary.json"

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from somatin.formats.summary import plain
+from somatin.formats.results.summary import plain
 
 # MultiQC cuts a row's name at a list of file endings (`T2.sorted` becomes `T2`), trims it and keeps only what follows
 # the last slash; rows that then have one name are merged. This matches one character of all that it would act on.

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from somatin.errors import InputError, Notice
-from somatin.formats.summary import read_summary
+from somatin.formats.results.summary import read_summary
 from somatin.genome import Floats
 
 Value = TypeVar("Value")

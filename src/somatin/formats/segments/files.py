@@ -10,7 +10,7 @@ from somatin.data import Segments
 from somatin.errors import InputError
 from somatin.formats.columns import ContigCodes, sample_names
 from somatin.formats.names import listed, match_name
-from somatin.formats.segment_tools import END, N_HETS, N_TARGETS, OWN, START, TOOLS, Tool
+from somatin.formats.segments.tools import END, N_HETS, N_TARGETS, OWN, START, TOOLS, Tool
 from somatin.formats.tables import CHROM, Cells, column_key, format_cell, has_columns, open_table, unprotect
 from somatin.formats.text import MEGABYTE, create_text, quoted
 from somatin.genome import Floats, Spans, contig_key

@@ -10,13 +10,11 @@ from typing import Any
 
 from somatin.errors import InputError, Notice
 from somatin.formats.columns import Column, is_missing
-from somatin.formats.lumosvar import is_lumosvar, read_lumosvar
 from somatin.formats.names import listed
-from somatin.formats.sheet_rows import MAX_SHEET_BYTES, Locator, Sheet, SheetSample
+from somatin.formats.sheet.lumosvar import is_lumosvar, read_lumosvar
+from somatin.formats.sheet.rows import MAX_SHEET_BYTES, Locator, Sheet, SheetSample
 from somatin.formats.tables import Cells, Table, column_key, has_columns, open_table
 from somatin.formats.text import quoted, require_unicode
-
-__all__ = ["Sheet", "SheetSample", "read_sheet"]
 
 _PATIENT, _SAMPLE = ("patient", "patient_id"), ("sample", "sample_id", "sample_name")
 _COLUMNS = (

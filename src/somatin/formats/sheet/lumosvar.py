@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from somatin.errors import InputError, Notice
-from somatin.formats.sheet_rows import MAX_SHEET_BYTES, Locator, Sheet, SheetSample, exists, is_url
+from somatin.formats.sheet.rows import MAX_SHEET_BYTES, Locator, Sheet, SheetSample, exists, is_url
 from somatin.formats.text import quoted, read_lines, require_unicode
 
 _FILES = {"refGenome": "fasta", "regionsFile": "intervals", "cosmicVCF": "hotspots"}

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from somatin.errors import InputError
 from somatin.formats import vcf
-from somatin.formats._population import ALLELE, RowParser, allele_ids
-from somatin.formats.builds import check_same_build
+from somatin.formats.reference._population import ALLELE, RowParser, allele_ids
+from somatin.formats.reference.builds import check_same_build
 from somatin.formats.tables import CHROM, has_columns, open_table
 from somatin.formats.text import MAX_BYTES, MEGABYTE, first_bytes
 from somatin.genome import Bools, Floats, Ints, Loci, Strings, contig_key
