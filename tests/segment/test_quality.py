@@ -131,6 +131,13 @@ def test_damage_is_filtered_only_where_the_sample_shows_it(change, mirror, name)
     assert [(notice.code, name in notice.message) for notice in quality.notices] == [("damaged_dna", True)]
 
 
+def test_the_odds_of_damage_keep_growing_with_one_sided_reads():
+    alt = np.repeat([5, 25], [300, 1])
+    sites = sites_with_reads(150 - alt, alt, alleles=("C", "T"))
+    sites.quality.f1r2[:, 0, 1] = alt
+    assert assess_quality(sites).damage_log_odds[-1] > np.log(10_000)
+
+
 def test_a_library_with_one_orientation_is_not_taken_for_damage():
     sites = sites_with_reads([100] * 300, [5] * 300, alleles=("C", "T"))
     sites.quality.f1r2[:, 0] = 100, 5

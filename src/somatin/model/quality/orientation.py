@@ -6,7 +6,7 @@ A damaged base is read only in pairs of one orientation, where a true mutation i
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from somatin.data import Sites
 from somatin.genome import Floats, Ints
@@ -53,10 +53,13 @@ def _fit_class(log_ratio: Floats, stratum: Ints) -> Floats | None:
 
 
 def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
-    """The chance that each site's alternative reads are damage in every sample that has them, and the damage found."""
-    chance, found = np.zeros(len(sites)), list[Damage]()
+    """The log odds that each site's alternative reads are damage in every sample that has them, and the damage found.
+
+    They are minus infinity where no sample shows damage of the site's kind.
+    """
+    by_site, found = np.full(len(sites), -np.inf), list[Damage]()
     if sites.quality is None:
-        return chance, found
+        return by_site, found
     rows = np.flatnonzero((sites.pop_af < 0.01) & (sites.alt_count >= 2).any(axis=1))
     code = np.array([_CODES.get(pair, -1) for pair in zip(sites.loci.ref[rows], sites.loci.alt[rows], strict=True)])
     rows, code = rows[code >= 0], code[code >= 0].astype(int)
@@ -77,8 +80,8 @@ def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
                 # Two stray reads say little, but many in a sample without such damage say that the site is real.
                 log_odds[members] += _UNDAMAGED_LOG_ODDS * (alt[members] - 1.5)
             else:
-                log_odds[members] += np.minimum(odds, logit(0.999))
+                log_odds[members] += odds
                 damaged |= members
                 found.append(Damage(name, substitution, float(expit(odds).sum())))
-    chance[rows[damaged]] = expit(log_odds[damaged])
-    return chance, found
+    by_site[rows[damaged]] = log_odds[damaged]
+    return by_site, found

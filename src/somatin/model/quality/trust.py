@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from somatin.data import Sites
 from somatin.errors import Notice
@@ -26,6 +27,7 @@ class Quality:
     fixed_limits: tuple[str, ...] = ()  # each sample and kind of site that had too few sites to train on
     damage: tuple[Damage, ...] = ()
     slippage: Floats | None = None  # [sites, samples]: the fraction that a repeat's errors give with no variant there
+    damage_log_odds: Floats | None = None  # behind `orientation_artifact`; minus infinity without such damage
 
 
 def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:
@@ -83,5 +85,5 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     limited = [_GROUPS[0] in groups for groups in fallbacks]
     method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
     fixed = tuple(f"{name}: {group}" for name, groups in zip(sites.samples, fallbacks, strict=True) for group in groups)
-    artifact, found = orientation_artifacts(sites)
-    return Quality(trust, artifact, method, _damage_notices(found), fixed, tuple(found))
+    log_odds, found = orientation_artifacts(sites)
+    return Quality(trust, expit(log_odds), method, _damage_notices(found), fixed, tuple(found), None, log_odds)
