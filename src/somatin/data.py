@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from somatin.errors import Notice
-from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans
+from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans, Strings
 
 
 @dataclass(frozen=True)
@@ -116,6 +116,7 @@ class Calls(Rows):
     omission_remedy: str = ""  # the sentence that names the caller's option
     contig_lengths: Mapping[str, int] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()  # what reading the file turned up, for the summary's warnings
+    other_filters: Strings | None = None  # each row's filters that are not in the caller's list, joined by ";"
 
     def __len__(self) -> int:
         return len(self.loci)

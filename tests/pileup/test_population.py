@@ -6,7 +6,7 @@ import pysam.bcftools
 import pytest
 
 from somatin.errors import InputError
-from somatin.formats.reference.population import lookup_frequencies, lookup_hotspots
+from somatin.formats.reference.population import lookup_frequencies, lookup_hotspots, missing_contigs
 from somatin.genome import Loci, encode_contigs
 from tests.pileup.builders import write_variants
 
@@ -97,3 +97,36 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(tmp_path, name, capfd):
         except InputError:
             errors += 1
     assert errors > 20 and not capfd.readouterr().err
+
+
+@pytest.mark.parametrize("name", ["a.vcf", "a.vcf.gz"])
+@pytest.mark.parametrize(
+    ("info", "expected"),
+    [
+        ("AC_joint=1,2;AN_joint=16;AF_joint=0.25,0.125;AF_exomes=0.9,0.9", [0.25, 0.125]),
+        ("AC_joint=1,2;AN_joint=16", [0.0625, 0.125]),
+        ("RS=1;CAF=0.75,.,0.25;COMMON=1", [0, 0.25]),
+        ("RS=1;FREQ=KOREAN:0.5,0.5,.|GnomAD:0.9,0.1,.|TOPMED:0.7,0.2,0.1;COMMON", [0.2, 0.1]),
+        ("FREQ=KOREAN:0.98,0.02,.|TOMMO:0.999,0.001,.|SGDP_PRJ:0.5,.,0.5|dbGaP_PopFreq:1,0,0", [0.001, 0]),
+        ("FREQ=GnomAD:0.9,0.1|TOMMO:0.6,0.4", [0.1, 0]),
+    ],
+)
+def test_the_fields_of_gnomad_and_dbsnp_are_read_under_refseq_names(tmp_path, name, info, expected):
+    path = write_variants(
+        tmp_path / name, [(contig, 5, "A", "C,G", info) for contig in ("NC_000002.12", "NC_000023.11")]
+    )
+    for contig in ("chr2", "X", "NC_000002.12"):
+        assert lookup_frequencies([path], loci((contig, 5, "A", "C"), (contig, 5, "A", "G"))).tolist() == expected
+    assert missing_contigs([path], ["chr1", "chr2", "chrX", "chrY", "chrM", "chr1_KI270706v1_random"]) == ["chr1"]
+
+
+def test_cosmics_two_screens_add_up_and_other_repeats_do_not(tmp_path):
+    def file(name, *infos):
+        return write_variants(tmp_path / name, [("1", 5, "A", "C", info) for info in infos])
+
+    genome = file("a.vcf", "GENOME_SCREEN_SAMPLE_COUNT=4", "GENOME_SCREEN_SAMPLE_COUNT=3")
+    targeted, other = file("b.vcf.gz", "TARGETED_SCREEN_SAMPLE_COUNT=30"), file("c.vcf", "CNT=20")
+    both = file("d.vcf", "TARGETED_SCREEN_SAMPLE_COUNT=30;GENOME_SCREEN_SAMPLE_COUNT=4")
+    wanted = loci(("1", 5, "A", "C"))
+    given = (targeted, [genome, targeted], [genome, genome], [genome, other], [genome, targeted, other, both], both)
+    assert [lookup_hotspots(paths, wanted).item() for paths in given] == [30, 34, 4, 20, 34, 34]

@@ -46,11 +46,22 @@ def add_reads_arguments(parser: argparse.ArgumentParser, reads_help: str) -> Non
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reads_arguments(parser, "an indexed BAM or CRAM file for each of the patient's samples")
-    parser.add_argument("--names", metavar="A,B", help="the samples' names (default: from read groups or file names)")
+    parser.add_argument(
+        "--names",
+        metavar="A,B",
+        help="the samples' names (default: from read groups or file names); also merges a file's samples",
+    )
     parser.add_argument("--name", action="append", help="one sample's name, which may hold commas; once for each BAM")
     parser.add_argument("--region", metavar="R", help="count only here, as chr1 or chr1:1001-2000")
     parser.add_argument("--shard", type=shard, metavar="I/N", help="count the Ith of N equal parts, for somatin gather")
-    parser.add_argument("--hotspots", type=Path, metavar="VCF", help="known somatic alleles, with counts in INFO/CNT")
+    parser.add_argument(
+        "--hotspots",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="VCF",
+        help="known somatic alleles with their counts, such as COSMIC's; may be repeated",
+    )
     parser.add_argument("--panel", type=Path, metavar="P", help="unmatched controls, from somatin panel")
     parser.add_argument(
         "--force-sites",
@@ -89,6 +100,7 @@ def main(args: argparse.Namespace) -> None:
         raise UsageError("--names and --name do not go together. Use one of them")
     inputs = {name: getattr(args, name) for name in ("fasta", "intervals", "region", "population", "hotspots", "panel")}
     inputs |= {"names": args.name if args.names is None else args.names.split(","), "indexes": args.index}
+    inputs["merge_samples"] = args.names is not None
     if args.check:
         check_inputs(args.reads, **inputs, force_sites=args.force_sites)
         return

@@ -21,7 +21,7 @@ MAX_LINE = 16 * MEGABYTE
 BLOCK = 2 * MEGABYTE
 
 _GZIP = b"\x1f\x8b"
-_BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _CUT_SHORT = "the compressed data is damaged or cut short. Copy or make the file again"
 _OTHER_FORMATS = {
     b"PK\x03\x04": "is an Excel workbook or a zip archive. Save it as CSV, or unpack it",
@@ -65,8 +65,8 @@ def open_bytes(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[IO[bytes] | g
         start = raw.read(14)
         if start.startswith(_GZIP) and start.endswith(b"BC"):
             # A bgzip file that is cut between two blocks is still valid gzip; only its end marker shows the loss.
-            raw.seek(max(0, status.st_size - len(_BGZIP_END)))
-            if raw.read() != _BGZIP_END:
+            raw.seek(max(0, status.st_size - len(BGZIP_END)))
+            if raw.read() != BGZIP_END:
                 raise InputError(_CUT_SHORT, path)
         raw.seek(0)
         try:

@@ -18,6 +18,7 @@ from somatin.genome import Floats, Spans
 from somatin.pileup import control_model as model
 from somatin.pileup.engine import Engine
 from somatin.pileup.inputs import open_inputs
+from somatin.pileup.notices import warn
 from somatin.pileup.options import MIN_BASE_QUALITY, MIN_MAPPING_QUALITY, Limits
 from somatin.pileup.plan import plan_tasks
 
@@ -56,6 +57,7 @@ def build_panel(
         open_inputs(reads, fasta=fasta, indexes=indexes, intervals=intervals, population=population) as inputs,
         Outputs(prefix) as outputs,
     ):
+        warn(inputs.notices)
         contigs = tuple(inputs.fasta.lengths)
         engine = Engine(inputs, limits, forced={}, common_frequency=1)
         with closing(engine.run(plan_tasks(inputs, {}, None, threads), threads, progress)) as results:

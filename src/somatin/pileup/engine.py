@@ -21,6 +21,7 @@ from somatin.pileup._count import Counter, DamagedInput, Reason
 from somatin.pileup.forced import Allele
 from somatin.pileup.inputs import Inputs, undecodable
 from somatin.pileup.layout import NOWHERE, holds, join
+from somatin.pileup.notices import COMMON_SNPS, COVERED_ROWS, WRONG_REF
 from somatin.pileup.options import Limits
 from somatin.pileup.plan import Task
 
@@ -34,6 +35,7 @@ class Counted:
     sites: Sites
     depth: Depth
     raw_depth: Floats  # [rows, samples]: as `depth.depth`, with the badly mapped reads too
+    tallies: Mapping[str, Sequence[int]]  # for `notices.conclude`
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,10 @@ class Engine:
         population = fetch_alleles(inputs.population, contig, *places)
         hotspots = fetch_alleles(inputs.hotspots, contig, *places)
         common = population.passed & (np.minimum(population.values, 1 - population.values) >= self.common_frequency)
-        snp_pos, snp_ref, snp_alt = population.snvs(common & holds(task.search, population.pos - 1))
+        snps = population.snvs(common & holds(task.search, population.pos - 1))
+        actual = inputs.fasta.bases_at(contig, snps[0] - 1)
+        fits, known = actual == snps[1], np.isin(actual, list("ACGT"))
+        snp_pos, snp_ref, snp_alt = (column[fits] for column in snps)
         given = [(*allele, Reason.FORCED) for allele in forced]
         given += [(*snp, Reason.COMMON) for snp in zip((snp_pos - 1).tolist(), snp_ref, snp_alt, strict=True)]
         try:
@@ -132,7 +137,13 @@ class Engine:
         keep = candidate & (sites.alt_count.sum(axis=1) > 0)  # no read that has the gap may span its repeat
         keep |= (reason & Reason.COMMON > 0) & (tally["depth"].sum(axis=1) > 0)
         keep |= reason & Reason.FORCED > 0
-        return Counted(sites.take(keep), *self._depth(task, coverage, bases))
+        depth, raw_depth = self._depth(task, coverage, bases)
+        tallies = {
+            COVERED_ROWS: (depth.depth > 0).sum(axis=0).tolist(),
+            COMMON_SNPS: [int(known.sum())],
+            WRONG_REF: [int((known & ~fits).sum())],
+        }
+        return Counted(sites.take(keep), depth, raw_depth, tallies)
 
     def _depth(self, task: Task, coverage: NDArray[Any], bases: NDArray[Any]) -> tuple[Depth, Floats]:
         known = np.maximum(bases[:, 0], 1)

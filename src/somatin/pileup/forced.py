@@ -1,21 +1,18 @@
 """Sites that the user wants counted whatever the reads show."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 import pysam
 
-from somatin.errors import InputError
+from somatin.errors import InputError, Notice
 from somatin.formats.reads.alignments import Fasta
-
-log = logging.getLogger(__name__)
 
 Allele = tuple[int, str, str]  # position from 0, REF and ALT
 
 
-def read_forced(paths: Sequence[Path], fasta: Fasta) -> dict[str, list[Allele]]:
-    """Each contig's alleles, normalised and sorted."""
+def read_forced(paths: Sequence[Path], fasta: Fasta, notices: list[Notice] | None = None) -> dict[str, list[Allele]]:
+    """Each contig's alleles, normalised and sorted. Warnings are added to `notices`."""
     if not paths:
         return {}
     from somatin.formats.calls import read_call_loci
@@ -32,11 +29,12 @@ def read_forced(paths: Sequence[Path], fasta: Fasta) -> dict[str, list[Allele]]:
                     misfits.append(f"{chrom}:{pos}")
                 elif allele[1] != allele[2]:
                     alleles.setdefault(contig, set()).add(allele)
-            problem = f"{len(misfits)} of its {len(loci)} variants do not fit the reference {fasta.path}"
+            problem = f"{len(misfits)} of its {len(loci)} variants do not fit the reference {fasta.path.name}"
             if len(misfits) > 0.3 * len(loci):
                 raise InputError(f"{problem}, as at {misfits[0]}. Give calls made on this genome build", path)
-            if misfits:
-                log.warning("%s: %s and are left out. Check REF at %s", path, problem, misfits[0])
+            if misfits and notices is not None:
+                message = f"{Path(path).name}: {problem} and are left out. Check REF at {misfits[0]}"
+                notices.append(Notice("forced_sites_left_out", message))
     return {contig: sorted(found) for contig, found in alleles.items()}
 
 

@@ -1,8 +1,6 @@
 """Checks, before any long work, that the reads, the reference and the other files belong together."""
 
-import logging
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,7 +11,7 @@ from statistics import median
 import numpy as np
 import pysam
 
-from somatin.errors import InputError, UsageError
+from somatin.errors import InputError, Notice, UsageError
 from somatin.formats.counts.panel import Panel, read_panel
 from somatin.formats.reads.alignments import (
     Fasta,
@@ -23,15 +21,20 @@ from somatin.formats.reads.alignments import (
     prepare_fasta,
     read_cram_slices,
 )
-from somatin.formats.reference.builds import check_same_build
+from somatin.formats.reference.builds import check_same_build, chromosome_key
 from somatin.formats.reference.intervals import merge_overlaps, read_intervals
-from somatin.formats.reference.population import AlleleFile
+from somatin.formats.reference.population import (
+    AlleleFile,
+    OneOrMorePaths,
+    as_paths,
+    incomplete_population,
+    missing_contigs,
+)
 from somatin.formats.vcf import quiet_htslib
 from somatin.genome import Spans, contig_key
 from somatin.pileup._count import index_offsets
 from somatin.pileup.layout import Layout
-
-log = logging.getLogger(__name__)
+from somatin.pileup.samples import name_samples, require_one_sample_each
 
 _CONTIGS_PROBED = 12
 _READS_PROBED = 21
@@ -54,6 +57,7 @@ class Inputs:
     population: tuple[AlleleFile, ...]
     hotspots: tuple[AlleleFile, ...]
     panel: Panel | None
+    notices: tuple[Notice, ...] = ()  # the same for every shard and region, so they name no folder
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -70,8 +74,9 @@ def open_inputs(
     intervals: Path | None = None,
     region: str | None = None,
     population: Sequence[Path] = (),
-    hotspots: Path | None = None,
+    hotspots: OneOrMorePaths | None = None,
     panel: Path | None = None,
+    merge_samples: bool = False,
 ) -> Iterator[Inputs]:
     """The checked inputs. While they are open, htslib prints nothing."""
     for kind, values in (("names", names), ("indexes", indexes)):
@@ -81,21 +86,25 @@ def open_inputs(
         raise UsageError("there are no reads to count. Give a BAM or CRAM file")
     with quiet_htslib():
         files = [inspect_reads(path, index) for path, index in zip(reads, indexes or [None] * len(reads), strict=True)]
-        sample_names = _name_samples(files, names)
+        sample_names = name_samples(files, names)
+        notices = require_one_sample_each(files, sample_names, merge=merge_samples)
         with prepare_fasta(fasta) as reference:
             for file in files:
                 _check_lengths(file, reference)
-            layout = Layout.of(reference.lengths, None if intervals is None else _read_targets(intervals, reference))
+            targets = None if intervals is None else _read_targets(intervals, reference, notices)
+            layout = Layout.of(reference.lengths, targets)
             limit = None if region is None else parse_region(region, reference)
             wanted = {limit[0]} if limit else None if layout.targets is None else set(layout.targets)
             samples = [
                 Sample(name, file, _match_contigs(file, reference, wanted))
                 for name, file in zip(sample_names, files, strict=True)
             ]
-            frequencies = _open_alleles(population, reference, counts=False)
-            counts = _open_alleles([] if hotspots is None else [hotspots], reference, counts=True)
+            frequencies = _open_alleles(population, reference, notices, counts=False)
+            sequenced = [name for name in layout.targets or layout.lengths if any(name in s.tids for s in samples)]
+            notices += incomplete_population(missing_contigs(frequencies, sequenced))
+            counts = _open_alleles(as_paths(hotspots), reference, notices, counts=True)
             controls = None if panel is None else _open_panel(panel, layout)
-            yield Inputs(reference, tuple(samples), layout, limit, frequencies, counts, controls)
+            yield Inputs(reference, tuple(samples), layout, limit, frequencies, counts, controls, tuple(notices))
 
 
 def parse_region(text: str, fasta: Fasta) -> tuple[str, int, int]:
@@ -112,37 +121,7 @@ def parse_region(text: str, fasta: Fasta) -> tuple[str, int, int]:
     return contig, start, end
 
 
-def _name_samples(files: Sequence[ReadsFile], names: Sequence[str] | None) -> list[str]:
-    """The given names; or else each file's read-group name, with its file name wherever that is missing or shared."""
-    seen = set()
-    for file in files:
-        status = file.path.stat()
-        if names is None and (status.st_dev, status.st_ino) in seen:
-            raise InputError("is given twice. Give each sample's file once", file.path)
-        seen.add((status.st_dev, status.st_ino))
-        if names is None and len(file.samples) > 1:
-            problem = f"holds several samples ({', '.join(file.samples[:3])})"
-            raise InputError(f"{problem}. Part them with samtools split, or count them as one with --names", file.path)
-    if names is not None:
-        chosen = [_printable(name) for name in names]
-        if "" in chosen or len(set(chosen)) < len(chosen):
-            raise UsageError("a sample's name is empty or repeated. Give each sample a name of its own")
-        return chosen
-    chosen = [_printable(file.samples[0] if file.samples else file.stem) for file in files]
-    for fallback in ("{stem}", "{folder}_{stem}", "{stem}_{number}"):
-        uses = Counter(chosen)
-        for number, file in enumerate(files):
-            if uses[chosen[number]] > 1:
-                parts = {"stem": file.stem, "folder": file.path.absolute().parent.name, "number": number + 1}
-                chosen[number] = _printable(fallback.format(**parts))
-    return chosen
-
-
-def _printable(name: str) -> str:
-    return re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", name).strip()
-
-
-def _read_targets(path: Path, fasta: Fasta) -> Spans:
+def _read_targets(path: Path, fasta: Fasta, notices: list[Notice]) -> Spans:
     spans = read_intervals(path)
     if not len(spans):
         raise InputError("has no intervals. Give the targets, or leave the option out for a whole genome", path)
@@ -159,10 +138,10 @@ def _read_targets(path: Path, fasta: Fasta) -> Spans:
         place = f"{contigs[spans.contig[row]]}:{spans.start[row] + 1:,}"
         raise InputError(f"the target at {place} lies past the contig's end. Give targets for this genome build", path)
     if unknown:
-        log.warning(
-            "%s: %d targets are left out, on contigs that the reference lacks (%s). Check that the builds match",
-            *(path, (contig < 0).sum(), ", ".join(unknown[:3])),
+        message = (
+            f"{(contig < 0).sum():,} targets of {Path(path).name} are left out, on contigs that the reference lacks"
         )
+        notices.append(Notice("targets_left_out", f"{message} ({', '.join(unknown[:3])}). Check that the builds match"))
     return merge_overlaps(replace(spans, end=np.minimum(spans.end, lengths)))
 
 
@@ -247,21 +226,24 @@ def _mismatch_rate(read: pysam.AlignedSegment, reference: pysam.FastaFile, conti
     return sum(differ) / len(differ) if differ else None
 
 
-def _open_alleles(paths: Sequence[Path], fasta: Fasta, *, counts: bool) -> tuple[AlleleFile, ...]:
+def _open_alleles(
+    paths: Sequence[Path], fasta: Fasta, notices: list[Notice], *, counts: bool
+) -> tuple[AlleleFile, ...]:
     files = tuple(AlleleFile(path, counts=counts) for path in paths)
-    known = {contig_key(name) for name in fasta.lengths}
+    known = {chromosome_key(name): name for name in fasta.lengths}
     with fasta.open() as reference:
         for file in files:
             check_same_build({file.path: file.contig_lengths, fasta.path: fasta.lengths})
             pairs = [
-                (reference.fetch(contig, max(pos - 1, 0), pos).upper(), ref)
-                for name, alleles in file.first_alleles.items()
-                if (contig := fasta.spelling(name)) and contig_key(name) != "MT"
+                (reference.fetch(known[key], max(pos - 1, 0), pos).upper(), ref)
+                for key, alleles in file.first_alleles.items()
+                if key in known and key != "MT"
                 for pos, ref, _ in zip(*alleles.snvs(), strict=True)
             ]
             file.require_agreement(np.array([actual == ref for actual, ref in pairs if actual != "N"], dtype=bool))
-    if files and not any(file.contigs & known for file in files):
-        log.warning("%s: no row lies on a contig of %s, so it is not used. Check its genome", files[0].path, fasta.path)
+    if files and not any(file.contigs & known.keys() for file in files):
+        message = f"No row of {files[0].path.name} lies on a contig of {fasta.path.name}, so it is not used"
+        notices.append(Notice("hotspots_unused" if counts else "population_unused", f"{message}. Check its genome"))
         return ()
     return files
 

@@ -12,12 +12,15 @@ from somatin import __version__
 from somatin.data import Depth, Sites
 from somatin.errors import UsageError
 from somatin.formats.counts.depth import write_depth
+from somatin.formats.counts.findings import Findings
 from somatin.formats.counts.shards import shard_line
 from somatin.formats.counts.sites import write_sites
 from somatin.formats.output import Outputs
+from somatin.formats.reference.population import OneOrMorePaths
 from somatin.pileup.engine import Engine
 from somatin.pileup.forced import read_forced
 from somatin.pileup.inputs import open_inputs
+from somatin.pileup.notices import conclude, warn
 from somatin.pileup.options import MAX_DEPTH, MIN_ALLELE_FRACTION, MIN_BASE_QUALITY, MIN_MAPPING_QUALITY, Limits
 from somatin.pileup.plan import plan_tasks
 
@@ -44,9 +47,10 @@ def check_inputs(
     intervals: Path | None = None,
     region: str | None = None,
     population: Sequence[Path] = (),
-    hotspots: Path | None = None,
+    hotspots: OneOrMorePaths | None = None,
     panel: Path | None = None,
     force_sites: Sequence[Path] = (),
+    merge_samples: bool = False,
 ) -> None:
     """Raise the InputError that `pileup` would raise before its long work. Writes nothing."""
     with open_inputs(
@@ -59,8 +63,11 @@ def check_inputs(
         population=population,
         hotspots=hotspots,
         panel=panel,
+        merge_samples=merge_samples,
     ) as inputs:
-        read_forced(force_sites, inputs.fasta)
+        notices = list(inputs.notices)
+        read_forced(force_sites, inputs.fasta, notices)
+    warn(notices)
 
 
 def pileup(
@@ -74,9 +81,10 @@ def pileup(
     region: str | None = None,
     shard: tuple[int, int] | None = None,
     population: Sequence[Path] = (),
-    hotspots: Path | None = None,
+    hotspots: OneOrMorePaths | None = None,
     panel: Path | None = None,
     force_sites: Sequence[Path] = (),
+    merge_samples: bool = False,
     threads: int = 1,
     min_base_quality: int = MIN_BASE_QUALITY,
     min_mapping_quality: int = MIN_MAPPING_QUALITY,
@@ -89,6 +97,8 @@ def pileup(
 
     Sites are also counted at the covered common SNPs of `population`, and at every variant in `force_sites`.
     `shard=(i, n)` does the ith of n parts, from 1, which `gather` joins. `progress` is called with the share done.
+    `hotspots` is one file or several. A file whose read groups name several samples is refused, unless
+    `merge_samples` says that they are one. Warnings are logged, and kept in the header of the sites.
     """
     if shard is not None and not 1 <= shard[0] <= shard[1]:
         raise UsageError(f"there is no shard {shard[0]} of {shard[1]}. Count them from 1")
@@ -105,16 +115,20 @@ def pileup(
         population=population,
         hotspots=hotspots,
         panel=panel,
+        merge_samples=merge_samples,
     ) as inputs:
         if common_frequency is None:
             common_frequency = COMMON_FREQUENCY_IN_GENOMES if inputs.layout.territory > GENOME else COMMON_FREQUENCY
-        forced = read_forced(force_sites, inputs.fasta)
+        notices = list(inputs.notices)
+        forced = read_forced(force_sites, inputs.fasta, notices)
+        warn(notices)
+        findings = Findings(tuple(notices))
         positions = {contig: np.array([allele[0] for allele in alleles]) for contig, alleles in forced.items()}
         tasks = plan_tasks(inputs, positions, shard, threads)
         results = Engine(inputs, limits, forced, common_frequency).run(tasks, threads, progress)
 
         def chunks() -> Iterator[Sites]:
-            nonlocal n_sites
+            nonlocal n_sites, findings
             for counted in results:
                 sites, depth = counted.sites, counted.depth
                 if inputs.panel is not None:
@@ -122,7 +136,10 @@ def pileup(
                     depth = replace(depth, control=inputs.panel.depth_at(depth.spans))
                 depths.append(depth)
                 n_sites += len(sites)
+                findings += Findings(tallies=counted.tallies)
                 yield sites
+            if shard is None and region is None:
+                findings = conclude(findings, inputs.names)
 
         settings = (
             f"min_base_quality={min_base_quality} min_mapping_quality={min_mapping_quality} max_depth={max_depth} "
@@ -137,15 +154,11 @@ def pileup(
                 contig_lengths=inputs.fasta.lengths,
                 has_population=bool(inputs.population),
                 extra_header=header if shard is None else [*header, shard_line(*shard)],
+                findings=lambda: findings,
             )
             write_depth(outputs.path("depth.tsv.gz"), depths, samples=inputs.names)
     n_rows = sum(len(depth.spans) for depth in depths)
     kind = "bins" if intervals is None else "targets"
     log.info("Counted %s at %s sites, and depth in %s %s", ", ".join(inputs.names), f"{n_sites:,}", f"{n_rows:,}", kind)
-    if shard is None and region is None:
-        for number, sample in enumerate(inputs.samples):
-            if not any(depth.depth[:, number].any() for depth in depths):
-                log.warning(
-                    "%s: no usable read lies in the %s. Check the file and the intervals", sample.file.path, kind
-                )
+    warn(notice for notice in findings.notices if notice not in notices)
     return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), inputs.names)

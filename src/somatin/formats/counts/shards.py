@@ -1,12 +1,13 @@
 """Joins the files of a pileup's shards or regions line by line, so that the result is the unsharded one."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, pairwise, takewhile
 from pathlib import Path
 
 from somatin.errors import InputError
+from somatin.formats.counts.findings import Findings, is_finding
 from somatin.formats.text import create_text, read_lines
 from somatin.formats.vcf import open_vcf, write_vcf
 
@@ -20,8 +21,9 @@ def shard_line(number: int, total: int) -> str:
 @dataclass(frozen=True)
 class _Part:
     path: Path
-    header: tuple[str, ...]
+    header: tuple[str, ...]  # the lines that all parts share
     shard: tuple[int, int] | None
+    findings: Findings
 
     @classmethod
     def read(cls, path: Path, kind: str) -> "_Part":
@@ -29,7 +31,8 @@ class _Part:
         if f"##somatin_format={kind}/1" not in lines:
             raise InputError(f"is not a {kind} file of somatin pileup. Check the order of the arguments", path)
         shards = [(int(match[1]), int(match[2])) for line in lines if (match := _SHARD.fullmatch(line))]
-        return cls(path, tuple(line for line in lines if not _SHARD.fullmatch(line)), shards[0] if shards else None)
+        shared = tuple(line for line in lines if not _SHARD.fullmatch(line) and not is_finding(line))
+        return cls(path, shared, shards[0] if shards else None, Findings.read(lines, path))
 
     def rows(self, ranks: Mapping[str, int]) -> Iterator[tuple[tuple[int, int], str]]:
         """Each row's place on the genome, and its text."""
@@ -41,8 +44,17 @@ class _Part:
                 raise InputError("is not a row that pileup wrote. Run this shard again", self.path, number) from error
 
 
-def join_shards(sites: Sequence[Path], depth: Sequence[Path], sites_out: Path, depth_out: Path) -> tuple[str, ...]:
-    """Join files given in any order, and return the samples' names."""
+def join_shards(
+    sites: Sequence[Path],
+    depth: Sequence[Path],
+    sites_out: Path,
+    depth_out: Path,
+    conclude: Callable[[Findings, Sequence[str]], Findings] | None = None,
+) -> tuple[str, ...]:
+    """Join files given in any order, and return the samples' names.
+
+    `conclude` gets the parts' findings together and the samples' names, and returns the findings to write.
+    """
     site_parts, depth_parts = (
         [_Part.read(path, "sites") for path in sites],
         [_Part.read(path, "depth") for path in depth],
@@ -58,7 +70,10 @@ def join_shards(sites: Sequence[Path], depth: Sequence[Path], sites_out: Path, d
             raise InputError("is given twice. Give each shard once", first)
     first_sites = open_vcf(sites[0])
     ranks = {name: rank for rank, name in enumerate(first_sites.contig_lengths)}
-    write_vcf(sites_out, site_parts[0].header, _in_order(site_parts, ranks))
+    findings = sum((part.findings for part in site_parts), Findings())
+    if conclude is not None:
+        findings = conclude(findings, first_sites.samples)
+    write_vcf(sites_out, site_parts[0].header, _in_order(site_parts, ranks), late_lines=findings.header_lines)
     with create_text(depth_out) as stream:
         stream.writelines(f"{line}\n" for line in depth_parts[0].header)
         stream.writelines(f"{line}\n" for line in _in_order(depth_parts, ranks))

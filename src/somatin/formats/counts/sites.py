@@ -1,6 +1,6 @@
 """The sites VCF: allele counts of a patient's samples. Only FORMAT/AD is needed, so other tools' files serve."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from somatin.data import ControlQuality, ReadQuality, Sites
 from somatin.errors import InputError
 from somatin.formats import vcf
 from somatin.formats.columns import AlleleCodes, ContigCodes, Growing, sorting_order
+from somatin.formats.counts.findings import Findings
 from somatin.genome import Floats, Ints, Loci
 
 FORMAT_LINE = "##somatin_format=sites/1"
@@ -91,6 +92,7 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
         quality=ReadQuality(**{name: arrays.pop(name, order) for name in _QUALITY}) if quality else None,
         control=ControlQuality(**{name: arrays.pop(name, order) for name in _CONTROL}) if control else None,
         contig_lengths=source.contig_lengths,
+        notices=Findings.read(source.header, path).notices,
     )
 
 
@@ -131,8 +133,12 @@ def write_sites(
     contig_lengths: Mapping[str, int],
     has_population: bool,
     extra_header: Sequence[str] = (),
+    findings: Callable[[], Findings] | None = None,
 ) -> None:
-    """Write sorted chunks as a bgzipped, indexed VCF, one at a time. The first chunk decides which fields there are."""
+    """Write sorted chunks as a bgzipped, indexed VCF, one at a time. The first chunk decides which fields there are.
+
+    `findings` is asked after the last chunk. Without it, the header gets the first chunk's notices.
+    """
     pending = iter(chunks)
     first = next(pending, None)
     header = ["##fileformat=VCFv4.2", FORMAT_LINE, *extra_header]
@@ -151,7 +157,9 @@ def write_sites(
         for start in range(0, len(chunk), _WRITE_ROWS)
         for record in _records(chunk.take(slice(start, start + _WRITE_ROWS)), has_population)
     )
-    vcf.write_vcf(path, [*header, vcf.column_line(samples)], records)
+    known = Findings(() if first is None else first.notices)
+    header.append(vcf.column_line(samples))
+    vcf.write_vcf(path, header, records, late_lines=lambda: (findings() if findings else known).header_lines())
 
 
 def _records(sites: Sites, has_population: bool) -> Iterator[str]:

@@ -9,17 +9,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import pysam
+from numpy.typing import NDArray
 
 from somatin.errors import InputError
 from somatin.formats.text import first_bytes, read_lines
-from somatin.genome import contig_key
+from somatin.genome import Ints, contig_key
 
 _CRAM_ENDS = (
     b"\x05\xbd\xd9\x4f\x00\x01\x00\x06\x06\x01\x00\x01\x00\x01\x00\xee\x63\x01\x4b",
     b"\x01\x00\x01\x00\x01\x00",
 )
 _CRAM_OPTIONS = [b"required_fields=0x6ff", b"decode_md=0"]  # every field but the template length and the tags
+_NEAR = 10_000  # bases; reading through a shorter gap is quicker than seeking over it
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,21 @@ class Fasta:
 
     def open(self) -> pysam.FastaFile:
         return pysam.FastaFile(str(self.indexed))
+
+    def bases_at(self, contig: str, positions: Ints) -> NDArray[np.str_]:
+        """The base, in upper case, at each of the sorted positions (from 0) of a contig."""
+        found = [np.zeros(0, dtype="S1")]
+        if len(positions):
+            try:
+                with self.open() as reference:
+                    for run in np.split(positions, np.flatnonzero(np.diff(positions) > _NEAR) + 1):
+                        text = reference.fetch(contig, int(run[0]), int(run[-1]) + 1).upper().encode()
+                        found.append(np.frombuffer(text, dtype="S1")[run - run[0]])
+            except (OSError, ValueError, IndexError) as error:
+                raise InputError(
+                    f"{contig} cannot be read. Check it, and run samtools faidx again", self.path
+                ) from error
+        return np.concatenate(found).astype(np.str_)
 
 
 @contextmanager

@@ -1,3 +1,4 @@
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,11 @@ from numpy.typing import NDArray
 from somatin.genome import Ints, Strings
 
 ALLELE: np.dtype[Any]
+
+class Screen(IntEnum):
+    ANY = 0
+    GENOME = 1
+    TARGETED = 2
 
 class RowParser:
     def __init__(self, *, counts: bool) -> None: ...

@@ -5,7 +5,7 @@ An allele is one 64-bit id: its position from 1 in the high half, and its bases 
 are kept, and anything longer is hashed. Bases that REF and ALT share as padding are trimmed first.
 """
 
-from libc.math cimport NAN, isfinite
+from libc.math cimport NAN, fmax, fmin, isfinite
 from libc.stdlib cimport strtod, strtoll
 from libc.string cimport strchr, strcspn, strlen, strncmp
 from pysam.libctabix cimport TabixFile
@@ -16,12 +16,18 @@ cdef enum:
     INDEX_TILE = 16384  # a query decodes from the start of such a tile, so spans that are nearer share one
     UPPER_CASE = 0xDF
 
+cpdef enum Screen:  # which of COSMIC's two sets of tumors a count is of
+    ANY = 0
+    GENOME = 1
+    TARGETED = 2
+
 cdef packed struct Allele:
     uint64_t id
     double value
     uint8_t passed
+    uint8_t screen
 
-ALLELE = np.dtype([("id", np.uint64), ("value", np.float64), ("passed", np.bool_)])
+ALLELE = np.dtype([("id", np.uint64), ("value", np.float64), ("passed", np.bool_), ("screen", np.uint8)])
 
 
 cdef uint64_t allele_id(int64_t pos, const char *ref, size_t n_ref, const char *alt, size_t n_alt) noexcept nogil:
@@ -59,9 +65,45 @@ cdef double next_number(const char **cursor) noexcept nogil:
     cdef double number = strtod(cursor[0], &end)
     if end == cursor[0]:
         number = NAN
-    end += strcspn(end, ",;\t")
+    end += strcspn(end, ",;|\t")
     cursor[0] = end + 1 if end[0] == b"," else NULL
     return number
+
+
+cdef inline bint starts_with(const char *text, const char *start) noexcept nogil:
+    return strncmp(text, start, strlen(start)) == 0
+
+
+cdef double dbsnp_frequency(const char *study, int allele) noexcept nogil:
+    """An allele's frequency from dbSNP's FREQ, which is `study:ref,alt,alt|study:...`. The first ALT is 1.
+
+    It is the highest that a large, worldwide study gives. Failing that it is the lowest of the other studies, where
+    one carrier can make a rare allele look common. Two of them give 0.5 for an allele that one person has.
+    """
+    cdef double large = NAN, small = NAN, value = NAN
+    cdef const char *numbers
+    cdef int i
+    while True:
+        numbers = study + strcspn(study, ":|;\t")
+        if numbers[0] != b":":  # another tool's field of this name
+            return NAN
+        numbers += 1
+        for i in range(allele + 1):
+            value = next_number(&numbers)
+        if (
+            starts_with(study, "GnomAD")
+            or starts_with(study, "TOPMED:")
+            or starts_with(study, "1000Genomes")
+            or starts_with(study, "ExAC:")
+            or starts_with(study, "dbGaP_PopFreq:")
+        ):
+            large = fmax(large, value)
+        elif value > 0 and not starts_with(study, "SGDP_PRJ:") and not starts_with(study, "Siberian:"):
+            small = fmin(small, value)
+        study += strcspn(study, "|;\t")
+        if study[0] != b"|":
+            return large if large > 0 else fmax(small, 0)
+        study += 1
 
 
 cdef class RowParser:
@@ -101,29 +143,52 @@ cdef class RowParser:
                 raise ValueError("a row's POS is not a position")
         pos = <int64_t>spelt_out
 
+        cdef const char *info = column[7]
         cdef const char *values
-        cdef const char *total
-        cdef double divisor = 1, value = 1
+        cdef const char *second = NULL
+        cdef const char *studies = NULL
+        cdef double divisor = 1, value = 1, added = 0
+        cdef Screen screen = ANY
         if self.counts:
-            values = info_value(column[7], "CNT=")
+            values = info_value(info, "CNT=")
             if values == NULL:
-                values = info_value(column[7], "GENOME_SCREEN_SAMPLE_COUNT=")
-            if values == NULL:
-                values = info_value(column[7], "SAMPLE_COUNT=")
+                values = info_value(info, "GENOME_SCREEN_SAMPLE_COUNT=")
+                second = info_value(info, "TARGETED_SCREEN_SAMPLE_COUNT=")
+                if values != NULL and second != NULL:
+                    added = fmax(next_number(&second), 0)
+                elif values != NULL:
+                    screen = GENOME
+                elif second != NULL:
+                    values, screen = second, TARGETED
+                else:
+                    values = info_value(info, "SAMPLE_COUNT=")
         else:
-            values = info_value(column[7], "AF=")
+            values = info_value(info, "AF=")
             if values == NULL:
-                values, total = info_value(column[7], "AC="), info_value(column[7], "AN=")
-                divisor = next_number(&total)
+                values = info_value(info, "AF_joint=")
+            if values == NULL:
+                values, second = info_value(info, "AC="), info_value(info, "AN=")
+                if values == NULL:
+                    values, second = info_value(info, "AC_joint="), info_value(info, "AN_joint=")
+                if values != NULL:
+                    divisor = next_number(&second)
+            if values == NULL:
+                studies = info_value(info, "FREQ=")
+                values = info_value(info, "CAF=")  # of dbSNP up to build 151
+                next_number(&values)  # the reference allele's
 
         cdef bint passed = column[6][0] == b"." or strncmp(column[6], "PASS\t", 5) == 0
         cdef const char *alt = column[4]
         cdef size_t n_alt
         cdef Allele *allele
+        cdef int number = 0
         while alt < column[5]:
             n_alt = strcspn(alt, ",\t")
-            if values != NULL or not self.counts:  # one count serves all of a row's alleles
-                value = next_number(&values) / divisor
+            number += 1
+            if studies != NULL:
+                value = dbsnp_frequency(studies, number)
+            elif values != NULL or not self.counts:  # one count serves all of a row's alleles
+                value = next_number(&values) / divisor + added
             if not isfinite(value):
                 value = 1 if self.counts else NAN
             if value < 0 or (value > 1 and not self.counts):
@@ -131,7 +196,7 @@ cdef class RowParser:
                     raise ValueError(f"the row at position {pos} has an impossible value, {value:g}")
             allele = <Allele *>extend(&self.alleles, sizeof(Allele))
             allele.id = allele_id(pos, column[3], column[4] - column[3] - 1, alt, n_alt)
-            allele.value, allele.passed = value, passed
+            allele.value, allele.passed, allele.screen = value, passed, screen
             alt += n_alt + 1
         return 0
 

@@ -1,5 +1,6 @@
 """Refusing inputs that were made on different genome builds."""
 
+import re
 from collections.abc import Mapping
 from itertools import permutations
 from pathlib import Path
@@ -17,6 +18,14 @@ _REMEDY = "They come from different genome builds. Use one build for all inputs"
 _COMPARED_LOCI = 200_000
 # Two builds agree on a quarter of the bases by chance, and one build on all but a few patched ones.
 _MIN_DISAGREEING, _MIN_DISAGREEING_SHARE = 3, 0.25
+_REFSEQ = {f"NC_{number:06}": str(name) for number, name in enumerate([*range(1, 23), "X", "Y"], 1)} | {
+    "NC_012920": "MT"
+}
+
+
+def chromosome_key(name: str) -> str:
+    """`contig_key`, which also knows RefSeq's names of the human chromosomes: dbSNP's `NC_000023.11` is `X`."""
+    return _REFSEQ.get(re.sub(r"\.\d+$", "", name)) or contig_key(name)
 
 
 def check_same_build(inputs: Mapping[Any, Placed | None]) -> None:

@@ -1,5 +1,6 @@
 """Population frequencies and hotspot counts. An indexed VCF or BCF is read by region; any other file is read once."""
 
+import os
 import sys
 import threading
 from collections import defaultdict
@@ -14,13 +15,13 @@ import numpy as np
 import pysam
 from numpy.typing import NDArray
 
-from somatin.errors import InputError
+from somatin.errors import InputError, Notice
 from somatin.formats import vcf
-from somatin.formats.reference._population import ALLELE, RowParser, allele_ids
-from somatin.formats.reference.builds import check_same_build
+from somatin.formats.reference._population import ALLELE, RowParser, Screen, allele_ids
+from somatin.formats.reference.builds import check_same_build, chromosome_key
 from somatin.formats.tables import CHROM, has_columns, open_table
 from somatin.formats.text import MAX_BYTES, MEGABYTE, first_bytes
-from somatin.genome import Bools, Floats, Ints, Loci, Strings, contig_key
+from somatin.genome import Bools, Floats, Ints, Loci, Strings
 
 MAX_UNINDEXED_BYTES = 500 * MEGABYTE
 DETIN_COHORT = 10_000  # deTiN's table gives a share of tumors, which is read as a count out of this many
@@ -30,6 +31,9 @@ _LETTERS = np.array([chr(code) for code in range(256)], dtype=object)
 _IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
 _HIGH = np.uint64(32)
 _FIRST_ROWS = 300
+_NAMED_CONTIGS = 23  # enough for all that a human population can lack
+
+OneOrMorePaths = Path | Sequence[Path]
 
 
 @dataclass(frozen=True)
@@ -42,13 +46,20 @@ class Alleles:
 
     @classmethod
     def collect(cls, parts: Iterable[NDArray[Any]]) -> "Alleles":
-        """From a parser's rows. An allele that is listed twice keeps its highest value."""
+        """From a parser's rows. An allele that is listed twice keeps its highest value.
+
+        COSMIC's genome-wide and targeted screens are of different tumors, so their two counts are added.
+        """
         rows = np.concatenate([np.empty(0, ALLELE), *parts])
         rows = rows[rows["value"] > 0]
         rows = rows[np.argsort(rows["id"], kind="stable")]
         ids = np.ascontiguousarray(rows["id"])
         first = np.flatnonzero(np.append(True, ids[1:] != ids[:-1])[: len(ids)])
-        return cls(ids[first], np.maximum.reduceat(rows["value"], first), np.maximum.reduceat(rows["passed"], first))
+        values = np.maximum.reduceat(rows["value"], first)
+        if rows["screen"].any():
+            by_screen = (rows["value"] * (rows["screen"] == screen) for screen in (Screen.GENOME, Screen.TARGETED))
+            values = np.maximum(values, sum(np.maximum.reduceat(counts, first) for counts in by_screen))
+        return cls(ids[first], values, np.maximum.reduceat(rows["passed"], first))
 
     @property
     def pos(self) -> Ints:
@@ -73,7 +84,7 @@ class Alleles:
         found = np.zeros(len(pos))
         for ids in (exact >> _HIGH << _HIGH, exact):
             rows = np.minimum(np.searchsorted(self.ids, ids), len(self.ids) - 1)
-            found = np.where(self.ids[rows] == ids, self.values[rows], found)
+            found = np.maximum(found, np.where(self.ids[rows] == ids, self.values[rows], 0))
         return found
 
     def reference_agreement(self, pos: Ints, ref: Strings) -> Bools:
@@ -109,12 +120,12 @@ class AlleleFile:
             return
         handle = self._handle()
         names = handle.contigs if isinstance(handle, pysam.TabixFile) else handle.index
-        self._names = {contig_key(name): name for name in map(str, names or ())}
+        self._names = {chromosome_key(name): name for name in map(str, names or ())}
         self._set_first_rows({key: self._peek(name) for key, name in islice(self._names.items(), 1)})
 
     @property
     def contigs(self) -> set[str]:
-        """The contigs that have rows, through `contig_key`."""
+        """The contigs that have rows, through `chromosome_key`."""
         return {*self._names, *self._loaded}
 
     def require_agreement(self, agrees: Bools) -> None:
@@ -126,7 +137,7 @@ class AlleleFile:
 
     def rows(self, contig: str, starts: Ints, ends: Ints) -> NDArray[Any]:
         """The alleles that lie in sorted, disjoint spans (from 0), and perhaps others nearby."""
-        key = contig_key(contig)
+        key = chromosome_key(contig)
         if key in self._loaded and len(starts):
             rows = self._loaded[key]
             first, last = np.searchsorted(rows["id"], np.array([starts[0], ends[-1] + 1], dtype=np.uint64) << _HIGH)
@@ -196,24 +207,26 @@ class AlleleFile:
 
     def _set_first_rows(self, contigs: Mapping[str, NDArray[Any]]) -> None:
         if contigs and not any(np.isfinite(rows["value"]).any() for rows in contigs.values()):
-            raise InputError("has no INFO/AF, nor AC and AN. Give a VCF with frequencies, such as gnomAD", self.path)
+            message = "has no INFO/AF, AF_joint, FREQ or CAF, nor AC and AN"
+            raise InputError(f"{message}. Give a VCF with frequencies, such as gnomAD", self.path)
         self.first_alleles = {name: Alleles.collect([rows[:_FIRST_ROWS]]) for name, rows in islice(contigs.items(), 3)}
 
     def _load_vcf(self, source: vcf.Vcf) -> None:
         parts = defaultdict(list)
         for records in source.chunks():
             for contig, rows in self._parse(records).items():
-                parts[contig_key(contig)].append(rows)
+                parts[chromosome_key(contig)].append(rows)
         self._store({contig: np.concatenate(rows) for contig, rows in parts.items()})
         self._set_first_rows(self._loaded)
 
     def _load_table(self) -> None:
         wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
         cells = open_table(self.path, has_columns(CHROM, _POSITION), wanted).read()
-        rows = np.ones(len(cells), ALLELE)
+        rows = np.zeros(len(cells), ALLELE)
+        rows["passed"] = True
         rows["id"] = cells.column(*_POSITION).positions().astype(np.uint64) << _HIGH
         rows["value"] = np.fmax(1, DETIN_COHORT * cells.column("Probability").numbers(0, 1))
-        keys = np.array([contig_key(name) for name in cells.column(*CHROM).text()], dtype=object)
+        keys = np.array([chromosome_key(name) for name in cells.column(*CHROM).text()], dtype=object)
         self._store({key: rows[keys == key] for key in set(keys)})
 
     def _store(self, contigs: Mapping[str, NDArray[Any]]) -> None:
@@ -225,21 +238,51 @@ def fetch_alleles(files: Sequence[AlleleFile], contig: str, starts: Ints, ends: 
     return Alleles.collect(file.rows(contig, starts, ends) for file in files)
 
 
-def _lookup(path: Path, loci: Loci, contig_lengths: Mapping[str, int] | None, *, counts: bool) -> Floats:
-    values = np.zeros(len(loci))
-    agreement = [np.zeros(0, dtype=bool)]
+def as_paths(paths: OneOrMorePaths | None) -> list[Path]:
+    """An argument that names no file, one or several, as a list."""
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths or ()]
+
+
+def missing_contigs(population: Sequence[Path | AlleleFile], contigs: Iterable[str]) -> list[str]:
+    """Those of `contigs` on which no population file has a row; none if there is no file.
+
+    Only numbered chromosomes and X count, because whole releases of gnomAD lack Y, MT and the unplaced contigs.
+    """
     with vcf.quiet_htslib():
-        file = AlleleFile(path, counts=counts)
-        check_same_build({path: file.contig_lengths, "the other inputs": contig_lengths})
+        files = (file if isinstance(file, AlleleFile) else AlleleFile(file, counts=False) for file in population)
+        present = {key for file in files for key in file.contigs}
+    keys = {name: chromosome_key(name) for name in contigs} if population else {}
+    return [name for name, key in keys.items() if (key.isdecimal() or key == "X") and key not in present]
+
+
+def incomplete_population(missing: Sequence[str]) -> list[Notice]:
+    """The warning for what `missing_contigs` found, if it found anything."""
+    names = ", ".join(missing[:_NAMED_CONTIGS]) + (", ..." if len(missing) > _NAMED_CONTIGS else "")
+    message = f"The population has no rows on {names}, so inherited variants there cannot be told by their frequency"
+    return [Notice("population_incomplete", f"{message}. Give --population once for each chromosome's file")] * bool(
+        missing
+    )
+
+
+def _lookup(paths: Sequence[Path], loci: Loci, contig_lengths: Mapping[str, int] | None, *, counts: bool) -> Floats:
+    values = np.zeros(len(loci))
+    with vcf.quiet_htslib():
+        files = [AlleleFile(path, counts=counts) for path in paths]
+        agreement = {file: [np.zeros(0, dtype=bool)] for file in files}
+        for file in files:
+            check_same_build({file.path: file.contig_lengths, "the other inputs": contig_lengths})
         for contig, rows in loci.by_contig():
             pos, ref, alt = loci.pos[rows], loci.ref[rows], loci.alt[rows]
             trimmed = (allele_ids(pos, ref, alt) >> _HIGH).astype(np.int64)
             ends = np.unique(np.append(pos, trimmed))
-            alleles = fetch_alleles([file], contig, np.maximum(ends - 1, 0), ends)
-            values[rows] = alleles.lookup(pos, ref, alt)
+            found = {file: file.rows(contig, np.maximum(ends - 1, 0), ends) for file in files}
+            values[rows] = Alleles.collect(found.values()).lookup(pos, ref, alt)
             known = np.array([text[:1].upper() in ("A", "C", "G", "T") for text in ref], dtype=bool)
-            agreement.append(alleles.reference_agreement(pos[known], ref[known]))
-    file.require_agreement(np.concatenate(agreement))
+            for file, part in found.items():
+                if len(part):
+                    agreement[file].append(Alleles.collect([part]).reference_agreement(pos[known], ref[known]))
+    for file, agrees in agreement.items():
+        file.require_agreement(np.concatenate(agrees))
     return values
 
 
@@ -248,10 +291,12 @@ def lookup_frequencies(paths: Sequence[Path], loci: Loci, *, contig_lengths: Map
 
     A file of another genome build is refused, by `contig_lengths` or by its REF bases.
     """
-    found = [_lookup(path, loci, contig_lengths, counts=False) for path in paths]
-    return np.max([np.zeros(len(loci)), *found], axis=0)
+    return _lookup(paths, loci, contig_lengths, counts=False)
 
 
-def lookup_hotspots(path: Path, loci: Loci, *, contig_lengths: Mapping[str, int] | None = None) -> Floats:
-    """How many tumors were seen with each allele; 0 when it is not listed, and 1 when it is listed without a count."""
-    return _lookup(path, loci, contig_lengths, counts=True)
+def lookup_hotspots(path: OneOrMorePaths, loci: Loci, *, contig_lengths: Mapping[str, int] | None = None) -> Floats:
+    """How many tumors were seen with each allele; 0 when it is not listed, and 1 when it is listed without a count.
+
+    `path` is one file or several.
+    """
+    return _lookup(as_paths(path), loci, contig_lengths, counts=True)

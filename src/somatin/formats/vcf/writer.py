@@ -1,16 +1,20 @@
 """Writing a VCF that htslib takes: header lines, escaped text, bgzip and an index."""
 
 import errno
+import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 
 import pysam
 
 from somatin.errors import InputError
+from somatin.formats.text import BGZIP_END
 from somatin.formats.vcf.reader import quiet_htslib
 from somatin.formats.vcf.records import FIXED_COLUMNS, POS
 
@@ -61,33 +65,57 @@ def column_line(samples: Sequence[str]) -> str:
     return "\t".join([*FIXED_COLUMNS, "FORMAT", *names] if names else FIXED_COLUMNS)
 
 
-def write_vcf(path: Path, header_lines: Sequence[str], records: Iterable[str]) -> None:
+def write_vcf(
+    path: Path,
+    header_lines: Sequence[str],
+    records: Iterable[str],
+    *,
+    late_lines: Callable[[], Sequence[str]] | None = None,
+) -> None:
     """Write a bgzipped VCF and its index. The header ends with the `#CHROM` line, and records come sorted.
 
+    `late_lines` gives the header lines that are known only once the last record has been taken.
     The index is `.tbi`, or `.csi` where positions pass the 512 Mb that tabix can address.
     """
+    path = Path(path)
     if not header_lines[0].startswith("##fileformat="):
         header_lines = ["##fileformat=VCFv4.2", *header_lines]
-    Path(path).touch()  # BGZFile does not report a file that it cannot open
     reach = 0
-    pending = iter(records)
+
+    def batches() -> Iterator[Sequence[str]]:
+        nonlocal reach
+        pending = iter(records)
+        while batch := list(islice(pending, _BATCH)):
+            reach = max(reach, *(int(line.split("\t", 2)[POS]) for line in batch))
+            yield batch
+
     with quiet_htslib():
-        stream = pysam.BGZFile(str(path), _FAST_BGZIP, index=None)
-        try:
-            batch = list(header_lines)
-            while batch:
-                with _write_errors(path):
-                    stream.write(("\n".join(batch) + "\n").encode(errors="surrogateescape"))
-                batch = list(islice(pending, _BATCH))
-                reach = max([reach, *(int(line.split("\t", 2)[POS]) for line in batch)])
-        finally:
-            with _write_errors(path):
-                stream.close()
+        if late_lines is None:
+            _write_bgzip(path, chain([header_lines], batches()), path)
+        else:
+            with NamedTemporaryFile(dir=path.parent, prefix=".records-") as body:
+                _write_bgzip(Path(body.name), batches(), path)
+                _write_bgzip(path, [[*header_lines[:-1], *late_lines(), header_lines[-1]]], path)
+                with _write_errors(path), path.open("r+b") as whole:  # bgzip's blocks can be joined as they are
+                    whole.seek(-len(BGZIP_END), os.SEEK_END)
+                    shutil.copyfileobj(body, whole)
         try:
             pysam.tabix_index(str(path), preset="vcf", force=True, csi=reach >= _TABIX_REACH - 10**6)
         except OSError as error:
             message = "could not be indexed. Check that the disk has room and that the input's records are valid"
-            raise InputError(message, Path(path).name) from error
+            raise InputError(message, path.name) from error
+
+
+def _write_bgzip(path: Path, batches: Iterable[Sequence[str]], shown: Path) -> None:
+    path.touch()  # BGZFile does not report a file that it cannot open
+    stream = pysam.BGZFile(str(path), _FAST_BGZIP, index=None)
+    try:
+        for batch in batches:
+            with _write_errors(shown):
+                stream.write(("\n".join(batch) + "\n").encode(errors="surrogateescape"))
+    finally:
+        with _write_errors(shown):
+            stream.close()
 
 
 @contextmanager

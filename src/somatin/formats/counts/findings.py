@@ -1,0 +1,57 @@
+"""What a pileup has to say besides its counts, as lines of the sites' header."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from somatin.errors import InputError, Notice
+
+_WARNING = "##somatin_warning="
+_TALLY = "##somatin_tally="
+_WARNING_TEXT = re.compile(r'<ID=(\w+),Description=(".*")>')
+_TALLY_TEXT = re.compile(r"(\w+):(\d{1,18}(?:,\d{1,18})*)")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Warnings, and the tallies behind those that only a whole pileup can judge.
+
+    A tally has one number, or one for each sample. Every shard counts its own part, so tallies add up.
+    """
+
+    notices: tuple[Notice, ...] = ()
+    tallies: Mapping[str, Sequence[int]] = field(default_factory=dict)
+
+    def __add__(self, other: "Findings") -> "Findings":
+        tallies = dict(self.tallies)
+        for name, counts in other.tallies.items():
+            tallies[name] = [a + b for a, b in zip(tallies.get(name, [0] * len(counts)), counts, strict=True)]
+        return Findings(tuple(dict.fromkeys(self.notices + other.notices)), tallies)
+
+    def header_lines(self) -> list[str]:
+        """In a fixed order, so that the header does not depend on how the work was divided."""
+        # JSON quotes and escapes a string as a VCF header does, and keeps any file name on one line of ASCII.
+        warnings = {f"{_WARNING}<ID={notice.code},Description={json.dumps(notice.message)}>" for notice in self.notices}
+        tallies = [f"{_TALLY}{name}:{','.join(map(str, counts))}" for name, counts in self.tallies.items()]
+        return sorted(warnings) + sorted(tallies)
+
+    @classmethod
+    def read(cls, header: Iterable[str], path: Path) -> "Findings":
+        notices, tallies = [], {}
+        for number, line in enumerate(header, 1):
+            try:
+                if line.startswith(_WARNING):
+                    ((code, message),) = _WARNING_TEXT.findall(line)
+                    notices.append(Notice(code, json.loads(message)))
+                elif line.startswith(_TALLY):
+                    ((name, counts),) = _TALLY_TEXT.findall(line)
+                    tallies[name] = [int(count) for count in counts.split(",")]
+            except ValueError as error:
+                raise InputError("is not as pileup wrote it. Remove it, or run pileup again", path, number) from error
+        return cls(tuple(dict.fromkeys(notices)), tallies)
+
+
+def is_finding(line: str) -> bool:
+    return line.startswith((_WARNING, _TALLY))
