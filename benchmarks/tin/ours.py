@@ -13,7 +13,8 @@ from somatin.formats.segments import read_segments
 from somatin.genome import Floats, Loci
 from somatin.model.segmentation import find_segments
 from somatin.simulate import Patient, variant_keys, write_caller_files
-from somatin.tin import CallSet, Pair, TinOptions, analyse_pair, tables
+from somatin.tin import CallSet, Pair, TinOptions, analyse_pair
+from somatin.tin.summarise import summarise
 
 
 def population_frequencies(patient: Patient, loci: Loci) -> Floats:
@@ -56,11 +57,11 @@ def build_pair(patient: Patient, route: str) -> Pair:
 def run_ours(pair: Pair) -> Answer:
     """With our own sites, the mutations that the caller did not write count as rescued."""
     analysis = analyse_pair(pair)
-    summary = tables.summary(analysis, tables.candidate_table(analysis, ["calls"]), TinOptions().resolution, None, None)
+    summary = summarise(analysis, TinOptions().resolution, None, None)
     called = analysis.calls[0]
     rescued = variant_keys(called.candidates.loci.take(called.verdicts.outcome == "rescued"))
     if analysis.own is not None:
         found = (analysis.own.verdicts.outcome == "kept") & (analysis.own.candidates.normal_alt > 0)
         rescued += variant_keys(analysis.own.candidates.loci.take(found))
-    fields = (summary[name] for name in ("expected_false_rescues", "pattern"))
-    return Answer(summary["status"], summary["tin"], tuple(summary["ci"]), rescued, *fields)
+    interval = summary.ci or (0, 1)
+    return Answer(summary.status, summary.tin, interval, rescued, summary.expected_false_rescues, summary.pattern)

@@ -1,5 +1,6 @@
 """Columns of places on a genome. `chr1` and `1` are the same contig wherever two sets meet."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -13,6 +14,12 @@ Bools = NDArray[np.bool_]
 Strings = NDArray[np.object_]
 
 _POSITION_BITS = 40
+_NUMBERED = re.compile(r"\d{1,2}[LRab]?")
+# How the common references name their viruses, decoys, patches, alternative loci and unplaced scaffolds.
+_EXTRA = re.compile(
+    r"(EBV|NC_007605|hs37d5|Un_|Un$|HLA-|HPV|HBV|HCV|HIV|HTLV|KSHV|CMV|MCV|SV40|(GL|KI|KN|JH)\d{6}|N[TW]_\d)"
+    r"|.*_(random|alt|decoy|fix|hap\d)$"
+)
 
 
 def contig_key(name: str) -> str:
@@ -63,8 +70,19 @@ class OnContigs(Rows):
         return np.array([contig_key(name) in wanted for name in self.contigs], dtype=bool)[self.contig]
 
     @property
+    def chromosomal(self) -> Bools:
+        """Which rows lie on a chromosome, and not on a virus, a decoy or an unplaced contig.
+
+        Where the chromosomes are numbered, any contig of another name is taken for one of those.
+        """
+        keys = [contig_key(name) for name in self.contigs]
+        numbered = [bool(_NUMBERED.fullmatch(key)) for key in keys]
+        ordinary = numbered if any(numbered) else [not _EXTRA.match(key) for key in keys]
+        return np.array(ordinary, dtype=bool)[self.contig] | self.on("X", "Y", "MT")
+
+    @property
     def autosomal(self) -> Bools:
-        return ~self.on("X", "Y", "MT")
+        return self.chromosomal & ~self.on("X", "Y", "MT")
 
     def by_contig(self) -> Iterator[tuple[str, Ints]]:
         """Each contig that has rows, with their indices in table order."""
@@ -89,8 +107,13 @@ class Loci(OnContigs):
     alt: Strings
 
     @property
+    def length_change(self) -> Ints:
+        """Bases inserted; negative for a deletion."""
+        return np.fromiter(map(len, self.alt), int, len(self)) - np.fromiter(map(len, self.ref), int, len(self))
+
+    @property
     def is_indel(self) -> Bools:
-        return np.fromiter(map(len, self.ref), int, len(self)) != np.fromiter(map(len, self.alt), int, len(self))
+        return self.length_change != 0
 
     def find(self, other: "Loci", *, alleles: bool = True) -> Ints:
         """For each row of `other`, the first row here at that place (and with those alleles), or -1."""
@@ -112,6 +135,18 @@ class Loci(OnContigs):
             found[pending[same]] = rows[same]
             pending, slot = pending[~same], slot[~same] + 1
         return found
+
+
+def join_loci(parts: Sequence[Loci]) -> Loci:
+    """The rows of every part, in order. A contig keeps the first spelling of its name."""
+    names: dict[str, str] = {}
+    for part in parts:
+        for name in part.contigs:
+            names.setdefault(contig_key(name), name)
+    rank = {key: index for index, key in enumerate(names)}
+    contig = [np.array([rank[contig_key(name)] for name in part.contigs], dtype=int)[part.contig] for part in parts]
+    columns = (np.concatenate([getattr(part, name) for part in parts]) for name in ("pos", "ref", "alt"))
+    return Loci(tuple(names.values()), np.concatenate(contig), *columns)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from somatin.model.depth import normalise_depth
-from somatin.model.hets import fit_het_noise, select_hets
+from somatin.model.alleles.hets import fit_het_noise, select_hets
 from somatin.model.sex import infer_sex
 from somatin.simulate import SMALL_EXOME, Kind, Sample, Scenario, pair_scenario, simulate_patient
 from tests.segment.builders import draw_hets, make_depth

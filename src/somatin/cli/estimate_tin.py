@@ -17,7 +17,7 @@ _SETTINGS = {
     "min_segment_targets": (count, "targets that a segment needs (default: 10)"),
     "min_segment_hets": (count, "hets that a segment needs (default: 10)"),
     "min_depth": (count, "reads in each sample for a candidate to inform TiN (default: 10)"),
-    "min_tumor_fraction": (fraction, "and its allele fraction in the tumor (default: 0.1)"),
+    "min_tumor_fraction": (fraction, "and its allele fraction in the tumor (default: 0.1, or failing that 20 reads)"),
     "max_population_frequency": (fraction, "never rescue commoner variants, hotspots aside (default: 0.01)"),
     "rescue_threshold": (fraction, "rescue above this probability of being somatic (default: 0.6)"),
     "min_rescue_depth": (count, "reads in the normal for a candidate to be rescued (default: 12)"),
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--tumor-hets", type=Path, metavar="FILE", help="the tumor's allele counts at germline hets")
     files.add_argument("--normal-hets", type=Path, metavar="FILE", help="the normal's, at the same sites")
     files.add_argument("--population", metavar="VCF", help="allele frequencies, such as gnomAD's", **several)
-    files.add_argument("--hotspots", type=Path, metavar="FILE", help="recurrent mutations, such as COSMIC's")
+    files.add_argument("--hotspots", metavar="FILE", help="recurrent mutations, such as COSMIC's", **several)
     add_prefix(parser)
 
     pair = parser.add_argument_group("the pair")
@@ -73,7 +73,7 @@ def main(args: argparse.Namespace) -> None:
         tumor=args.tumor,
         normal=args.normal,
         population=args.population,
-        hotspots=args.hotspots,
+        hotspots=args.hotspots or None,
         tissue=args.tissue,
         sex=args.sex,
         purity=args.purity,

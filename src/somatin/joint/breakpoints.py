@@ -4,8 +4,8 @@ import numpy as np
 
 from somatin.genome import Floats, Ints
 from somatin.joint.copy_number import student
-from somatin.joint.noise import het_likelihood
 from somatin.joint.observations import Observations
+from somatin.model.alleles.noise import het_likelihood
 from somatin.model.counts import normalise
 
 _TARGET_REACH = 250
@@ -20,30 +20,30 @@ def _either_side(region: Ints, left: int, reach: int) -> slice:
     return slice(edge - min(reach, (edge - first + 1) // 2), edge + min(reach, (last - edge) // 2))
 
 
-def other_side(seen: Observations) -> tuple[Ints, Floats]:
+def other_side(observed: Observations) -> tuple[Ints, Floats]:
     """For each site, a neighbouring region and the posterior that the site belongs to it."""
-    regions, coverage, position = seen.regions, seen.coverage, seen.sites.loci.pos
+    regions, coverage, position = observed.regions, observed.coverage, observed.sites.loci.pos
     target_region = regions.locate(coverage.spans)
     middle = (coverage.spans.start + coverage.spans.end) // 2
-    targets, sites = np.lexsort((middle, target_region)), np.lexsort((position, seen.region))
-    hets = sites[seen.is_het[sites]]
-    region_of = {"target": target_region[targets], "site": seen.region[sites], "het": seen.region[hets]}
+    targets, sites = np.lexsort((middle, target_region)), np.lexsort((position, observed.region))
+    hets = sites[observed.is_het[sites]]
+    region_of = {"target": target_region[targets], "site": observed.region[sites], "het": observed.region[hets]}
     precision = np.linalg.inv(coverage.covariance)
-    neighbour, chance = seen.region.copy(), np.zeros(len(position))
+    neighbour, chance = observed.region.copy(), np.zeros(len(position))
 
     for left in np.flatnonzero(np.diff(regions.contig) == 0).tolist():
         both = slice(left, left + 2)
         places, for_right = [], []
-        if len(targets) and seen.depth.n_targets[both].all():
+        if len(targets) and observed.depth.n_targets[both].all():
             near = targets[_either_side(region_of["target"], left, _TARGET_REACH)]
-            misfit = coverage.log_ratio[near] - seen.depth.log_ratio[both, None]
+            misfit = coverage.log_ratio[near] - observed.depth.log_ratio[both, None]
             fits = student(((misfit @ precision) * misfit).sum(axis=2), len(precision))
             places.append(middle[near])
             for_right.append(fits[1] - fits[0])
-        if seen.imbalance.n_hets[both].min() >= 3:
+        if observed.imbalance.n_hets[both].min() >= 3:
             near = hets[_either_side(region_of["het"], left, _HET_REACH)]
-            fractions = 0.5 + seen.imbalance.shift[both, None]
-            fits = np.log(het_likelihood(seen.counts.take(near), fractions, seen.noise) + 1e-4)
+            fractions = 0.5 + observed.imbalance.shift[both, None]
+            fits = np.log(het_likelihood(observed.counts.take(near), fractions, observed.noise) + 1e-4)
             places.append(position[near])
             for_right.append(fits[1] - fits[0])
         if not places:
@@ -55,7 +55,7 @@ def other_side(seen: Observations) -> tuple[Ints, Floats]:
         after_marker = normalise(-_INDEPENDENCE * np.cumsum(gain)[:-1])
         rows = sites[slice(*np.searchsorted(region_of["site"], [left, left + 2]))]
         on_right = np.interp(position[rows], place, np.concatenate([[0], np.cumsum(after_marker)]))
-        is_left = seen.region[rows] == left
+        is_left = observed.region[rows] == left
         crossed = (
             np.where(is_left, on_right, 1 - on_right) * (position[rows] >= place[0]) * (position[rows] <= place[-1])
         )

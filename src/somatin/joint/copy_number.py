@@ -6,17 +6,18 @@ from typing import Self
 import numpy as np
 
 from somatin.genome import Bools, Floats, Rows
-from somatin.joint.imbalance import Imbalance
-from somatin.joint.noise import total
 from somatin.joint.regions import RegionDepth
 from somatin.joint.states import States
+from somatin.model.alleles.imbalance import Imbalance
+from somatin.model.counts import total
 
 TAIL = 5  # degrees of freedom of the Student distribution of a region's misfit
 SHIFT_FLOOR = 0.003  # systematic error of a region's allele fraction
 _STRAY_COPIES = 0.02  # reads that a deleted region still gets
-_NEAR_BALANCE_DOUBT = 0.1  # systematic error of a squared shift, as a share of one het's variance
-_INHERITED_HOMOZYGOSITY = 0.03
-_OFF_MODEL = 0.01
+_NEAR_BALANCE_VARIANCE = 0.1  # systematic error of a squared shift, as a share of one het's variance
+_INHERITED_HOMOZYGOSITY = 0.03  # likelihood of a run of homozygosity, which any state may show
+_OFF_MODEL, _OFF_MODEL_SPREAD = 0.01, 2.5  # prior of a region in no state, and its cost for each thing measured
+_NONLINEARITY = 0.03  # depth is not quite linear in copies
 _DELETED_SHARE = 0.002  # of the genome, for each factor of e against a region with no copies
 
 
@@ -54,7 +55,7 @@ class DepthTerm(Rows):
     def of(cls, depth: RegionDepth, drift: Floats) -> Self:
         """`drift` is the covariance of a whole region's error, which no number of targets averages away."""
         measured = (depth.n_targets > 0) & (len(drift) > 0)
-        stretch = (0.03 * depth.log_ratio[:, :, None]) ** 2 * np.eye(len(drift))  # depth is not quite linear in copies
+        stretch = (_NONLINEARITY * depth.log_ratio[:, :, None]) ** 2 * np.eye(len(drift))
         whitener = _whitener(depth.covariance + drift + stretch)
         log_scale = np.log(np.diagonal(whitener, axis1=1, axis2=2)).sum(axis=1)
         return cls(depth.log_ratio, whitener * measured[:, None, None], log_scale * measured, measured)
@@ -90,8 +91,8 @@ class HetTerm(Rows):
         shift, observed = predicted @ self.whitener, self.shift[:, None]
         length = np.sqrt(total(shift**2))
         observed_size = np.sqrt(self.length**2 + self.n_hets / 2)
-        doubt = np.sqrt(1 + (_NEAR_BALANCE_DOUBT * self.n_hets / (2 * observed_size)) ** 2)
-        size = (np.sqrt(length**2 + self.n_hets / 2) - observed_size) / doubt
+        uncertainty = np.sqrt(1 + (_NEAR_BALANCE_VARIANCE * self.n_hets / (2 * observed_size)) ** 2)
+        size = (np.sqrt(length**2 + self.n_hets / 2) - observed_size) / uncertainty
         scale = 1 / np.sqrt(length * self.length + self.n_hets)
         aligned = np.copysign(length * scale, total(shift * observed))
         return size, shift * (self.length * scale)[..., None] - observed * aligned[..., None]
@@ -126,5 +127,5 @@ def score_states(
     log_joint = student(depth_squares, n_tracks) + hets.log_likelihood(het_squares) + states.log_prior
     log_joint[:, states.copies[:, 0] == 0] -= np.minimum(share / _DELETED_SHARE, 20)[:, None]
     dimensions = depth.measured * min(n_tracks, 2) + hets.measured * min(n_samples, 2)
-    off_model = np.log(_OFF_MODEL) - 2.5 * dimensions
+    off_model = np.log(_OFF_MODEL) - _OFF_MODEL_SPREAD * dimensions
     return StateScores(log_joint + depth.log_scale[:, None], off_model + depth.log_scale, depth_squares, het_squares)

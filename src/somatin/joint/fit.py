@@ -15,34 +15,42 @@ from somatin.joint.copy_number import (
     student,
     student_weight,
 )
-from somatin.joint.imbalance import Imbalance, group_sums
-from somatin.joint.mixture import Candidates, Mixture
-from somatin.joint.noise import Counts, Noise, Residuals, residuals
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import RegionDepth
 from somatin.joint.states import N_HET_HYPOTHESES, Hypotheses, States, allele_fractions, list_states
-from somatin.model.counts import log_sum, normalise, with_bias, with_errors
+from somatin.model.alleles.classes import Variants
+from somatin.model.alleles.imbalance import Imbalance
+from somatin.model.alleles.mixture import Mixture
+from somatin.model.alleles.noise import Counts, Noise, Residuals, residuals
+from somatin.model.counts import log_sum, normalise, sum_by, with_bias, with_errors
 
-TYPICAL_DRIFT = 0.02
+TYPICAL_DRIFT = 0.02  # error of a whole region's log depth ratio
+_LEAST_DRIFT, _PRIOR_REGIONS = 0.005, 3
+_CLONE_VARIANCE = 0.003  # of one clone's mutations about their fraction, in log odds
+_DAMPING, _LARGEST_STEP = 10, 0.1  # keep a fraction that the data do not fix from running off
 _STATES_A_REGION = 4  # that its variants are tried against
 _LEAST_STATE_CHANCE = 0.01
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """All that a fit sees: autosomal regions, and the variants in them that no population has."""
+    """All that a fit sees: autosomal regions, and the variants in them that inform it."""
 
     depth: RegionDepth
     contrast: Floats  # [tracks, samples]
     imbalance: Imbalance
     hets: HetTerm
     share: Floats  # each region's part of the genome
-    candidates: Candidates
+    span: Ints  # and its length
+    candidates: Variants
     set_aside: Floats  # by class, up to the hets: variants too plainly noise or germline to be listed
     mixture: Mixture
-    noise: Noise
     options: JointOptions
     diploid: bool  # too little genome to fit copy number
+
+    @property
+    def noise(self) -> Noise:
+        return self.mixture.assay.noise
 
     def known(self, n_classes: int) -> Floats:
         """`set_aside`, with none in the clones."""
@@ -62,14 +70,14 @@ class Tumor:
 
 
 @dataclass(frozen=True)
-class Pairs:
+class Trials:
     """Each candidate with each likely state of its region."""
 
     site: Ints
     state: Ints
-    found: Residuals  # [pairs, hypotheses]
-    likelihood: Floats  # [pairs, hypotheses]
-    weight: Floats  # [pairs]: the state's posterior over the pair's likelihood under all classes
+    found: Residuals  # [trials, hypotheses]
+    likelihood: Floats  # [trials, hypotheses]
+    weight: Floats  # [trials]: the state's posterior over the trial's likelihood under all classes
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,7 @@ class Fit:
     scores: StateScores
     posterior: Floats  # [regions, states]; what a row lacks of 1 is the chance that no state fits
     hypotheses: Hypotheses
-    pairs: Pairs
+    trials: Trials
     likelihoods: Floats  # [candidates, classes]
 
     @property
@@ -131,16 +139,16 @@ def expect(evidence: Evidence, tumor: Tumor) -> Fit:
 
     among_tried = normalise(np.where(tried, np.take_along_axis(log_joint, likeliest, axis=1), -np.inf))
     weight = among_tried[region, rank] / intensity
-    likelihoods = group_sums(site, len(candidates)) @ (by_class * weight[:, None])
+    likelihoods = sum_by(site, len(candidates), by_class * weight[:, None])
     rate_terms = evidence.mixture.log_rate_terms(tumor.rates, evidence.known(len(tumor.rates)))
-    pairs = Pairs(site, state, found, likelihood, weight * np.minimum(1, 2 * posterior.sum(axis=1))[region])
+    trials = Trials(site, state, found, likelihood, weight * np.minimum(1, 2 * posterior.sum(axis=1))[region])
     return Fit(
-        tumor, float(by_region.sum()) + rate_terms, states, dosage, scores, posterior, hypotheses, pairs, likelihoods
+        tumor, float(by_region.sum()) + rate_terms, states, dosage, scores, posterior, hypotheses, trials, likelihoods
     )
 
 
 def _region_residuals(evidence: Evidence, fit: Fit, dosage: Floats, centre: Floats) -> tuple[list[Floats], Floats]:
-    """Weighted residuals [trials, terms] of the regions under their likely states, and the new drift."""
+    """Weighted residuals [nudges, terms] of the regions under their likely states, and the new drift."""
     region, state = np.nonzero(fit.posterior > _LEAST_STATE_CHANCE)
     chance, (n_tracks, n_samples) = fit.posterior[region, state], evidence.contrast.shape
     depth, hets = DepthTerm.of(evidence.depth, fit.tumor.drift).take(region), evidence.hets.take(region)
@@ -161,28 +169,27 @@ def _region_residuals(evidence: Evidence, fit: Fit, dosage: Floats, centre: Floa
     sureness = (inverse_variance * np.trace(fit.tumor.drift) / max(n_tracks, 1)).clip(max=1) ** 2
     excess = np.einsum("p,pi,pj->ij", sureness * depth_weight, misfit, misfit)
     excess -= np.einsum("p,pij->ij", sureness * chance, evidence.depth.covariance[region])
-    values, vectors = np.linalg.eigh((excess + 3 * TYPICAL_DRIFT**2 * np.eye(n_tracks)) / (sureness @ chance + 3))
-    return stacked, (vectors * np.maximum(values, 0.005**2)) @ vectors.T
+    values, vectors = np.linalg.eigh(
+        (excess + _PRIOR_REGIONS * TYPICAL_DRIFT**2 * np.eye(n_tracks)) / (sureness @ chance + _PRIOR_REGIONS)
+    )
+    return stacked, (vectors * np.maximum(values, _LEAST_DRIFT**2)) @ vectors.T
 
 
 def _mutation_residuals(evidence: Evidence, fit: Fit, dosage: Floats, fractions: Floats) -> Floats:
-    """Residuals [trials, terms] of the reads of all mutations that share a state and a hypothesis, pooled."""
-    pairs, noise, somatic = fit.pairs, evidence.noise, slice(N_HET_HYPOTHESES, None)
-    prior = (fit.hypotheses.weight @ fit.tumor.rates[evidence.mixture.n_broad :])[pairs.state, somatic]
-    member = prior * np.exp(pairs.found.log_likelihood[0, :, somatic]) * pairs.weight[:, None]
-    counts = evidence.candidates.counts.take(pairs.site).against_many()
-    expected = fit.hypotheses.fraction[pairs.state, somatic]
-    spread = noise.scatter**2 + noise.offset_sd[0] ** 2 + 0.003
+    """Residuals [nudges, terms] of the reads of all mutations that share a state and a hypothesis, pooled."""
+    trials, noise, somatic = fit.trials, evidence.noise, slice(N_HET_HYPOTHESES, None)
+    prior = (fit.hypotheses.weight @ fit.tumor.rates[evidence.mixture.n_background :])[trials.state, somatic]
+    prior *= evidence.candidates.priors.acquired[trials.site, None]
+    member = prior * np.exp(trials.found.log_likelihood[0, :, somatic]) * trials.weight[:, None]
+    counts = evidence.candidates.counts.take(trials.site).against_many()
+    expected = fit.hypotheses.fraction[trials.state, somatic]
+    spread = noise.scatter**2 + noise.offset_sd[0] ** 2 + _CLONE_VARIANCE
     worth = member[..., None] / (1 + counts.depth * expected * (1 - expected) * spread)
-    used, group = np.unique(pairs.state, return_inverse=True)
-    sums, shape = group_sums(group, len(used)), (len(used), *worth.shape[1:])
-    alt, depth = (
-        (sums @ (worth * reads).reshape(len(worth), shape[1] * shape[2])).reshape(shape)
-        for reads in (counts.alt, counts.depth)
-    )
+    used, group = np.unique(trials.state, return_inverse=True)
+    alt, depth = (sum_by(group, len(used), worth * reads) for reads in (counts.alt, counts.depth))
     pooled = Counts.of(np.maximum(depth - alt, 0), alt, np.zeros(len(used), dtype=bool))
     predicted = allele_fractions(fit.states.take(used), dosage[:, used], fractions)[:, :, somatic]
-    biased = with_bias(with_errors(predicted, noise.error_rate), noise.offset_mean[0])
+    biased = with_bias(with_errors(predicted, noise.error_rate), noise.offset_mean[0] + noise.sample_offset)
     return pooled.root_deviance(biased).reshape(len(dosage), -1)
 
 
@@ -192,18 +199,18 @@ def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
     n_fractions = tumor.fractions.size
     values = np.concatenate([tumor.fractions.ravel(), tumor.centre])
     nudge = np.where(values > 0.5, -1e-4, 1e-4)
-    trials = np.vstack([values, values + np.diag(nudge)])
-    fractions = trials[:, :n_fractions].reshape(-1, *shape)
+    nudged = np.vstack([values, values + np.diag(nudge)])
+    fractions = nudged[:, :n_fractions].reshape(-1, *shape)
     dosage = np.maximum(fit.states.dosage(fractions), 0)
-    terms, drift = _region_residuals(evidence, fit, dosage, trials[:, n_fractions:])
+    terms, drift = _region_residuals(evidence, fit, dosage, nudged[:, n_fractions:])
     found = np.hstack([*terms, _mutation_residuals(evidence, fit, dosage, fractions)])
 
     slopes = (found[1:] - found[0]) / nudge[:, None]
-    curvature, pull = slopes @ slopes.T + 10 * np.eye(len(values)), -slopes @ found[0]
+    curvature, pull = slopes @ slopes.T + _DAMPING * np.eye(len(values)), -slopes @ found[0]
     at_bound = ((values <= 0) & (pull < 0)) | ((values >= 1) & (pull > 0))
     free = np.flatnonzero(~at_bound | (np.arange(len(values)) >= n_fractions))
     step = np.linalg.solve(curvature[np.ix_(free, free)], pull[free])
-    values[free] += step / max(1, np.abs(step).max(initial=0) / 0.1)
+    values[free] += step / max(1, np.abs(step).max(initial=0) / _LARGEST_STEP)
     moved = np.clip(values[:n_fractions].reshape(shape), 0, 1)
     moved = np.minimum(moved, moved[0])
     rates = evidence.mixture.update(tumor.rates, fit.likelihoods, moved, 4, evidence.known(len(tumor.rates)))
@@ -212,7 +219,7 @@ def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
 
 
 def refine(evidence: Evidence, start: Tumor | Fit, iterations: int = 12, tolerance: float = 0.15) -> Fit:
-    """Iterate until the likelihood stops rising, and return the best fit seen."""
+    """Iterate until the likelihood stops rising, and return the best fit found."""
     best = fit = start if isinstance(start, Fit) else expect(evidence, start)
     for _ in range(iterations):
         previous, fit = fit, expect(evidence, maximise(evidence, fit)[0])

@@ -7,12 +7,8 @@ from scipy.special import pdtr
 
 from somatin.data import Depth, Segments, Sites
 from somatin.genome import Bools, Floats, Ints, Spans
-from somatin.joint.background import Broad, broad_likelihoods
 from somatin.joint.copy_number import HetTerm
 from somatin.joint.fit import Evidence
-from somatin.joint.imbalance import Imbalance, measure_imbalance, noise_of_balanced_regions
-from somatin.joint.mixture import Candidates, Mixture
-from somatin.joint.noise import Counts, Noise, evenly, fit_error_rate, fit_noise, het_likelihood
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import (
     Coverage,
@@ -23,25 +19,35 @@ from somatin.joint.regions import (
     summarise_depth,
     tile,
 )
-from somatin.joint.states import EARLY, FIRST_SUBCLONE, HET
-from somatin.model.counts import fit_weights
+from somatin.model.alleles.background import Assay, Background
+from somatin.model.alleles.classes import Variants, may_slip, stray_share
+from somatin.model.alleles.hets import counts_of
+from somatin.model.alleles.imbalance import Imbalance, measure_imbalance, refit_noise
+from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, Mixture
+from somatin.model.alleles.noise import LEAST_ALT, Counts, Noise, het_likelihood
+from somatin.model.alleles.noise_fit import measure_errors, noise_of_balanced_regions
+from somatin.model.alleles.options import COMMON_FREQUENCY
+from somatin.model.alleles.priors import Priors
+from somatin.model.counts import evenly
 from somatin.model.depth import DepthRatios, normalise_depth
 
-COMMON = 0.01  # population frequency
-_LEAST_HETS = 40  # to fit copy number, over at least this many bases:
-_LEAST_SPAN = 1_000_000
-_LEAST_REGIONS = 3
-_MOST_REGIONS = 500
-_MOST_CANDIDATES = 1_200
-_MOST_CONSIDERED = 60_000
-_HET_RATE = 2e-4  # per allele, over all of a person's hets
+# Copy number is fitted from at least so many hets, bases (or targets) and regions.
+_LEAST_HETS, _LEAST_SPAN, _LEAST_TARGETS, _LEAST_REGIONS = 40, 1_000_000, 500, 3
+_MOST_REGIONS, _MOST_CANDIDATES, _MOST_CONSIDERED = 500, 1_200, 200_000  # bound the time of a genome's search
+_MOST_FOR_STRAYS = 4_000
 _PSEUDOAUTOSOMAL = (2_800_000, 154_900_000)  # the tips of X lie outside these, in GRCh37 and GRCh38
+_STRAY_AT_TIP = 0.9
+# How far a het follows its neighbours and not the fitted state: where one is fitted, and where none is.
+_FOLLOWS_NEIGHBOURS, _FOLLOWS_NEIGHBOURS_UNFITTED, _HALF_MEASURED = 0.5, 0.9, 5
+_DEPTH_VARIES = 2.5  # times what sampling gives, between regions
+_PLAIN_ODDS = 0.03 / 0.05  # a variant is set aside at odds of 0.03 of being a mutation, were 5% of all mutations
 
 
 @dataclass(frozen=True)
 class Observations:
     sites: Sites
     counts: Counts
+    priors: Priors
     trusted: Bools  # [sites]: fit to learn from
     is_het: Bools
     region: Ints
@@ -52,48 +58,48 @@ class Observations:
     depth: RegionDepth
     contrast: Floats
     imbalance: Imbalance
-    noise: Noise
+    assay: Assay
     stray_share: float  # of hets, that do not follow their region
-    typical_depth: Floats  # [samples]
-    normal: int | None
     diploid: bool  # too little genome to fit copy number
     options: JointOptions
 
     @property
-    def unseen(self) -> Bools:
-        """Sites that the population lacks, or nearly."""
-        return self.sites.pop_af <= self.options.unseen_frequency / 2
+    def noise(self) -> Noise:
+        return self.assay.noise
+
+    @property
+    def informs(self) -> Bools:
+        """The variants that the classes' rates are learnt from."""
+        return self.priors.informs & self.trusted & self.sites.alt_count.any(axis=1)
 
     @property
     def fitted_regions(self) -> Ints:
         rows = np.flatnonzero(self.regions.autosomal)
         return np.sort(rows[np.argsort(-self.share[rows], kind="stable")[:_MOST_REGIONS]])
 
-    @property
-    def unknown_purity(self) -> Floats:
-        return np.zeros(len(self.typical_depth))
-
-    def candidates(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Candidates:
+    def variants(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Variants:
         """The sites `rows`, as part of their own regions or of those given."""
         region = self.region[rows] if region is None else region
         position = self.sites.loci.pos[rows]
         at_tip = (position < _PSEUDOAUTOSOMAL[0]) | (position > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
-        stray = np.where((self.haploid & whole_x)[region] & at_tip, 0.9, self.stray_share)
-        return self.weigh(self.counts.take(rows), region, purity, stray)
+        stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
+        return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray)
 
-    def weigh(self, counts: Counts, region: Ints, purity: Floats, stray: Floats) -> Candidates:
+    def weigh(self, counts: Counts, priors: Priors, region: Ints, purity: Floats, stray: Floats | float) -> Variants:
         """`stray` is the chance that a het there does not follow its region."""
-        n_hets, haploid = self.imbalance.n_hets[region], self.haploid[region]
-        broad = broad_likelihoods(counts, self.noise.error_rate, self.typical_depth, self.normal, purity)
-        like_neighbours = het_likelihood(counts, 0.5 + self.imbalance.shift[region], self.noise)
-        like_neighbours[haploid] = broad[haploid, Broad.HOMOZYGOUS]
-        weight = np.where(haploid, 1, (0.9 if self.diploid else 0.5) * n_hets / (n_hets + 5) * (n_hets > 2))
-        measured = (1 - stray) * weight * like_neighbours + stray * broad[:, Broad.STRAY_HET]
+        n_hets, shift, haploid = self.imbalance.n_hets[region], self.imbalance.shift[region], self.haploid[region]
+        weight = _FOLLOWS_NEIGHBOURS_UNFITTED if self.diploid else _FOLLOWS_NEIGHBOURS
+        weights = weight * n_hets / (n_hets + _HALF_MEASURED) * (n_hets > 2)
+        found = Variants.of(
+            counts, priors, region, self.assay, purity, shift=shift, shift_weight=weights, stray=stray, haploid=haploid
+        )
         # A het on the copy that a pure tumor has lost leaves no site, so those that are listed stand for more.
-        unlisted = pdtr(2, (0.5 - np.abs(self.imbalance.shift)) * self.typical_depth).prod(axis=1) / 2
+        unlisted = pdtr(LEAST_ALT - 1, (0.5 - np.abs(self.imbalance.shift)) * self.assay.depth).prod(axis=1) / 2
         listed = 1 - np.average(unlisted * ~self.haploid, weights=self.share + 1e-12) if len(unlisted) else 1
-        return Candidates(counts, region, broad, measured / listed, (1 - stray) * (1 - weight) / listed)
+        return replace(
+            found, measured_het=found.measured_het / listed, fitted_het_weight=found.fitted_het_weight / listed
+        )
 
 
 def _coverage_of_ratios(ratios: DepthRatios) -> Coverage:
@@ -112,7 +118,7 @@ def _varies_by_region(depth: RegionDepth) -> bool:
     if len(measured.n_targets) < _LEAST_REGIONS or not measured.log_ratio.size:
         return False
     distance = measured.log_ratio - np.average(measured.log_ratio, axis=0, weights=measured.n_targets)
-    return bool((distance**2 / np.diagonal(measured.covariance, axis1=1, axis2=2)).mean(axis=0).max() > 2.5)
+    return bool((distance**2 / np.diagonal(measured.covariance, axis1=1, axis2=2)).mean(axis=0).max() > _DEPTH_VARIES)
 
 
 def _measure_depth(
@@ -130,150 +136,114 @@ def _measure_depth(
     return coverage, summarise_depth(coverage, regions), coverage.contrast
 
 
-def _stray_share(seen: Observations, common: Bools) -> float:
-    rows = np.flatnonzero((common | seen.is_het) & ~seen.haploid[seen.region] & seen.sites.alt_count.any(axis=1))
-    rows = rows[evenly(len(rows), 4_000)]
-    found = seen.candidates(rows, seen.unknown_purity)
-    het = het_likelihood(found.counts, 0.5 + seen.imbalance.shift[found.region], seen.noise)
-    others = found.broad[:, [Broad.STRAY_HET, Broad.REFERENCE, Broad.HOMOZYGOUS, Broad.FOREIGN]]
-    weights = fit_weights(np.column_stack([het, others]), pseudocounts=[10, 1, 1, 1, 1], iterations=30)
-    return max(float(weights[1] / weights[:2].sum()), 0.003)
+def _measure_hets(
+    counts: Counts, region: Ints, haploid: Bools, is_het: Bools, common: Bools, assay: Assay
+) -> tuple[Imbalance, float]:
+    """Each region's imbalance under the assay's noise, and the share of hets that stray from it."""
+    diploid = ~haploid[region]
+    imbalance = measure_imbalance(counts, region, len(haploid), is_het & diploid, common & diploid, assay.noise)
+    rows = np.flatnonzero((common | is_het) & diploid & counts.alt.any(axis=1))
+    rows = rows[evenly(len(rows), _MOST_FOR_STRAYS)]
+    return imbalance, stray_share(counts.take(rows), imbalance.shift[region[rows]], assay)
 
 
-def with_noise(seen: Observations, noise: Noise) -> Observations:
-    """The hets measured afresh under `noise`."""
-    sites, diploid = seen.sites, ~seen.haploid[seen.region]
-    common = seen.trusted & ((sites.pop_af >= COMMON) | (not sites.has_population))
-    imbalance = measure_imbalance(
-        seen.counts, seen.region, len(seen.regions), seen.is_het & diploid, common & diploid, noise
-    )
-    seen = replace(seen, noise=noise, imbalance=imbalance)
-    return replace(seen, stray_share=_stray_share(seen, common & sites.has_population))
+def _common(counts: Counts, priors: Priors, trusted: Bools) -> Bools:
+    """Common SNPs; and where there is no population, what is nearly all alternative reads."""
+    return trusted & ((priors.frequency >= COMMON_FREQUENCY) | (~priors.covered & (counts.pooled_fraction > 0.8)))
 
 
-def with_fitted_noise(seen: Observations, shift: Floats, sure: Bools) -> Observations:
+def with_fitted_noise(observed: Observations, shift: Floats, sure: Bools) -> Observations:
     """With the noise of the hets in the `sure` regions about each region's modelled `shift`."""
-    rows = np.flatnonzero(seen.is_het & (sure & (np.abs(shift).max(axis=1) < 0.4))[seen.region])
-    if len(rows) < 0.2 * seen.is_het.sum():
-        return seen
-    return with_noise(seen, fit_noise(seen.counts.take(rows), 0.5 + shift[seen.region[rows]], seen.noise.error_rate))
+    counts, region, rows = observed.counts, observed.region, observed.is_het & sure[observed.region]
+    if rows.sum() < 0.2 * observed.is_het.sum():
+        return observed
+    assay = replace(observed.assay, noise=refit_noise(counts.take(rows), shift[region[rows]], observed.noise))
+    common = _common(counts, observed.priors, observed.trusted)
+    imbalance, stray = _measure_hets(counts, region, observed.haploid, observed.is_het, common, assay)
+    return replace(observed, assay=assay, imbalance=imbalance, stray_share=stray)
 
 
 def observe(
     sites: Sites,
+    priors: Priors,
     ratios: DepthRatios | None,
     segments: Segments,
     *,
+    slippage: Floats | None,
     is_het: Bools,
     trusted: Bools,
     normal: str | None,
     sex: str | None,
     options: JointOptions,
 ) -> Observations:
-    counts = Counts.of(sites.ref_count, sites.alt_count, sites.loci.is_indel)
-    is_het, n_samples = is_het & trusted, len(sites.samples)
+    counts, is_het, n_samples = counts_of(sites, slippage), is_het & trusted, len(sites.samples)
     coverage = no_coverage(segments.spans, n_samples) if ratios is None else _coverage_of_ratios(ratios)
     regions = tile(segments.spans, sites.loci, is_het, coverage.spans)
-    region = regions.locate(sites.loci)
-    snps = trusted & ~counts.is_indel & (is_het | (sites.pop_af >= COMMON) | (counts.pooled_fraction > 0.9))
+    region, common = regions.locate(sites.loci), _common(counts, priors, trusted)
+    snps = (is_het | common) & ~counts.is_indel
     coverage, depth, contrast = _measure_depth(sites, coverage, segments, regions, normal, snps)
 
     n_hets, n_variants = (
         np.bincount(region[rows], minlength=len(regions)) for rows in (is_het, counts.pooled_fraction > 0.2)
     )
-    pseudoautosomal = (n_hets >= 5) & (n_hets > 0.4 * n_variants)
+    pseudoautosomal = (n_hets >= 5) & (n_hets > 0.4 * n_variants)  # on two chromosomes, three in five variants are hets
     haploid = regions.on("Y", "MT") | (regions.on("X") & (sex == "XY") & ~pseudoautosomal)
-    size = depth.n_targets if depth.n_targets.any() else n_variants
-    autosomal = regions.autosomal
+    size, autosomal = depth.n_targets if depth.n_targets.any() else n_variants, regions.autosomal
     diploid = (
         (n_variants if ratios is not None else n_hets)[autosomal].sum() < _LEAST_HETS
-        or (regions.end - regions.start)[autosomal].sum() < _LEAST_SPAN * (size[autosomal].sum() < 500)
+        or (regions.end - regions.start)[autosomal].sum() < _LEAST_SPAN * (size[autosomal].sum() < _LEAST_TARGETS)
         or (size[autosomal] > 0).sum() < _LEAST_REGIONS
     )
 
-    error_rate = fit_error_rate(counts.take(trusted))
-    balanced = is_het & autosomal[region]
+    error_rate, balanced = measure_errors(counts.take(trusted), sites.pop_af[trusted])[0], is_het & autosomal[region]
     noise = noise_of_balanced_regions(counts.take(balanced), region[balanced], error_rate)
-    unmeasured = Imbalance(np.zeros((0, n_samples)), np.zeros((0, n_samples, n_samples)), n_hets[:0], haploid[:0])
-    seen = Observations(
-        sites=sites,
-        counts=counts,
-        trusted=trusted,
-        is_het=is_het,
-        region=region,
-        regions=regions,
-        haploid=haploid,
-        share=size / max(size[autosomal].sum(), 1),
-        coverage=coverage,
-        depth=depth,
-        contrast=contrast,
-        imbalance=unmeasured,
-        noise=noise,
-        stray_share=0.1,
-        typical_depth=np.median(counts.depth, axis=0) if len(sites) else np.zeros(n_samples),
-        normal=sites.samples.index(normal) if normal is not None and n_samples > 1 else None,
-        diploid=bool(diploid),
-        options=options,
+    assay = Assay.of(counts, noise, sites.samples.index(normal) if normal is not None and n_samples > 1 else None)
+    imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
+    share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
+    return Observations(
+        *(sites, counts, priors, trusted, is_het, region, regions, haploid, share, coverage, depth, contrast),
+        *(imbalance, assay, stray, bool(diploid), options),
     )
-    return with_noise(seen, noise)
 
 
-def first_rates(seen: Observations, candidates: Candidates) -> tuple[Mixture, Floats, Floats]:
+def first_rates(observed: Observations, variants: Variants) -> tuple[Mixture, Floats, Floats]:
     """The mixture with no clones: its bounds, its rates, and the likelihoods that they were fitted to."""
-    options, n_samples = seen.options, len(seen.typical_depth)
-    clone_aware = np.zeros((len(candidates), FIRST_SUBCLONE))
-    clone_aware[:, HET] = het_likelihood(candidates.counts, np.full(n_samples, 0.5), seen.noise)
-    likelihoods = candidates.likelihoods(clone_aware)
-    het_rate = 2 * options.unseen_frequency if seen.sites.has_population else _HET_RATE
-    n_hets = max(5.0, float((np.abs(candidates.counts.pooled_fraction - 0.5) < 0.2).sum()))
-    mixture = Mixture(
-        n_samples, n_hets / het_rate, min(n_hets, 600), options.somatic_rate / (2 * options.unseen_frequency)
-    )
-    nothing = np.zeros((1, n_samples))
-    rates = mixture.constrain(mixture.pseudocounts(1) * (1 + len(candidates) / 10), nothing)
-    return mixture, mixture.update(rates, likelihoods, nothing, 25), likelihoods
+    nothing, fitted = np.zeros((1, len(observed.sites.samples))), np.zeros((len(variants), FIRST_SUBCLONE))
+    fitted[:, HET] = het_likelihood(variants.counts, nothing[0] + 0.5, observed.noise)
+    likelihoods = variants.likelihoods(fitted)
+    mixture = Mixture.of(variants.counts, 1.0, observed.priors, observed.assay)
+    return mixture, mixture.update(mixture.start(len(variants), nothing), likelihoods, nothing, 25), likelihoods
 
 
-def gather_evidence(seen: Observations) -> tuple[Evidence, Floats]:
+def gather_evidence(observed: Observations) -> tuple[Evidence, Floats]:
     """What the fit needs, and the class rates with no tumor.
 
-    Where there are many candidates, those that are plainly noise are only counted, and so are plain hets when no
-    population has taken the common ones away.
+    Short indels are left out, since slippage would pass for tumor. Where there are many variants, those that are
+    plainly noise are only counted, and so are plain hets when no population has taken the common ones away.
     """
-    regions = seen.fitted_regions
-    rows = np.flatnonzero(seen.unseen & seen.trusted & np.isin(seen.region, regions) & seen.sites.alt_count.any(axis=1))
-    candidates = seen.candidates(rows[evenly(len(rows), _MOST_CONSIDERED)], seen.unknown_purity)
-    mixture, rates, likelihoods = first_rates(seen, candidates)
+    regions, unknown_purity = observed.fitted_regions, np.zeros(len(observed.sites.samples))
+    rows = np.flatnonzero(observed.informs & np.isin(observed.region, regions))
+    rows = rows[~may_slip(observed.sites.loci.take(rows))]
+    candidates = observed.variants(rows[evenly(len(rows), _MOST_CONSIDERED)], unknown_purity)
+    mixture, rates, likelihoods = first_rates(observed, candidates)
 
-    listed, set_aside = np.arange(len(candidates)), np.zeros(mixture.n_broad + EARLY)
+    listed, set_aside = np.arange(len(candidates)), np.zeros(mixture.n_background + EARLY)
     if len(candidates) > _MOST_CANDIDATES:
         weighted = (likelihoods * rates)[:, : len(set_aside)]
-        plain = 0.05 * len(candidates) * likelihoods[:, Broad.UNCLUSTERED] < 0.03 * weighted.sum(axis=1)
-        plain &= (candidates.counts.fraction.max(axis=1) < 0.1) | (not seen.sites.has_population)
+        plain = len(candidates) * likelihoods[:, Background.UNCLUSTERED] < _PLAIN_ODDS * weighted.sum(axis=1)
+        plain &= (candidates.counts.fraction.max(axis=1) < 0.1) | ~candidates.priors.covered
         listed = listed[~plain][evenly(int((~plain).sum()), _MOST_CANDIDATES)]
         kept = len(listed) / max((~plain).sum(), 1)
         set_aside = kept * (weighted / (weighted.sum(axis=1, keepdims=True) + 1e-300))[plain].sum(axis=0)
-        set_aside[Broad.REFERENCE] = 0
+        set_aside[Background.REFERENCE] = 0
         mixture, rates = replace(mixture, n_alleles=kept * mixture.n_alleles), kept * rates
     candidates = candidates.take(listed)
     candidates = replace(candidates, region=np.searchsorted(regions, candidates.region))
 
-    depth, imbalance = seen.depth.take(regions), seen.imbalance.take(regions)
-    if seen.diploid:
+    depth, imbalance = observed.depth.take(regions), observed.imbalance.take(regions)
+    if observed.diploid:
         depth = replace(depth, n_targets=np.zeros_like(depth.n_targets))
         imbalance = replace(imbalance, n_hets=np.zeros_like(imbalance.n_hets))
-    hets, share = HetTerm.of(imbalance), seen.share[regions]
-    evidence = Evidence(
-        depth,
-        seen.contrast,
-        imbalance,
-        hets,
-        share,
-        candidates,
-        set_aside,
-        mixture,
-        seen.noise,
-        seen.options,
-        seen.diploid,
-    )
-    return evidence, rates
+    measured = (depth, observed.contrast, imbalance, HetTerm.of(imbalance), observed.share[regions])
+    span = (observed.regions.end - observed.regions.start)[regions]
+    return Evidence(*measured, span, candidates, set_aside, mixture, observed.options, observed.diploid), rates

@@ -1,27 +1,32 @@
 """The settings of a joint call. Defaults are those of Table 2 of the lumosVar 2.0 paper, except where noted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from somatin.errors import UsageError
+from somatin.model.alleles.options import CALL_THRESHOLD, LEAST_TRUST, PriorOptions
 
 
 @dataclass(frozen=True)
 class JointOptions:
-    somatic_threshold: float = 0.8  # least posterior for a somatic call
-    germline_threshold: float = 0.8  # least posterior for a germline call
-    pass_threshold: float = 0.8  # least trust in a site's read quality
+    somatic_threshold: float = CALL_THRESHOLD  # least posterior for a somatic call
+    germline_threshold: float = CALL_THRESHOLD  # least posterior for a germline call
+    pass_threshold: float = LEAST_TRUST  # least trust in a site's read quality
     segment_alpha: float = 1e-5  # used when no segments are given
-    somatic_rate: float = 1e-5  # prior chance of a somatic SNV at an allele; the patient's own rate is fitted
-    somatic_indel_rate: float = 1e-6
-    unseen_frequency: float = 1e-5  # population frequency given to an SNV that the population lacks
-    unseen_indel_frequency: float = 1e-6
-    max_somatic_frequency: float = 0.01  # commoner alleles are somatic only at hotspots; the paper has 2e-5
+    somatic_rate: float = PriorOptions.somatic_rate
+    somatic_indel_rate: float = PriorOptions.somatic_indel_rate
+    unseen_frequency: float = PriorOptions.unseen_frequency
+    unseen_indel_frequency: float = PriorOptions.unseen_indel_frequency
+    max_somatic_frequency: float = PriorOptions.max_somatic_frequency
     copy_number_prior: tuple[float, ...] = (0.01, 0.25, 0.3, 0.2, 0.15, 0.09)  # 0 to 4 copies, then 5 or more
     minor_copy_prior: tuple[float, ...] = (0.25, 0.5, 0.25)  # 0, 1, then 2 or more
     difference_shape: float = 1.5  # of the prior on the difference between samples, when purities are guessed
     clone_penalty: float = 5.0  # log likelihood that a clone must add, beyond the cost of its fractions
     patience: int = 3  # moves of the search without a better fit before it stops
     max_clones: int = 6
+
+    @property
+    def priors(self) -> PriorOptions:
+        return PriorOptions(**{field.name: getattr(self, field.name) for field in fields(PriorOptions)})
 
     def __post_init__(self) -> None:
         for name, length in (("copy_number_prior", 6), ("minor_copy_prior", 3)):

@@ -6,18 +6,21 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from somatin.genome import Floats
-from somatin.joint.background import FIRST_PRIVATE_ARTIFACT, Broad
 from somatin.joint.copy_number import DepthTerm, HetTerm, log_copies, score_states
 from somatin.joint.fit import Evidence, Fit, Tumor
-from somatin.joint.mixture import looks_like_artifacts
-from somatin.joint.noise import evenly, likelihood
-from somatin.joint.states import EARLY, FIRST_SUBCLONE, HET, LATE, list_states
-from somatin.model.counts import log_sum
+from somatin.joint.states import list_states
+from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Background
+from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, LATE, looks_like_artifacts
+from somatin.model.alleles.noise import likelihood
+from somatin.model.counts import evenly, log_sum
 
 _PURITIES = np.concatenate([np.arange(0.06, 0.3, 0.03), np.arange(0.3, 0.99, 0.05), [0.99]])
 _PLOIDIES = {False: np.geomspace(1.45, 3.2, 17), True: np.geomspace(2.5, 5, 15)}
 _GRID_REGIONS = 50
-_N_SEEDS = 40
+_GRID_DEPTH_ERROR, _GRID_SHIFT_ERROR = 0.03, 0.012  # half a step of the grid, in log ratio and in allele fraction
+_N_SEEDS, _MOST_CLUSTERED = 40, 600
+_APART = 0.07  # between two clusters, in the square root of a share of cells
+_ABOVE_TRUNK = 0.05  # in share of cells
 
 
 def _relative_tumor_dna(evidence: Evidence) -> Floats:
@@ -36,15 +39,15 @@ def _relative_tumor_dna(evidence: Evidence) -> Floats:
 
 def as_trunk(evidence: Evidence, null: Tumor, purity: Floats, doubled: bool, centre: Floats) -> Tumor:
     rates = null.rates.copy()
-    rates[evidence.mixture.n_broad + np.array([EARLY, LATE])] = 2 + 0.05 * len(evidence.candidates)
+    rates[evidence.mixture.n_background + np.array([EARLY, LATE])] = 2 + 0.05 * len(evidence.candidates)
     return replace(null, fractions=purity[None], doubled=doubled, centre=centre, rates=rates)
 
 
 def grid_of_trunks(evidence: Evidence, null: Tumor, n_best: int) -> list[Tumor]:
     """The peaks of the largest regions' likelihood, with errors widened to the grid's step."""
     rows = np.argsort(-evidence.share, kind="stable")[:_GRID_REGIONS]
-    depth = DepthTerm.of(evidence.depth.take(rows), 0.03**2 * np.eye(len(evidence.contrast)))
-    hets = HetTerm.of(evidence.imbalance.take(rows), floor=0.012)
+    depth = DepthTerm.of(evidence.depth.take(rows), _GRID_DEPTH_ERROR**2 * np.eye(len(evidence.contrast)))
+    hets = HetTerm.of(evidence.imbalance.take(rows), floor=_GRID_SHIFT_ERROR)
     relative = _relative_tumor_dna(evidence)
     measured = evidence.share * (evidence.depth.n_targets > 0) + 1e-12
     mean_ratio = np.log(np.average(np.exp(evidence.depth.log_ratio), axis=0, weights=measured))
@@ -75,14 +78,14 @@ def grid_of_trunks(evidence: Evidence, null: Tumor, n_best: int) -> list[Tumor]:
 def clusters_of_mutations(evidence: Evidence, fit: Fit, n_best: int) -> list[tuple[Floats, float]]:
     """The fractions and sizes of the clusters of single-copy mutations that would add most to the likelihood."""
     candidates, membership = evidence.candidates, fit.membership
-    n_broad = evidence.mixture.n_broad
+    n_background = evidence.mixture.n_background
     copies = fit.dosage.sum(axis=1)[fit.posterior.argmax(axis=1)[candidates.region]] + 1e-6
-    plain = membership[:, [Broad.REFERENCE, Broad.HOMOZYGOUS, n_broad + HET]].sum(axis=1)
-    plain += membership[:, FIRST_PRIVATE_ARTIFACT:n_broad].sum(axis=1)
-    interest = membership[:, Broad.UNCLUSTERED] + 0.03 * (1 - plain).clip(0) + 0.002
+    plain = membership[:, [Background.REFERENCE, Background.HOMOZYGOUS, n_background + HET]].sum(axis=1)
+    plain += membership[:, FIRST_PRIVATE_ARTIFACT:n_background].sum(axis=1)
+    interest = membership[:, Background.UNCLUSTERED] + 0.03 * (1 - plain).clip(0) + 0.002
     rows = np.flatnonzero(plain < 0.999)
-    rows = rows[evenly(len(rows), 600)]
-    if len(rows) < 3:
+    rows = rows[evenly(len(rows), _MOST_CLUSTERED)]
+    if len(rows) < 2:
         return []
     counts, copies = candidates.counts.take(rows), copies[rows]
     cells = np.clip(counts.fraction * copies * np.exp(-evidence.noise.offset_mean[0] / 2), 0, 1)
@@ -90,7 +93,10 @@ def clusters_of_mutations(evidence: Evidence, fit: Fit, n_best: int) -> list[tup
     seeds = cells[np.unique(np.searchsorted(np.cumsum(interest[rows]), spaced))]
 
     # `fit.likelihoods` is scaled so that the present classes give each site 1; the new ones must be on that scale.
-    scale = fit.likelihoods[rows, :n_broad].sum(axis=1) / (candidates.broad[rows].sum(axis=1) + 1e-300)
+    unchanged = [Background.REFERENCE, Background.HOMOZYGOUS, Background.STRAY_HET, Background.UNCLUSTERED]
+    acquired = candidates.priors.acquired[rows]
+    scale = acquired * fit.likelihoods[rows][:, unchanged].sum(axis=1)
+    scale /= (candidates.background[rows][:, unchanged] * acquired[:, None] ** [0, 0, 0, 1]).sum(axis=1) + 1e-300
     sizes = np.full(len(seeds), 10.0)
     for _ in range(3):
         gain = scale[:, None] * likelihood(counts.against_many(), seeds / copies[:, None], evidence.noise, 0.01)
@@ -102,8 +108,13 @@ def clusters_of_mutations(evidence: Evidence, fit: Fit, n_best: int) -> list[tup
         seeds = (weight * cells[:, None]).sum(axis=0) / weight.sum(axis=0)
     chosen: list[int] = []
     for seed in np.argsort(-worth, kind="stable"):
-        apart = all(np.abs(np.sqrt(seeds[seed]) - np.sqrt(seeds[other])).max() > 0.07 for other in chosen)
-        if apart and worth[seed] > 1 and not looks_like_artifacts(seeds[[seed]])[0] and len(chosen) < n_best:
+        apart = all(np.abs(np.sqrt(seeds[seed]) - np.sqrt(seeds[other])).max() > _APART for other in chosen)
+        if (
+            apart
+            and worth[seed] > 1
+            and not looks_like_artifacts(seeds[[seed]], evidence.mixture.assay.visible)[0]
+            and len(chosen) < n_best
+        ):
             chosen.append(seed)
     return [(seeds[seed], float(sizes[seed])) for seed in chosen]
 
@@ -128,9 +139,9 @@ def clusters_of_regions(evidence: Evidence, fit: Fit, n_best: int) -> list[tuple
 def with_clone(evidence: Evidence, tumor: Tumor, cells: Floats, size: float) -> Tumor:
     """A clone in more cells than the trunk becomes the trunk, and the old trunk a subclone."""
     trunk, rates = tumor.fractions[0], np.append(tumor.rates, size + 1)
-    if (cells - trunk).max() < 0.05:
+    if (cells - trunk).max() < _ABOVE_TRUNK:
         return replace(tumor, fractions=np.vstack([tumor.fractions, np.minimum(cells, trunk)]), rates=rates)
-    of_trunk = evidence.mixture.n_broad + np.array([EARLY, LATE])
+    of_trunk = evidence.mixture.n_background + np.array([EARLY, LATE])
     rates[-1], rates[of_trunk] = rates[of_trunk].sum(), (size + 1) / 2
     fractions = np.vstack([np.maximum(cells, trunk), tumor.fractions[1:], trunk])
     return replace(tumor, fractions=fractions, rates=rates)
@@ -138,7 +149,11 @@ def with_clone(evidence: Evidence, tumor: Tumor, cells: Floats, size: float) -> 
 
 def without_clone(evidence: Evidence, tumor: Tumor, clone: int) -> Tumor:
     """Its mutations go to the nearest clone. Without the trunk, the largest subclone takes its place."""
-    first, fractions, rates = evidence.mixture.n_broad + FIRST_SUBCLONE - 1, tumor.fractions.copy(), tumor.rates.copy()
+    first, fractions, rates = (
+        evidence.mixture.n_background + FIRST_SUBCLONE - 1,
+        tumor.fractions.copy(),
+        tumor.rates.copy(),
+    )
     if clone == 0:
         clone = 1 + int(np.argmax(fractions[1:].sum(axis=1)))
         fractions[0] = fractions[1:].max(axis=0)
@@ -167,5 +182,5 @@ def other_ploidies(evidence: Evidence, tumor: Tumor) -> list[Tumor]:
         )
         found.append(moved)
         if factor < 1:  # odd copy numbers, and mutations on one copy, become those of half the cells
-            found.append(with_clone(evidence, moved, trunk / 2, tumor.rates[evidence.mixture.n_broad + LATE]))
+            found.append(with_clone(evidence, moved, trunk / 2, tumor.rates[evidence.mixture.n_background + LATE]))
     return found

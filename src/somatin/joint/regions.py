@@ -7,9 +7,11 @@ import numpy as np
 
 from somatin.data import Segments
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans, contig_key
-from somatin.joint.imbalance import group_sums
+from somatin.model.counts import sum_by
 
 _LEAST_IN_GAP = 30  # markers that make a gap between segments a region of its own
+_TARGET_SD = 0.2  # of one target's log ratio, where it cannot be measured
+_USUAL_TARGETS = 50  # in a segment whose file does not say
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def coverage_of(spans: Spans, log2_ratio: Floats, samples: tuple[str, ...], base
     log_ratio, contrast = log_ratio[:, has_reads], contrast[has_reads]
     known = np.isfinite(log_ratio).all(axis=1)
     spans, log_ratio = spans.take(known), log_ratio[known]
-    covariance = 0.2**2 * np.eye(len(contrast))
+    covariance = _TARGET_SD**2 * np.eye(len(contrast))
     if len(spans) > 20:
         steps = np.diff(log_ratio, axis=0)
         limit = 5 * np.median(np.abs(steps), axis=0)
@@ -102,13 +104,12 @@ def summarise_depth(coverage: Coverage, regions: Spans) -> RegionDepth:
     """Each region's mean ratio, with outlying targets pulled in."""
     region = regions.locate(coverage.spans)
     log_ratio, region = coverage.log_ratio[region >= 0], region[region >= 0]
-    sums = group_sums(region, len(regions))
     n_targets = np.bincount(region, minlength=len(regions))
     divisor = np.maximum(n_targets, 1)[:, None]
-    mean = sums @ log_ratio / divisor
+    mean = sum_by(region, len(regions), log_ratio) / divisor
     limit = 2.5 * np.sqrt(np.diag(coverage.covariance))
     for _ in range(4):
-        mean += sums @ np.clip(log_ratio - mean[region], -limit, limit) / divisor
+        mean += sum_by(region, len(regions), np.clip(log_ratio - mean[region], -limit, limit)) / divisor
     return RegionDepth(mean, coverage.covariance / divisor[:, :, None], n_targets)
 
 
@@ -122,7 +123,7 @@ def depth_of_segments(segments: Segments, samples: tuple[str, ...], regions: Spa
     ratio = segments.copy_ratio[:, [own.index(samples[tracks[row]]) for row in present]]
     source = segments.spans.locate(regions)
     known = (source >= 0) & np.isfinite(ratio.sum(axis=1))[source]
-    n_targets = np.where(known, np.where(segments.n_targets > 0, segments.n_targets, 50)[source], 0)
+    n_targets = np.where(known, np.where(segments.n_targets > 0, segments.n_targets, _USUAL_TARGETS)[source], 0)
     log_ratio = np.log(np.where(known[:, None], np.maximum(ratio[source], 0.01), 1))
-    covariance = 0.2**2 * np.eye(len(present)) / np.maximum(n_targets, 1)[:, None, None]
+    covariance = _TARGET_SD**2 * np.eye(len(present)) / np.maximum(n_targets, 1)[:, None, None]
     return RegionDepth(log_ratio, covariance, n_targets), contrast[present]

@@ -7,19 +7,10 @@ import numpy as np
 from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Rows, Spans, Strings
-from somatin.joint.classify import Classes
-from somatin.joint.noise import Noise
+from somatin.joint.classes import Classes
+from somatin.model.alleles.noise import Noise
 from somatin.model.quality import Quality
-
-
-@dataclass(frozen=True)
-class SampleFit:
-    purity: float | None  # share of cells that are tumor
-    purity_error: float | None  # its standard error within the best fit
-    ploidy: float | None  # of the tumor cells
-    tumor_dna: float | None  # share of the DNA that is tumor
-    is_normal: bool
-    reason: str | None  # why a value is missing
+from somatin.results.joint import SampleFit
 
 
 @dataclass(frozen=True)
@@ -32,7 +23,7 @@ class Rival:
 @dataclass(frozen=True)
 class CopyNumber(Rows):
     spans: Spans
-    total: Ints
+    total: Ints  # -1 where the region is plainly changed, and there is no fit to say how
     minor: Ints
     clone: Ints  # whose cells have these copies; -1 for a region that fits no state, whose copies are rounded
     probability: Floats
@@ -57,6 +48,8 @@ class JointCalls:
     quality: Quality
     noise: Noise
     notices: tuple[Notice, ...]
+    persisting: Bools | None = None  # [sites]: far more in the normal than its tumor cells give
+    lowest_fraction: float | None = None  # in the purest sample, at which a mutation would be called
 
     @property
     def passed(self) -> Bools:

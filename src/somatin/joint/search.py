@@ -7,10 +7,8 @@ from itertools import combinations, cycle
 import numpy as np
 from scipy.special import betainc
 
-from somatin.genome import Floats
-from somatin.joint.background import Broad
+from somatin.genome import Bools, Floats
 from somatin.joint.fit import TYPICAL_DRIFT, Evidence, Fit, Tumor, expect, refine
-from somatin.joint.mixture import looks_like_artifacts
 from somatin.joint.proposals import (
     as_trunk,
     clusters_of_mutations,
@@ -20,17 +18,25 @@ from somatin.joint.proposals import (
     with_clone,
     without_clone,
 )
-from somatin.joint.states import EARLY, FIRST_SUBCLONE, LATE
+from somatin.model.alleles.background import Background
+from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, LATE, looks_like_artifacts
 
-_COST_A_FRACTION = 1.0
-_COST_OF_EVEN_DOUBLING = 10.0
-_GUESS_SD = 0.2
-_LEAST_MUTATIONS = 3
-_IMBALANCE_EVIDENCE = 12.0  # log likelihood over that of no tumor
-_CLUSTER_EVIDENCE = 8.0
-_LEAST_PURITY_FROM_MUTATIONS = 0.26  # below it, a cluster alike in all samples may be artifacts
-_RIVAL_RANGE = 25.0
-_MOST_SOLUTIONS = 4
+# Costs and evidence are in log likelihood.
+_COST_A_FRACTION = 1.0  # as in Akaike's criterion
+_COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
+_GUESS_SD = 0.2  # a pathologist's purity is about this far off
+_LEAST_MUTATIONS = 1.5  # of a clone: one alone agrees with nothing
+_IMBALANCE_EVIDENCE = 12.0  # over no tumor
+_SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
+_CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
+_SMALL_REGION = 0.002  # of the genome, as inherited duplications are
+_CLUSTER_EVIDENCE = 4.0  # over no tumor, where the samples differ: little but a tumor does so
+_ALIKE_EVIDENCE = 12.0  # where they do not, and paralogs can make such a cluster
+_ALIKE = 0.85  # ratio of purities
+_LEAST_ALIKE_PURITY = 0.26  # below it, a cluster alike in all samples may be any artifacts
+_LEAST_GAIN = 0.5
+_RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
+_RIVAL_PURITY, _RIVAL_PLOIDY = 0.05, 0.3  # least differences between two solutions
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Solution:
 
 def mutations_by_clone(evidence: Evidence, fit: Fit) -> Floats:
     """[candidates, clones]: the chance that each is a mutation of each."""
-    clones = fit.membership[:, evidence.mixture.n_broad :]
+    clones = fit.membership[:, evidence.mixture.n_background :]
     return np.column_stack([clones[:, EARLY] + clones[:, LATE], clones[:, FIRST_SUBCLONE:]])
 
 
@@ -54,13 +60,18 @@ def ploidy_of(evidence: Evidence, fit: Fit) -> Floats:
 
 
 def imbalance_evidence(evidence: Evidence, fit: Fit) -> float:
-    """How much better the fitted states explain the hets than balance does. No one region can settle it."""
+    """How much better the fitted states explain the hets than balance does."""
     hets, state = evidence.hets, fit.posterior.argmax(axis=1)
     balanced = hets.log_likelihood(hets.squares(np.zeros((1, evidence.contrast.shape[1]))))[:, 0]
     gain = hets.log_likelihood(fit.scores.het_squares)[np.arange(len(state)), state] - balanced
     may_be_inherited = hets.homozygous & (np.abs(evidence.depth.log_ratio).max(axis=1, initial=0) < 0.25)
-    small = evidence.share < 0.002  # as inherited duplications are
-    return float(np.minimum(gain, np.where(small, 0, 7))[~may_be_inherited].sum())
+    shift = np.abs(evidence.imbalance.shift)
+    clear = (evidence.span >= _CLEAR_SPAN) & (evidence.imbalance.n_hets >= _CLEAR_HETS) & ~hets.homozygous
+    clear &= (
+        np.where(evidence.imbalance.n_hets >= 10 * _CLEAR_HETS, shift.max(axis=1), np.ptp(shift, axis=1)) > _CLEAR_SHIFT
+    )
+    most = np.select([clear, evidence.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE)
+    return float(np.minimum(gain, most)[~may_be_inherited].sum())
 
 
 def _mean_difference(values: Floats) -> float:
@@ -81,7 +92,8 @@ class _Search:
     def __init__(self, evidence: Evidence, guesses: Floats, normal: int | None) -> None:
         self.evidence, self.guesses, self.normal = evidence, guesses, normal
         self.clone_cost = evidence.options.clone_penalty + _COST_A_FRACTION * len(guesses)
-        self.seen: list[Solution] = []
+        self.tried: list[Solution] = []
+        self.breadth = 1  # how many times the usual number of starts a move tries
 
     def score(self, fit: Fit) -> float:
         """A doubled genome costs as much as a clone, because either can stand in for the other."""
@@ -90,7 +102,7 @@ class _Search:
         cost = self.clone_cost * (len(tumor.fractions) - 1 + tumor.doubled)
         if tumor.doubled:  # and such a genome does not stay even
             changed = self.evidence.share @ fit.posterior @ (fit.states.copies != fit.states.base).any(axis=1)
-            cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / 0.2)
+            cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / _CHANGED_AFTER_DOUBLING)
         return fit.log_likelihood + prior - cost
 
     def judge(self, fit: Fit) -> Solution:
@@ -99,14 +111,17 @@ class _Search:
     def _shows_imbalance(self, fit: Fit) -> bool:
         return not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > _IMBALANCE_EVIDENCE
 
+    def _faint(self, fit: Fit) -> Bools:
+        return looks_like_artifacts(fit.tumor.fractions, self.evidence.mixture.assay.visible)
+
     def _trunk_is_real(self, fit: Fit) -> bool:
-        return not looks_like_artifacts(fit.tumor.fractions[:1])[0] or self._shows_imbalance(fit)
+        return not self._faint(fit)[0] or self._shows_imbalance(fit)
 
     def _subclones_are_real(self, fit: Fit) -> bool:
         n_clones = len(fit.tumor.fractions)
         by_clone = mutations_by_clone(self.evidence, fit)
-        somatic = by_clone.sum(axis=1) + fit.membership[:, Broad.UNCLUSTERED]
-        n_mutations = by_clone[somatic > 0.7].sum(axis=0) * ~looks_like_artifacts(fit.tumor.fractions)
+        somatic = by_clone.sum(axis=1) + fit.membership[:, Background.UNCLUSTERED]
+        n_mutations = by_clone[somatic > 0.7].sum(axis=0) * ~self._faint(fit)
         imbalanced = self.evidence.hets.length[:, 0] ** 2 > 0.15 * self.evidence.hets.n_hets[:, 0] + 9
         n_regions = np.bincount(fit.states.clone, fit.posterior[imbalanced].sum(axis=0), n_clones)
         return bool(((n_mutations >= _LEAST_MUTATIONS) | (n_regions >= 0.8))[1:].all())
@@ -115,13 +130,13 @@ class _Search:
         """Take every start two steps, and the most promising to the end."""
         fits = [refine(self.evidence, start, 2 if len(starts) > n_refined else 0) for start in starts]
         fits.sort(key=lambda fit: self.clone_cost * (len(fit.tumor.fractions) + fit.tumor.doubled) - fit.log_likelihood)
-        solutions = [self.judge(refine(self.evidence, fit)) for fit in fits[:n_refined]]
-        self.seen += solutions
+        solutions = [self.judge(refine(self.evidence, fit)) for fit in fits[: n_refined * self.breadth]]
+        self.tried += solutions
         return sorted(solutions, key=lambda solution: -solution.score)
 
     def clusters(self, fit: Fit, n_best: int) -> list[tuple[Floats, float]]:
         """Leaves out those that are highest in the normal, which are its own."""
-        found = clusters_of_mutations(self.evidence, fit, n_best)
+        found = clusters_of_mutations(self.evidence, fit, n_best * self.breadth)
         if self.normal is None or len(self.guesses) == 1:
             return found
         return [cluster for cluster in found if cluster[0].argmax() != self.normal]
@@ -129,7 +144,9 @@ class _Search:
     def add(self, fit: Fit) -> list[Solution]:
         if len(fit.tumor.fractions) >= self.evidence.options.max_clones:
             return []
-        clusters = self.clusters(fit, 3) + ([] if self.evidence.diploid else clusters_of_regions(self.evidence, fit, 2))
+        clusters = self.clusters(fit, 3) + (
+            [] if self.evidence.diploid else clusters_of_regions(self.evidence, fit, 2 * self.breadth)
+        )
         return self.best_of([with_clone(self.evidence, fit.tumor, *cluster) for cluster in clusters], 2)
 
     def remove(self, fit: Fit) -> list[Solution]:
@@ -144,12 +161,13 @@ class _Search:
         return [self.climb(solution, self.remove) if solution.score > near else solution for solution in solutions]
 
     def climb(self, best: Solution, *moves: Callable[[Fit], list[Solution]]) -> Solution:
-        """Repeat each move while it helps, then go on to the next."""
-        failures, patience = 0, min(self.evidence.options.patience, len(moves))
+        """Repeat each move while it helps, then go on to the next. Each round in which all fail widens the search."""
+        failures, patience = 0, self.evidence.options.patience if len(moves) > 1 else 1
         for move in cycle(moves):
             while failures < patience:
+                self.breadth = 1 + failures // len(moves)
                 found = max(move(best.fit), key=lambda solution: solution.score, default=best)
-                if found.score <= best.score + 0.5:
+                if found.score <= best.score + _LEAST_GAIN:
                     break
                 best, failures = found, 0
             failures += 1
@@ -158,14 +176,12 @@ class _Search:
         return best
 
     def is_tumor(self, solution: Solution, null: Fit) -> bool:
-        fit = solution.fit
-        n_mutations = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum()
-        purity = fit.tumor.fractions[0]
-        needed = _CLUSTER_EVIDENCE if purity.max() > _LEAST_PURITY_FROM_MUTATIONS else np.inf
-        if purity.min() < purity.max() / 2:  # little else differs so between samples
-            needed = _CLUSTER_EVIDENCE / 2
-        clustered = n_mutations > _LEAST_MUTATIONS and fit.log_likelihood > null.log_likelihood + needed
-        return clustered or self._shows_imbalance(fit)
+        fit, purity = solution.fit, solution.fit.tumor.fractions[0]
+        needed = _ALIKE_EVIDENCE if purity.max() > _LEAST_ALIKE_PURITY else np.inf
+        if purity.min() < (_ALIKE if np.isfinite(needed) else 0.5) * purity.max():
+            needed = _CLUSTER_EVIDENCE
+        clustered = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum() >= _LEAST_MUTATIONS
+        return (clustered and fit.log_likelihood > null.log_likelihood + needed) or self._shows_imbalance(fit)
 
 
 def no_tumor(evidence: Evidence, rates: Floats) -> Fit:
@@ -185,7 +201,7 @@ def _distinct(evidence: Evidence, solutions: list[Solution]) -> list[Solution]:
     places: list[Floats] = []
     for solution in sorted(solutions, key=lambda solution: -solution.score):
         purity = solution.fit.tumor.fractions[0]
-        place = np.append(purity / 0.05, ploidy_of(evidence, solution.fit)[purity.argmax()] / 0.3)
+        place = np.append(purity / _RIVAL_PURITY, ploidy_of(evidence, solution.fit)[purity.argmax()] / _RIVAL_PLOIDY)
         if np.isfinite(solution.score) and all(np.abs(place - other).max() > 1 for other in places):
             kept.append(solution)
             places.append(place)
@@ -194,7 +210,7 @@ def _distinct(evidence: Evidence, solutions: list[Solution]) -> list[Solution]:
 
 def _largest_first(evidence: Evidence, tumor: Tumor) -> Tumor:
     order = np.argsort(-tumor.fractions[1:].sum(axis=1), kind="stable")
-    first = evidence.mixture.n_broad + FIRST_SUBCLONE
+    first = evidence.mixture.n_background + FIRST_SUBCLONE
     rates = np.concatenate([tumor.rates[:first], tumor.rates[first + order]])
     return replace(tumor, fractions=tumor.fractions[[0, *(order + 1)]], rates=rates)
 
@@ -222,11 +238,11 @@ def search(evidence: Evidence, null: Fit, guesses: Floats, normal: int | None) -
     best = searcher.climb(
         max(grown, key=lambda solution: solution.score), searcher.remove, searcher.recentre, searcher.add
     )
-    # No tumor is given the fitted drift, and more room for artifacts, or it would lose on noise alone.
-    lenient = replace(evidence.mixture, slack=2.5)
-    rates = lenient.update(flat.rates, null.likelihoods, flat.fractions, 30, evidence.known(len(flat.rates)))
+    # No tumor is given the fitted drift, and artifacts at any level, or it would lose on noise alone.
+    lenient = replace(evidence.mixture, bounded=False)
+    rates = lenient.update(flat.rates, null.likelihoods, flat.fractions, 60, evidence.known(len(flat.rates)))
     null = expect(evidence, replace(flat, drift=best.fit.tumor.drift, rates=rates))
     if not searcher.is_tumor(best, null):
         return []
-    rivals = [solution for solution in searcher.seen if best.score - _RIVAL_RANGE < solution.score <= best.score]
+    rivals = [solution for solution in searcher.tried if best.score - _RIVAL_RANGE < solution.score <= best.score]
     return _distinct(evidence, [best, *rivals])[:_MOST_SOLUTIONS]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from somatin import __version__
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError, Notice, UsageError
 from somatin.formats.counts.depth import read_depth
@@ -14,21 +15,23 @@ from somatin.formats.counts.sites import read_sites
 from somatin.formats.names import listed, match_name
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build, check_shared_contig
-from somatin.formats.results.joint import write_joint_vcf
-from somatin.formats.results.summaries import TinSummary, read_tin_summary
-from somatin.formats.results.summary import write_summary
+from somatin.formats.results.joint import FILTERS, described, write_joint_vcf
+from somatin.formats.results.summaries import read_tin_summary
+from somatin.formats.results.summary import save_summary
 from somatin.formats.segments import read_segments
 from somatin.formats.tables import write_table
 from somatin.joint import tables
 from somatin.joint.call import call_patient
-from somatin.joint.classify import Kind
 from somatin.joint.options import JointOptions
 from somatin.joint.results import JointCalls
+from somatin.model.alleles.classes import Kind, germline_chance
+from somatin.results import JointSummary, TinSummary
 
 log = logging.getLogger(__name__)
 
 _TIN_TOLERANCE = 0.03  # beyond estimate-tin's interval; or this share of its estimate:
 _RELATIVE_TIN_TOLERANCE = 0.2
+_SURE_GENOTYPE = 0.8
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class JointResult:
     vcf: Path
     summary: Path
     files: tuple[Path, ...]  # every output but the indexes
+    typed_summary: JointSummary | None = None  # what `summary` holds
 
 
 def _sample(name: str, option: str, sites: Sites, path: Path) -> str:
@@ -87,12 +91,11 @@ def _tin_notices(calls: JointCalls, estimates: Sequence[TinSummary]) -> list[Not
 def _write_germline(path: Path, calls: JointCalls) -> None:
     rows = calls.filters == "germline"
     posterior = calls.classes.posterior[rows]
-    info = [replace(field, values=field.values[rows]) for field in tables.vcf_info(calls)]
-    info = [field for field in info if field.key not in ("CLONE", "MULTIPLICITY")]
-    homozygous = posterior[:, Kind.GERMLINE_HOM] / posterior[:, [Kind.GERMLINE_HET, Kind.GERMLINE_HOM]].sum(
-        axis=1
-    ).clip(1e-9)
-    genotypes = np.select([homozygous > 0.8, homozygous < 0.2], ["1/1", "0/1"], "./1").astype(object)
+    columns = {key: values[rows] for key, values in tables.vcf_info(calls).items()}
+    info = described({key: columns[key] for key in columns if key not in ("CLONE", "MULTIPLICITY", "PERSISTING")})
+    homozygous = posterior[:, Kind.GERMLINE_HOM] / germline_chance(posterior).clip(1e-9)
+    sure = [homozygous > _SURE_GENOTYPE, homozygous < 1 - _SURE_GENOTYPE]
+    genotypes = np.select(sure, ["1/1", "0/1"], "./1").astype(object)
     filters = np.full(len(genotypes), "PASS", dtype=object)
     write_joint_vcf(path, calls.sites.take(rows), filters, {"PASS": "A confident germline call"}, info, genotypes)
 
@@ -120,10 +123,18 @@ def joint_call(
 ) -> JointResult:
     """Call somatic and germline variants in all of a patient's samples together, with purity, copy number and clones.
 
-    Writes `<prefix>.joint.vcf.gz`, `.joint.json`, `.copy_number.tsv`, `.clones.tsv`, `.somatic.tsv` and
-    `.joint_hets.tsv.gz`, and with `germline_vcf` also `.germline.vcf.gz`. Segments are found if none are given, and
-    `sex` ("XX" or "XY") is inferred. `normal` may hold tumor. `purities` are guesses by sample, which only break
-    near ties. `tin` names summaries of estimate-tin to compare with.
+    Args:
+        sites: allele counts of the samples. Only FORMAT/AD is needed.
+        prefix: start of the outputs' paths: `.joint.vcf.gz`, `.joint.json`, `.copy_number.tsv`, `.clones.tsv`,
+            `.somatic.tsv` and `.joint_hets.tsv.gz`.
+        depth: the samples' depth by target, from `pileup`.
+        segments: from `segment` or another tool. By default they are found here.
+        normal: the sample that is meant to be normal. Its share of tumor is fitted.
+        sex: "XX" or "XY". By default it is inferred.
+        purities: guesses by sample, which only break near ties.
+        tin: summaries of estimate-tin, to warn if the fit disagrees with them.
+        germline_vcf: also write `.germline.vcf.gz`.
+        options: thresholds and priors.
     """
     if sex not in (None, "XX", "XY"):
         raise UsageError(f"sex is {sex!r}. Give XX or XY")
@@ -151,20 +162,22 @@ def joint_call(
         }
         for suffix, frame in frames.items():
             write_table(outputs.path(suffix), frame)
-        write_joint_vcf(outputs.path("joint.vcf.gz"), site_table, calls.filters, tables.FILTERS, tables.vcf_info(calls))
+        write_joint_vcf(
+            outputs.path("joint.vcf.gz"), site_table, calls.filters, FILTERS, described(tables.vcf_info(calls))
+        )
         if germline_vcf:
             _write_germline(outputs.path("germline.vcf.gz"), calls)
-        write_summary(
-            outputs.path("joint.json"),
-            tables.summary_fields(calls, normal),
-            warnings=calls.notices,
+        summary = replace(
+            tables.summarise(calls, normal),
+            version=__version__,
             parameters=vars(options) | {"sex": sex, "purities": guesses},
             inputs={"sites": sites, "depth": depth, "segments": segments, "tin": list(tin)},
         )
+        save_summary(outputs.path("joint.json"), summary)
     for notice in calls.notices:
         log.warning("%s", notice)
     log.info("%d somatic calls among %d sites. Purity: %s", calls.passed.sum(), len(site_table), _describe(calls))
     suffixes = ["joint.vcf.gz", "joint.json", *frames, *["germline.vcf.gz"] * germline_vcf]
     return JointResult(
-        calls, outputs.final("joint.vcf.gz"), outputs.final("joint.json"), tuple(map(outputs.final, suffixes))
+        calls, outputs.final("joint.vcf.gz"), outputs.final("joint.json"), tuple(map(outputs.final, suffixes)), summary
     )

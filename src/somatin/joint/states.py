@@ -8,14 +8,17 @@ import numpy as np
 
 from somatin.genome import Floats, Ints, Rows
 from somatin.joint.options import JointOptions
+from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, LATE
 
 MAX_COPIES = 8
 _UNCHANGED = 0.4  # prior that a region keeps the tumor's base state, beyond that state's share of the tables
 _SUBCLONAL = 0.12  # prior that a region's change belongs to a subclone
 _STEP_AFTER_DOUBLING = {-1: 0.5, 1: 0.25}  # prior factor for each copy lost or gained
-
-# Clone-aware classes of a variant. Subclone k is class FIRST_SUBCLONE + k - 1.
-HET, EARLY, LATE, FIRST_SUBCLONE = range(4)
+_LOSS_BEFORE_DOUBLING = 2.5  # factor for a state with one parent's copies gone
+_HAPLOID_STEP, _HAPLOID_LOSS = 0.2, 0.1  # the same factors for a single chromosome, and for losing it
+_MIDWAY = 0.3  # weight of a mutation that arose between two gains, or with a subclone's own
+_TRUNK_SD, _SUBCLONE_SD = 0.03, 0.1  # how far a clone's mutations differ in their share of cells
+_ERROR_VARIANCE, _NEAR_ERRORS = 0.5, 0.002  # of a site's own error rate in log odds, and the fraction where it shows
 N_HET_HYPOTHESES = 2
 
 
@@ -49,7 +52,7 @@ def _table_prior(major: int, minor: int, options: JointOptions) -> float:
 
 def _doubled_prior(major: int, minor: int) -> float:
     steps = [_STEP_AFTER_DOUBLING[1 if copies > 2 else -1] ** abs(copies - 2) for copies in (major, minor)]
-    return steps[0] * steps[1] * (1 if major == minor else 2) * (2.5 if minor == 0 else 1)
+    return steps[0] * steps[1] * (1 if major == minor else 2) * (_LOSS_BEFORE_DOUBLING if minor == 0 else 1)
 
 
 @cache
@@ -61,7 +64,7 @@ def list_states(n_clones: int, doubled: bool, haploid: bool, options: JointOptio
     )
     if haploid:
         pairs = pairs[pairs[:, 1] == 0]
-        prior = 0.2 ** np.abs(pairs[:, 0] - base[0]) * np.where(pairs[:, 0] == 0, 0.1, 1)
+        prior = _HAPLOID_STEP ** np.abs(pairs[:, 0] - base[0]) * np.where(pairs[:, 0] == 0, _HAPLOID_LOSS, 1)
     else:
         prior = np.array([_doubled_prior(a, b) if doubled else _table_prior(a, b, options) for a, b in pairs])
     steps = np.abs(pairs - base).sum(axis=1)
@@ -99,7 +102,7 @@ class Hypotheses(Rows):
     """What each state predicts. The hypotheses are those of `allele_fractions`."""
 
     fraction: Floats  # [states, hypotheses, samples]
-    variance: Floats  # the same: doubt about each fraction, in log odds
+    variance: Floats  # the same: uncertainty about each fraction, in log odds
     weight: Floats  # [states, hypotheses, classes]: how a class's variants divide among hypotheses
     clone: Ints  # [states, hypotheses]; -1 for hets
     multiplicity: Ints
@@ -114,11 +117,11 @@ class Hypotheses(Rows):
         weight = np.zeros((*fraction.shape[:2], FIRST_SUBCLONE + n_subclones))
         weight[:, :2, HET] = states.germline[:, 1:] / 2
         remains = np.where(subclonal[:, None], states.base, states.copies) > 0
-        early = np.column_stack([remains, 0.3 * (major > 2) * ~subclonal])
+        early = np.column_stack([remains, _MIDWAY * (major > 2) * ~subclonal])
         weight[:, 2:5, EARLY] = early / np.maximum(early.sum(axis=1, keepdims=True), 1)
         weight[:, 5, LATE] = remains[:, 0]
         for clone in range(1, n_subclones + 1):
-            with_change = 0.3 * ((states.clone == clone) & (major > 1))
+            with_change = _MIDWAY * ((states.clone == clone) & (major > 1))
             weight[:, 6, FIRST_SUBCLONE + clone - 1] = with_change
             weight[:, 6 + clone, FIRST_SUBCLONE + clone - 1] = (1 - with_change) * remains[:, 0]
 
@@ -126,11 +129,15 @@ class Hypotheses(Rows):
         clones[:, 6] = states.clone
         multiplicity = np.ones_like(clones)
         multiplicity[:, [2, 3, 4, 6]] = np.maximum(1, np.column_stack([major, minor, 2 * ones, major]))
-        doubt = np.where(np.arange(len(fractions)) > 0, 0.1, 0.03)[:, None] ** 2 + np.zeros_like(fractions)
+        uncertainty = np.where(np.arange(len(fractions)) > 0, _SUBCLONE_SD, _TRUNK_SD)[:, None] ** 2 + np.zeros_like(
+            fractions
+        )
         if relative_error is not None:
-            doubt = doubt + relative_error**2
-        # The same doubt about a share of cells is larger in log odds as the fraction nears 1. Near 0, what shows is
-        # the site's own error rate, which varies.
-        variance = doubt[clones] / np.maximum(1 - fraction, 0.2) ** 2 + 0.5 / (1 + fraction / 0.002) ** 2
+            uncertainty = uncertainty + relative_error**2
+        # The same uncertainty about a share of cells is larger in log odds as the fraction nears 1.
+        variance = (
+            uncertainty[clones] / np.maximum(1 - fraction, 0.2) ** 2
+            + _ERROR_VARIANCE / (1 + fraction / _NEAR_ERRORS) ** 2
+        )
         variance[:, :N_HET_HYPOTHESES] = 0
         return cls(fraction, variance, weight, clones, multiplicity)

@@ -1,45 +1,50 @@
 """A fit in the user's terms: purity, ploidy, copy number, rivals, and what to be wary of."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from somatin.errors import Notice
 from somatin.joint.fit import Evidence
-from somatin.joint.landscape import Landscape
 from somatin.joint.observations import Observations
-from somatin.joint.results import CopyNumber, Rival, SampleFit
+from somatin.joint.region_states import RegionStates
+from somatin.joint.results import CopyNumber, Rival
 from somatin.joint.search import Solution, ploidy_of
+from somatin.model.alleles.imbalance import BALANCED, clear_shift
+from somatin.results.joint import SampleFit
 
 _LEAST_PURITY = 0.005  # that is told from none
 _LEAST_PURITY_FOR_PLOIDY = 0.02
 _CLOSE_RIVAL = 4.0  # in log likelihood
 _POOR_FIT = 0.3  # of the genome in no state
+_CHANGED_SHIFT = 0.08  # beyond what a region's own biases give
+_SIGNIFICANT = 2.5  # standard errors
 
 
 def sample_fits(
-    seen: Observations, evidence: Evidence, landscape: Landscape, normal: str | None
+    observed: Observations, evidence: Evidence, by_region: RegionStates, normal: str | None
 ) -> tuple[SampleFit, ...]:
-    fit, found = landscape.fit, []
+    fit, found = by_region.fit, []
     ploidies = ploidy_of(evidence, fit)
-    for index, name in enumerate(seen.sites.samples):
+    for index, name in enumerate(observed.sites.samples):
         purity, error, ploidy = (
-            float(values[index]) for values in (fit.tumor.fractions[0], landscape.errors[0], ploidies)
+            float(values[index]) for values in (fit.tumor.fractions[0], by_region.errors[0], ploidies)
         )
-        is_normal, dna = name == normal, purity * ploidy / (purity * ploidy + 2 * (1 - purity) + 1e-12)
-        if not seen.counts.depth[:, index].any():
-            found.append(SampleFit(None, None, None, None, is_normal, "no reads at any site"))
+        dna, reason = purity * ploidy / (purity * ploidy + 2 * (1 - purity) + 1e-12), None
+        known = SampleFit(purity=purity, purity_error=error, ploidy=ploidy, tumor_dna=dna, is_normal=name == normal)
+        if not observed.counts.depth[:, index].any():
+            known, reason = SampleFit(purity=None, ploidy=None, is_normal=name == normal), "no reads at any site"
         elif not fit.tumor.fractions.any():
-            reason = "too few variants to measure it" if seen.diploid else "no sign of tumor"
-            found.append(SampleFit(None, None, None, None, is_normal, reason))
-        elif purity < max(_LEAST_PURITY, 2.5 * error):
-            found.append(SampleFit(0.0, error, None, 0.0, is_normal, "no sign of the other samples' tumor"))
-        elif seen.diploid:
-            found.append(SampleFit(purity, error, None, dna, is_normal, "too little genome; taken as diploid"))
+            known = SampleFit(purity=None, ploidy=None, is_normal=name == normal)
+            reason = "too few variants to measure it" if observed.diploid else "no sign of tumor"
+        elif purity < max(_LEAST_PURITY, _SIGNIFICANT * error):
+            known, reason = replace(known, purity=0.0, tumor_dna=0.0), "no sign of the other samples' tumor"
+        elif observed.diploid:
+            reason = "too little genome; taken as diploid"
         elif purity < _LEAST_PURITY_FOR_PLOIDY:
-            found.append(SampleFit(purity, error, None, dna, is_normal, "too little tumor to measure its ploidy"))
-        else:
-            found.append(SampleFit(purity, error, ploidy, dna, is_normal, None))
+            reason = "too little tumor to measure its ploidy"
+        found.append(replace(known, ploidy=None, reason=reason) if reason else known)
     return tuple(found)
 
 
@@ -52,33 +57,39 @@ def rivals_of(evidence: Evidence, solutions: Sequence[Solution]) -> tuple[Rival,
     return tuple(rivals)
 
 
-def copy_number_of(seen: Observations, landscape: Landscape, sex: str | None) -> CopyNumber:
+def copy_number_of(observed: Observations, by_region: RegionStates, sex: str | None) -> CopyNumber:
     """Where copy number was assumed and not measured, the probability is NaN."""
-    states = landscape.states.take(landscape.state[:, 0])
-    measured = not seen.diploid and landscape.fit.tumor.fractions.any()
+    states = by_region.states.take(by_region.state[:, 0])
+    measured = not observed.diploid and by_region.fit.tumor.fractions.any()
+    imbalanced = (observed.imbalance.evidence > 3 * BALANCED) & (
+        np.abs(clear_shift(observed.imbalance)) > _CHANGED_SHIFT
+    ).any(axis=1)
+    unknown = imbalanced & (not measured)
     table = CopyNumber(
-        seen.regions,
-        total=states.copies.sum(axis=1),
-        minor=states.copies.min(axis=1),
-        clone=np.where(landscape.off_model, -1, states.clone),
-        probability=np.where(measured, landscape.chance[:, 0], np.nan),
+        observed.regions,
+        total=np.where(unknown, -1, states.copies.sum(axis=1)),
+        minor=np.where(unknown, -1, states.copies.min(axis=1)),
+        clone=np.where(by_region.off_model, -1, states.clone),
+        probability=np.where(measured, by_region.chance[:, 0], np.nan),
         changed=(states.copies != states.base).any(axis=1),
-        n_targets=seen.depth.n_targets,
-        n_hets=np.bincount(seen.region[seen.is_het], minlength=len(seen.regions)),
+        n_targets=observed.depth.n_targets,
+        n_hets=np.bincount(observed.region[observed.is_het], minlength=len(observed.regions)),
     )
-    return table.take(~seen.regions.on("MT") & ~(seen.regions.on("Y") & (sex != "XY")))
+    return table.take(
+        observed.regions.chromosomal & ~observed.regions.on("MT") & ~(observed.regions.on("Y") & (sex != "XY"))
+    )
 
 
 def fit_notices(
-    seen: Observations,
-    landscape: Landscape,
+    observed: Observations,
+    by_region: RegionStates,
     samples: Sequence[SampleFit],
     rivals: Sequence[Rival],
     resolvable: float | None,
 ) -> list[Notice]:
-    notices, purity = [], landscape.fit.tumor.fractions[0]
+    notices, purity = [], by_region.fit.tumor.fractions[0]
     lead = int(purity.argmax())
-    if seen.diploid:
+    if observed.diploid:
         message = (
             "There is too little genome to fit copy number, so it was taken as diploid. Calls in altered regions "
             "are less sure; give more targets, or common SNPs, to measure it"
@@ -90,7 +101,7 @@ def fit_notices(
             "samples hold tumor; under about 10% it may not show"
         )
         notices.append(Notice("no_tumor", message))
-    elif (unexplained := float(seen.share[landscape.off_model].sum())) > _POOR_FIT:
+    elif (unexplained := float(observed.share[by_region.off_model].sum())) > _POOR_FIT:
         message = (
             f"{unexplained:.0%} of the genome fits no copy-number state, so purity and ploidy are doubtful. Look at "
             "the depth plot for noise, and give a panel of controls if you can"
@@ -102,8 +113,9 @@ def fit_notices(
         (r for r in close if abs(r.purity[lead] - purity[lead]) > 0.1 or abs(r.ploidy - ploidy) > 0.5), None
     ):
         message = (
-            f"Purity {rival.purity[lead]:.2f} with ploidy {rival.ploidy:.1f} fits {seen.sites.samples[lead]} almost as "
-            f"well as {purity[lead]:.2f} with {ploidy:.1f}. Calls allow for both; give --purity if you have an estimate"
+            f"Purity {rival.purity[lead]:.2f} with ploidy {rival.ploidy:.1f} fits {observed.sites.samples[lead]} "
+            f"almost as well as {purity[lead]:.2f} with {ploidy:.1f}. Calls allow for both; give --purity if you have "
+            "an estimate"
         )
         notices.append(Notice("rival_fit", message))
     if resolvable is not None and resolvable < 0.5:

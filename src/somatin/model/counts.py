@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betainc, betaln, expit, gammaln, logit
 
-from somatin.genome import Floats
+from somatin.genome import Floats, Ints
 
 _TINY = 1e-12
 
@@ -48,6 +48,23 @@ def with_errors(fraction: ArrayLike, error_rate: ArrayLike) -> Floats:
 def with_bias(fraction: ArrayLike, log_odds: ArrayLike) -> Floats:
     """The fraction that reads show when capture and mapping multiply the alternative allele's odds."""
     return expit(logit(fraction) + np.asarray(log_odds))
+
+
+def total(values: Floats) -> Floats:
+    """Sum over a short last axis, which a product does several times faster than `sum`."""
+    return np.einsum("...j->...", values)
+
+
+def sum_by(group: Ints, n_groups: int, values: NDArray[Any]) -> Floats:
+    """The sum of each group's rows."""
+    width = int(np.prod(values.shape[1:]))
+    cells = (group[:, None] * width + np.arange(width)).ravel()
+    return np.bincount(cells, values.ravel(), n_groups * width).astype(float).reshape(n_groups, *values.shape[1:])
+
+
+def evenly(n: int, most: int) -> slice:
+    """At most `most` of `n` rows, evenly spread."""
+    return slice(None, None, max(1, -(-n // most)))
 
 
 def log_sum(terms: NDArray[Any], axis: int = -1) -> Floats:

@@ -7,7 +7,7 @@ from scipy.ndimage import median_filter, uniform_filter1d
 
 from somatin.data import Depth, Sites
 from somatin.genome import Bools, Floats, Rows, Spans
-from somatin.model.hets import imbalance, select_hets
+from somatin.model.alleles.hets import mean_imbalance, select_hets
 
 _LOWEST_RATIO = 1 / 64
 _MIN_SHARE_OF_MEDIAN = 0.1
@@ -55,7 +55,7 @@ def _least_aberrant(depth: Depth, sites: Sites | None, alive: Bools) -> int:
     """The sample whose hets are the most balanced or, with too few hets, whose depth is the most even."""
     if sites is not None and set(depth.samples) <= set(sites.samples):
         hets = sites.take(select_hets(sites) & sites.loci.autosomal)
-        score = imbalance(hets)[[sites.samples.index(name) for name in depth.samples]]
+        score = mean_imbalance(hets)[[sites.samples.index(name) for name in depth.samples]]
         if len(hets) >= 20 and np.isfinite(score[alive]).any():
             return int(np.nanargmin(np.where(alive, score, np.nan)))
     covered = (depth.depth[:, alive] > 0).all(axis=1) & depth.spans.autosomal

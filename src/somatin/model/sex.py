@@ -6,8 +6,8 @@ import numpy as np
 
 from somatin.data import Depth, Sites
 from somatin.genome import Bools, Floats
+from somatin.model.alleles.hets import mean_imbalance, select_hets
 from somatin.model.depth import typical_depth
-from somatin.model.hets import imbalance, select_hets
 
 Sex = Literal["XX", "XY"]
 
@@ -71,7 +71,7 @@ def infer_sex(sites: Sites, depth: Depth | None = None, *, hets: Bools | None = 
     if has_y:
         return "XY"
     # Normal cells keep the hets of a lost X in view, and they also keep every other het from reaching 0 or 1.
-    has_normal_cells = bool((imbalance(sites.take(hets & sites.loci.autosomal)) < 0.1**2).any())
+    has_normal_cells = bool((mean_imbalance(sites.take(hets & sites.loci.autosomal)) < 0.1**2).any())
     if het_rates is not None:
         one_x = not y_depth and max(x_depth, default=0) < 0.75
         return "XY" if het_rates[0] < 0.1 and has_normal_cells and one_x else None

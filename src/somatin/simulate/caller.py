@@ -46,19 +46,27 @@ def _log10_likelihood(ref: Ints, alt: Ints, fraction: float | Floats) -> Floats:
     return np.log10(fraction) * alt + np.log10(1 - fraction) * ref
 
 
+def rejects_for_normal(ref: Ints, alt: Ints, least_lod: Floats | float = 2.2) -> tuple[Bools, Bools]:
+    """From the normal's reads: whether it shows the allele, and whether it could be heterozygous."""
+    lod = _log10_likelihood(ref, alt, 0) - _log10_likelihood(ref, alt, 0.5)
+    return (alt >= 2) | (alt > 0.03 * (ref + alt)), lod < least_lod
+
+
 def judge(patient: Patient, tumor: int = 0, normal: int = 1) -> Judgement:
     sites = patient.sites
     ref, alt = sites.ref_count[:, tumor], sites.alt_count[:, tumor]
     normal_ref, normal_alt = sites.ref_count[:, normal], sites.alt_count[:, normal]
     tumor_lod = _log10_likelihood(ref, alt, alt / np.maximum(ref + alt, 1)) - _log10_likelihood(ref, alt, 0)
     normal_lod = _log10_likelihood(normal_ref, normal_alt, 0) - _log10_likelihood(normal_ref, normal_alt, 0.5)
+    least_lod = np.where(patient.truth.variants.pop_af > 1e-4, 5.5, 2.2)
+    alt_in_normal, maybe_germline = rejects_for_normal(normal_ref, normal_alt, least_lod)
     return Judgement(
         candidate=tumor_lod >= 6.3,
         tumor_lod=tumor_lod,
         normal_lod=normal_lod,
-        alt_in_normal=(normal_alt >= 2) | (normal_alt > 0.03 * (normal_ref + normal_alt)),
+        alt_in_normal=alt_in_normal,
         failed_in_tumor=(patient.truth.variants.kind == Kind.ARTIFACT) & (sites.loci.pos % 5 < 3),
-        maybe_germline=normal_lod < np.where(patient.truth.variants.pop_af > 1e-4, 5.5, 2.2),
+        maybe_germline=maybe_germline,
     )
 
 

@@ -1,11 +1,13 @@
 """The verdict on a pair, from its two sources of evidence."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.special import expit, logit
 
 from somatin.errors import Notice
+from somatin.results.tin import Status
 from somatin.tin.ascna import AscnaEvidence
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import apart
@@ -20,9 +22,12 @@ _NO_RATIO_SCALE_ERROR = 0.05
 _CONFUSION_ERROR = 0.03  # at a TiN of 1, from mutations that can no longer be told from the other classes
 _WIDEST_INTERVAL = 0.3
 _UNLIKE = 6.0  # log-likelihood over a TiN of 1, at which inherited variants and artifacts pass for mutations
+_LEVEL_EVIDENCE = 3.0  # log Bayes factor for a level above zero
+_SUBCLONAL = 0.8  # of another level's fraction in the tumor
+_DISAGREE = 12.0  # chi-square that one pair in 2,000 reaches by chance
+_LEAST_LIMIT = 0.003
 _CHECK_TUMOR = "Check that the tumor sample holds tumor, and that the two are not one sample"
 _SURE_WITHOUT_SEGMENTS = 0.95  # mutations alone cannot tell a trace of tumor from a noisy library
-_MIN_MUTATIONS = 3
 _MAJOR_LEVEL = 0.2  # share of the events
 _ERRORS_TO_DETECT = 3.3  # standard errors at which four in five pairs pass the test against zero
 
@@ -39,7 +44,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Estimate:
-    status: str  # contaminated, clean or undetermined
+    status: Status
     reason: str | None
     tin: float | None
     ci: tuple[float, float]
@@ -72,7 +77,7 @@ def _levels(snv: SnvEvidence | None, ascna: AscnaEvidence | None, has_ratios: bo
     """The levels of whichever source shows more of them, with the one that is TiN first.
 
     Events that only the tumor has are at the lowest level above zero; a related clone adds to those that it shares.
-    A level with few of the events does not speak for the tumor.
+    A level with few of the events, or with only a subclone's mutations, does not speak for the tumor.
     """
     values = max((source.levels for source in (snv, ascna) if source is not None), key=len, default=[0.0])
     sources = [_curves(snv, ascna, values[:index] + values[index + 1 :], has_ratios) for index in range(len(values))]
@@ -84,11 +89,9 @@ def _levels(snv: SnvEvidence | None, ascna: AscnaEvidence | None, has_ratios: bo
         for curve, pair, n_segments, n_mutations in zip(curves, sources, segments, mutations, strict=True)
     ]
     support = segments / max(segments.sum(), 5) + mutations / max(mutations.sum(), 5)
-    major = [
-        level
-        for level, share in zip(levels, support, strict=True)
-        if share >= _MAJOR_LEVEL * support.sum() and level.curve.log_bayes_factor > 3
-    ]
+    fractions = np.ones(len(values)) if snv is None else snv.mean_fractions(values)
+    speaks = (support >= _MAJOR_LEVEL * support.sum()) & ((segments > 0.5) | (fractions > _SUBCLONAL * fractions.max()))
+    major = [level for level in compress(levels, speaks) if level.curve.log_bayes_factor > _LEVEL_EVIDENCE]
     main = min(major, key=lambda level: level.tin, default=levels[int(support.argmax())])
     return [main, *sorted((level for level in levels if level is not main), key=lambda level: level.tin)]
 
@@ -97,15 +100,14 @@ def _detection_limit(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> fl
     limits = [] if snv is None else [snv.detection_limit()]
     limits += [] if ascna is None else [_ERRORS_TO_DETECT * ascna.error_at_zero()]
     limit = float(np.sum(np.power(limits, -2.0)) ** -0.5) if limits else np.inf
-    return max(limit, 0.003) if limit <= 1 else None
+    return max(limit, _LEAST_LIMIT) if limit <= 1 else None
 
 
-def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions) -> tuple[str, str | None]:
+def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions) -> tuple[Status, str | None]:
     low, high = joint.ci
     advice = "More mutations or hets, deeper reads, or inputs that were left out (segments, hets, reads) would help"
-    if not main.n_segments and main.n_mutations < _MIN_MUTATIONS:
-        found = f"{main.n_mutations} usable mutation{'' if main.n_mutations == 1 else 's'} and no imbalanced segment"
-        return "undetermined", f"The pair has {found}. {advice}"
+    if not main.n_segments and not main.n_mutations:
+        return "undetermined", f"The pair has no usable mutation and no imbalanced segment. {advice}"
     if not main.n_segments and joint.log_likelihood.max() - joint.log_likelihood[-1] < _UNLIKE:
         return "undetermined", f"No variant is clearly stronger in the tumor than in the normal. {_CHECK_TUMOR}"
     if not main.n_segments and 0.5 < p < _SURE_WITHOUT_SEGMENTS and high < options.max_clean_limit:
@@ -141,7 +143,7 @@ def estimate(
     if (
         snv_curve
         and ascna_curve
-        and disagreement(snv_curve, ascna_curve) > 12
+        and disagreement(snv_curve, ascna_curve) > _DISAGREE
         and apart(snv_curve.tin, ascna_curve.tin)
     ):
         low, high = min(low, snv_curve.ci[0], ascna_curve.ci[0]), max(high, snv_curve.ci[1], ascna_curve.ci[1])

@@ -1,17 +1,23 @@
 """The warnings of estimate-tin that are its own."""
 
+from collections import Counter
+
 import numpy as np
 
+from somatin.data import Calls
 from somatin.errors import Notice
 from somatin.tin.ascna import SegmentResults
 from somatin.tin.estimate import Estimate
 from somatin.tin.pair import Pair
 from somatin.tin.regions import Genome
+from somatin.tin.rescue import Verdicts
 
 OWN_IMBALANCE = ("normal_own", "opposite_allele")
 # Less than this on one chromosome is usually an inherited copy-number variant or a badly mapped region.
 _NOTABLE_HETS, _NOTABLE_BASES = 50, 10_000_000
 _HIGH_TIN = 0.6
+_FITS_TIN = 0.9  # probability of being somatic
+_MANY_HELD, _MANY_HELD_SHARE = 5, 0.3  # calls, and as a share of those that pass
 
 
 def about_levels(estimate: Estimate) -> list[Notice]:
@@ -49,8 +55,24 @@ def about_omission(pair: Pair, estimate: Estimate, n_unwritten: int | None) -> l
         remedy = f"{remedy.strip().rstrip('.')}. With the reads, `somatin run` recovers them".lstrip(". ")
     else:
         effect = f"The reads show {n_unwritten} likely mutations that it lacks"
-        remedy = f"Take them from joint-call's output. {remedy}".strip().rstrip(".")
+        remedy = f"The patient's .somatic.vcf.gz has them. {remedy}".strip().rstrip(".")
     return [Notice("omitted_sites", f"{cause} the sites that show most in the normal. {effect}. {remedy}")]
+
+
+def about_other_filters(calls: Calls, verdicts: Verdicts) -> list[Notice]:
+    """Filters outside the caller's list that hold back many calls with just the reads in the normal that TiN gives."""
+    held = (verdicts.reason == "other_filters") & (verdicts.p_somatic > _FITS_TIN) & (calls.normal_alt > 0)
+    filters = Counter([] if calls.other_filters is None else calls.other_filters[held].tolist())
+    many = max(_MANY_HELD, _MANY_HELD_SHARE * (verdicts.reason == "").sum())
+    message = (
+        "The caller's filter {} holds back at least {} calls that look like mutations with tumor in the normal, and "
+        "TiN may be too low without them. If it can follow from reads in the normal, add it to --rescue-filters"
+    )
+    return [
+        Notice("filter_holds_calls", message.format(*found))
+        for found in filters.items()
+        if found[0] and found[1] >= many
+    ]
 
 
 def own_imbalance_contigs(genome: Genome, results: SegmentResults) -> list[str]:

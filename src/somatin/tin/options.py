@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from somatin.model.alleles.options import COMMON_FREQUENCY, RESCUE_THRESHOLD
+
 TISSUE_PRIORS = {"adjacent": 0.5, "blood": 0.05}
 
 
@@ -16,12 +18,12 @@ class TinOptions:
     min_segment_targets: int = 10  # --ascna_probe_number_filter
     min_segment_hets: int = 10  # --ascna_SNP_number_filter
     min_depth: int = 10  # --coverage_threshold: reads in each sample, for a candidate to inform TiN
-    min_tumor_fraction: float = 0.1  # --SSNV_af_threshold: the same, for its allele fraction in the tumor
+    min_tumor_fraction: float | None = None  # --SSNV_af_threshold: the same, for its fraction; None: by the depth
     resolution: int = 1001  # --resolution: TiN is reported on this many even steps from 0 to 1
     outlier_p: float = 0.001  # --use_outlier_removal: chance of so many reads in the normal; 0 turns the test off
     average_over_tin: bool = True  # --weighted_classification
     only_ascnas: bool = False  # --only_ascnas: candidates do not inform TiN, but are still rescued
-    max_population_frequency: float = 0.01  # commoner variants are germline, unless they are hotspots
-    rescue_threshold: float = 0.6  # probability of being somatic
+    max_population_frequency: float = COMMON_FREQUENCY  # commoner variants are germline, unless they are hotspots
+    rescue_threshold: float = RESCUE_THRESHOLD  # probability of being somatic
     min_rescue_depth: int = 12  # reads in the normal
     max_clean_limit: float = 0.05  # a pair that could have missed this TiN is undetermined, not clean

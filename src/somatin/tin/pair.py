@@ -1,18 +1,17 @@
 """Everything that is known of a tumor and its normal, and which of it serves as hets and as candidates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from somatin.data import Calls, Segments, Sites
-from somatin.errors import Notice
-from somatin.genome import Bools, Floats, Loci
-from somatin.model.hets import select_hets
-from somatin.tin.candidates import Candidates, first_of_each, from_calls, from_sites, join
+from somatin.genome import Floats, Loci
+from somatin.model.alleles.hets import HET_FREQUENCY
+from somatin.model.alleles.options import COMMON_FREQUENCY
+from somatin.tin.candidates import Candidates, first_of_each, from_calls, join
 from somatin.tin.omission import normal_read_limit
 
-_MIN_CALLED_HETS = 200
-_MOST_CANDIDATES = 100_000
+_MIN_CALLED_SNPS = 40  # with fewer, a caller has written only the odd inherited site
 _PREFILTERED = 20  # a file of this many records, all passed, has had its rejected ones removed
 
 
@@ -49,60 +48,31 @@ class Pair:
 def two_samples(sites: Sites, tumor: str, normal: str) -> Sites:
     """The counts of the tumor and then the normal."""
     columns = [sites.samples.index(tumor), sites.samples.index(normal)]
-    ref, alt = sites.ref_count[:, columns], sites.alt_count[:, columns]
-    return replace(sites, samples=(tumor, normal), ref_count=ref, alt_count=alt, quality=None, control=None)
+    ref, alt = sites.not_alt_count[:, columns], sites.alt_count[:, columns]
+    return Sites(sites.loci, (tumor, normal), ref, alt, sites.pop_af, sites.hotspot_count, sites.has_population)
 
 
-def called_snps(pair: Pair) -> Sites:
-    """The known SNPs among the records of callers that write germline sites, if they are enough to segment."""
-    parts = [called.candidates for called in pair.call_sets if called.omission is None]
-    if parts:
-        snps = join(parts)
-        snps = snps.take(first_of_each(snps.loci))
-        snps = snps.take((snps.pop_af >= 1e-4) & (snps.hotspot == 0) & (snps.passed | snps.rescuable))
-        snps = snps.take(np.argsort(snps.loci.linear(snps.loci.pos, snps.loci.contigs), kind="stable"))
-        if len(snps) >= _MIN_CALLED_HETS:
-            ref = np.column_stack([snps.tumor_ref, snps.normal_ref])
-            alt = np.column_stack([snps.tumor_alt, snps.normal_alt])
-            return Sites(snps.loci, (pair.tumor, pair.normal), ref, alt, snps.pop_af, snps.hotspot, True)
+def called_snps(pair: Pair, candidates: list[Candidates]) -> Sites:
+    """The known SNPs among the callers' records, each once and in order."""
     none = np.zeros(0, dtype=np.int64)
-    loci, table = Loci((), none, none, none.astype(object), none.astype(object)), np.zeros((0, 2), dtype=np.int64)
-    return Sites(loci, (pair.tumor, pair.normal), table, table, np.zeros(0), np.zeros(0), False)
+    if not candidates:
+        loci, table = Loci((), none, none, none.astype(object), none.astype(object)), none.reshape(0, 2)
+        return Sites(loci, (pair.tumor, pair.normal), table, table, np.zeros(0), np.zeros(0), False)
+    snps = join([part.take((part.pop_af >= HET_FREQUENCY) & (part.passed | part.rescuable)) for part in candidates])
+    snps = snps.take(first_of_each(snps.loci))
+    snps = snps.take(np.argsort(snps.loci.linear(snps.loci.pos, snps.loci.contigs), kind="stable"))
+    return snps.as_sites((pair.tumor, pair.normal))
 
 
-def germline_sites(pair: Pair) -> Sites:
+def germline_sites(pair: Pair, candidates: list[Candidates]) -> Sites:
     """The best source of hets: the files made for the purpose, our own sites, or a caller's germline records."""
     if pair.hets is not None and len(pair.hets):
         return pair.hets
-    return called_snps(pair) if pair.sites is None else two_samples(pair.sites, pair.tumor, pair.normal)
-
-
-def choose_hets(sites: Sites) -> Sites:
-    """Indels are left out: their reference bias is larger, and varies with their length."""
-    hets = sites.take(select_hets(sites))
-    return hets.take(~hets.loci.is_indel)
-
-
-def own_candidates(pair: Pair) -> tuple[Candidates | None, list[Notice]]:
-    """Every one of our own sites, judged by its read quality."""
-    if pair.sites is None:
-        return None, []
-    sites, notices = pair.sites, []
-    trusted = np.ones(len(sites), dtype=bool)
-    if sites.quality is not None:
-        from somatin.model.quality import assess_quality
-
-        quality = assess_quality(sites)
-        trusted, notices = (quality.trust >= 0.5) & (quality.orientation_artifact < 0.5), list(quality.notices)
-    return from_sites(sites, sites.samples.index(pair.tumor), sites.samples.index(pair.normal), trusted), notices
-
-
-def worth_judging(own: Candidates, max_frequency: float) -> Bools:
-    """Sites with reads of an uncommon allele. Of a genome without a population, not the millions of plain hets."""
-    rows = ((own.tumor_alt >= 3) | (own.normal_alt >= 3)) & ((own.pop_af < max_frequency) | (own.hotspot > 0))
-    if rows.sum() > _MOST_CANDIDATES:
-        rows &= own.normal_fraction < np.maximum(0.2, 0.6 * own.tumor_fraction)
-    return rows
+    if pair.sites is not None:
+        return two_samples(pair.sites, pair.tumor, pair.normal)
+    complete = [part for part, called in zip(candidates, pair.call_sets, strict=True) if called.omission is None]
+    snps = called_snps(pair, complete)
+    return snps if (snps.pop_af >= COMMON_FREQUENCY).sum() >= _MIN_CALLED_SNPS else snps.take(slice(0))
 
 
 def pooled_calls(pair: Pair, candidates: list[Candidates]) -> tuple[Candidates, Floats | None]:

@@ -5,17 +5,32 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from somatin.genome import Bools, Floats, Rows, Strings
-from somatin.model.counts import fit_weights, normalise
+from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Background
+from somatin.model.alleles.classes import (
+    Kind,
+    first_rule,
+    germline_chance,
+    higher_in_normal,
+    kinds_of_classes,
+    lowest_fraction,
+    persists,
+    trial_mutations,
+    with_artifacts,
+)
+from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE
+from somatin.model.alleles.noise import LEAST_ALT
+from somatin.model.alleles.priors import unknown_sites
+from somatin.model.counts import evenly
 from somatin.tin.candidates import Candidates
-from somatin.tin.classes import ARTIFACTS, GERMLINE, ClassModel, Context, Other, Priors, level_pseudocounts
 from somatin.tin.estimate import Estimate
+from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel, with_counts
 from somatin.tin.options import TinOptions
-from somatin.tin.snv import NOVEL, sample_rows
+from somatin.tin.snv import sample_rows
 
-_CHUNK = 20_000
-_POOLED_WEIGHT = 20  # candidates' worth by which indels' class weights lean on those of all candidates
-_LEAST_OWN_SHARE = 0.005  # one or two of the normal's own variants are too few to raise their class's weight
-_SHALLOW = 25  # reads in the normal below which germline must be all but ruled out
+_CHUNK = 5_000
+_SHALLOW, _SHALLOW_GERMLINE = 25, 0.1  # with fewer reads in the normal, germline must be less likely than this
+_MOST_HELD = 1_000  # calls under other filters that are judged, to see whether a filter holds back mutations
+_OWN_P = 0.001  # chance of so many reads in the normal from TiN, under which a variant may be the normal's own
 
 
 @dataclass(frozen=True)
@@ -24,6 +39,8 @@ class Verdicts(Rows):
     p_outlier: Floats  # chance of so many alternative reads in the normal, if somatic
     outcome: Strings  # kept, rescued, rejected or normal_own
     reason: Strings  # the first rule that stood in the way of rescue; else ""
+    objection: Strings  # what a call that the caller passed more likely is; else ""
+    persisting: Bools  # far more of it is in the normal than TiN gives
 
     def without_caller(self) -> "Verdicts":
         """For our own sites, which no caller rejected: those that look somatic are kept."""
@@ -31,121 +48,114 @@ class Verdicts(Rows):
         return replace(self, outcome=np.where(somatic, "kept", self.outcome), reason=np.where(somatic, "", self.reason))
 
 
-def _prior_boost(candidates: Candidates) -> Floats:
-    """The odds of being somatic, relative to a candidate of which nothing is known."""
-    population = np.maximum(1 / (1 + candidates.pop_af / NOVEL), 1e-3)
-    return population * (1 + np.minimum(candidates.hotspot, 999))
-
-
-def _tin_nodes(estimate: Estimate, options: TinOptions) -> Floats:
-    """Equally likely values of TiN."""
+def _tin_nodes(estimate: Estimate, options: TinOptions) -> list[list[float]]:
+    """Sets of equally likely values of TiN. Where it is undetermined, a mutation must be one in each set."""
+    if estimate.status == "undetermined":
+        return [[float(tin)] for tin in np.linspace(*estimate.ci, 3)]
     if estimate.status == "clean":
-        return np.zeros(1)
-    return (
-        estimate.joint.quantiles(0.1, 0.3, 0.5, 0.7, 0.9)
-        if options.average_over_tin
-        else np.array([estimate.joint.tin])
-    )
+        return [[0.0]]
+    return [
+        list(estimate.joint.quantiles(0.1, 0.3, 0.5, 0.7, 0.9)) if options.average_over_tin else [estimate.joint.tin]
+    ]
 
 
-def _likelihoods(model: ClassModel, nodes: Floats, further: list[float]) -> Floats:
-    """[candidates, levels and then Other], averaged over `nodes`, each row on a scale of its own."""
-    somatic = np.logaddexp.reduce(model.somatic(nodes), axis=1, keepdims=True) - np.log(len(nodes))
-    # The other classes change far more slowly with TiN.
-    slow = nodes if np.ptp(nodes) > 0.05 else [float(np.median(nodes))]
-    others = np.logaddexp.reduce([model.others(tin)[0] for tin in slow], axis=0) - np.log(len(slow))
-    return normalise(np.hstack([somatic, model.somatic(further), others]))
+class _Judge:
+    """The classes of a pair's candidates, at one set of values of TiN."""
 
+    def __init__(
+        self, training: PairModel, weight: Floats, nodes: list[float], further: list[float], prior: float | None
+    ) -> None:
+        learnt = training.learn([float(np.median(nodes)), *further], weight, rounds=3)
+        if prior is not None:
+            rates = learnt.rates.rates.copy()
+            somatic = kinds_of_classes(learnt.rates.n_background, len(rates)) == Kind.SOMATIC
+            rates[somatic] *= prior / (1 - prior) * rates[~somatic][1:].sum() / rates[somatic].sum()
+            learnt = Learnt(learnt.mass, replace(learnt.rates, rates=rates))
+        self.learnt, self.nodes, self.further = learnt, nodes, further
 
-def _posteriors(context: Context, estimate: Estimate, options: TinOptions) -> tuple[Floats, Floats, Floats]:
-    """The probabilities of somatic and of each `Other`, and the outlier test's p-value."""
-    candidates, nodes = context.candidates, _tin_nodes(estimate, options)
-    levels = [float(np.median(nodes)), *(level.tin for level in estimate.levels[1:])]
-    n = len(levels)
-    rows, weight = sample_rows(candidates, (candidates.pop_af < NOVEL) & candidates.trusted & ~candidates.weak_in_tumor)
-    priors, training = Priors(), context.take(rows)
-    for _ in range(3):
-        priors = ClassModel(training, priors).refit(levels, weight)
-    likelihood, p_outlier = np.empty((len(context), n + len(Other))), np.empty(len(context))
-    for start in range(0, len(context), _CHUNK):
-        chunk = slice(start, start + _CHUNK)
-        model = ClassModel(context.take(chunk), priors)
-        likelihood[chunk], p_outlier[chunk] = (
-            _likelihoods(model, nodes, levels[1:]),
-            model.excess_p(max(*levels, *nodes)),
+    def posterior(self, model: PairModel, *, spectra: bool = True) -> Floats:
+        """[candidates, Kind and one more]: the last is the part of somatic that persists. Errors are no variant."""
+        model.use(self.learnt.mass)
+        context, rates = model.context, self.learnt.rates
+        members = rates.members(
+            model.likelihoods(self.nodes, self.further), context.priors, context.change if spectra else None
         )
-
-    pooled = fit_weights(likelihood[rows], pseudocounts=level_pseudocounts(n), counts=weight)
-    indel = candidates.loci.is_indel
-    prior = np.empty_like(likelihood)
-    for kind in (indel, ~indel):
-        members = kind[rows]
-        prior[kind] = fit_weights(
-            likelihood[rows[members]], pseudocounts=_POOLED_WEIGHT * pooled, counts=weight[members]
-        )
-    if options.mutation_prior is not None:
-        prior[:, :n] *= options.mutation_prior / prior[:, :n].sum(axis=1, keepdims=True)
-        prior[:, n:] *= (1 - options.mutation_prior) / prior[:, n:].sum(axis=1, keepdims=True)
-    boost = _prior_boost(candidates)[:, None]
-    prior[:, n + Other.NORMAL_OWN] = np.maximum(prior[:, n + Other.NORMAL_OWN], _LEAST_OWN_SHARE)
-    prior[:, [*range(n), n + Other.NORMAL_OWN, n + Other.UNEXPLAINED]] *= boost
-    posterior = normalise(np.log(likelihood * prior + 1e-300))
-    return posterior[:, :n].sum(axis=1), posterior[:, n:], p_outlier
+        members[:, Background.REFERENCE] += members[:, FIRST_PRIVATE_ARTIFACT + TUMOR]
+        members[:, FIRST_PRIVATE_ARTIFACT + TUMOR] = 0
+        return np.column_stack([rates.by_kind(members), members[:, Background.PERSISTING]])
 
 
-def _differ(candidates: Candidates) -> Bools:
-    """Whether the two samples' fractions differ by more than 2.5 standard errors."""
-    tumor, normal = np.maximum(candidates.tumor_depth, 1), np.maximum(candidates.normal_depth, 1)
-    pooled = (candidates.tumor_alt + candidates.normal_alt) / (tumor + normal)
-    variance = pooled * (1 - pooled) * (1 / tumor + 1 / normal + 0.05 * pooled)
-    return (candidates.tumor_fraction - candidates.normal_fraction) ** 2 > 2.5**2 * variance
+def _posteriors(
+    context: Context, learn_from: Bools, passed: Bools, rows: np.ndarray, estimate: Estimate, options: TinOptions
+) -> tuple[Floats, Floats, float | None]:
+    """For `rows`, as `_Judge.posterior`; the outlier test's p-value; and the lowest fraction that would be called.
+
+    Of several sets of TiN, a call that `passed` gets the most favourable, and any other the least.
+    """
+    sampled, weight = sample_rows(context.counts, learn_from & context.priors.informs)
+    weight = weight * context.priors.take(sampled).weight
+    training, further = PairModel(context.take(sampled)), [level.tin for level in estimate.levels[1:]]
+    judges = [
+        _Judge(training, weight, nodes, further, options.mutation_prior) for nodes in _tin_nodes(estimate, options)
+    ]
+    highest = max(*further, *judges[-1].nodes, 0)
+    posterior, p_outlier = np.full((len(context), len(Kind) + 1), np.nan), np.full(len(context), np.nan)
+    for chunk in np.array_split(rows, len(rows) // _CHUNK + 1):
+        model = PairModel(context.take(chunk))
+        found = np.array([judge.posterior(model) for judge in judges])
+        somatic = found[:, :, Kind.SOMATIC]
+        choice = np.where(passed[chunk], somatic.argmax(axis=0), somatic.argmin(axis=0))
+        posterior[chunk] = found[choice, np.arange(len(chunk))]
+        p_outlier[chunk] = model.excess_p(highest)
+    trials = trial_mutations(context.assay, np.array([1, np.median(judges[-1].nodes)]))
+    model = PairModel(with_counts(context, trials, unknown_sites(len(trials), context.priors)))
+    called = judges[-1].posterior(model, spectra=False)[:, Kind.SOMATIC] > options.rescue_threshold
+    return posterior, p_outlier, lowest_fraction(called & (trials.alt[:, TUMOR] >= LEAST_ALT))
 
 
-def foreign_reach(share: float) -> float:
-    """The highest allele fraction that another person's variants are likely to show."""
-    return share + 0.3 * share**0.5
+def judge(
+    candidates: Candidates, context: Context, foreign: Floats, estimate: Estimate, options: TinOptions
+) -> tuple[Verdicts, float | None]:
+    """The verdicts, and the lowest fraction that would be called. `foreign` is the chance of a stranger's allele."""
+    hotspot, common = candidates.hotspot > 0, context.priors.acquired == 0
+    in_play, counts = candidates.passed | candidates.rescuable, context.counts
+    held = np.flatnonzero(~in_play & ~common & (candidates.normal_alt > 0) & (candidates.tumor_alt >= LEAST_ALT))
+    rows = np.union1d(np.flatnonzero((in_play & ~common) | hotspot), held[evenly(len(held), _MOST_HELD)])
+    learn_from = in_play & candidates.trusted & (foreign < MOST_FOREIGN_CHANCE)
+    found, p_outlier, lowest = _posteriors(context, learn_from, candidates.passed, rows, estimate, options)
+    posterior = with_artifacts(found[:, :-1], foreign)
+    p_somatic, germline = posterior[:, Kind.SOMATIC], germline_chance(posterior)
 
-
-def judge(context: Context, estimate: Estimate, options: TinOptions, *, foreign_dna: float = 0.0) -> Verdicts:
-    """`foreign_dna` is another person's share of either sample. What could be their allele is not rescued or listed."""
-    candidates = context.candidates
-    hotspot = candidates.hotspot > 0
-    common = (candidates.pop_af >= options.max_population_frequency) & ~hotspot
-    rows = np.flatnonzero(candidates.passed | (candidates.rescuable & ~common))
-    p_somatic, p_outlier = np.full(len(context), np.nan), np.full(len(context), np.nan)
-    other = np.zeros((len(context), len(Other)))
-    if len(rows):
-        p_somatic[rows], other[rows], p_outlier[rows] = _posteriors(context.take(rows), estimate, options)
-    germline = other[:, GERMLINE].sum(axis=1)
-    artifact = other[:, ARTIFACTS].sum(axis=1)
-    unlikely = ~(p_somatic > options.rescue_threshold)
-    theirs = (candidates.pop_af >= NOVEL) | (candidates.tumor_fraction < foreign_reach(foreign_dna))
-    foreign = (foreign_dna > 0) & theirs & ~hotspot
-    depth = candidates.normal_depth
-    shallow = (depth < options.min_rescue_depth) | ((depth < _SHALLOW) & (germline > 0.1) & ~unlikely)
-    own = other[:, Other.ARTIFACT] + other[:, Other.UNEVEN_ARTIFACT] < 0.5
-    own &= candidates.normal_fraction < 0.6
-    own &= (p_outlier < 0.001) & unlikely & (germline < 0.5) & (candidates.normal_alt >= 3) & candidates.trusted
-    own &= (
-        ~foreign & (hotspot | (_differ(candidates) & (candidates.pop_af < 1e-3))) & (estimate.status != "undetermined")
-    )
-    rules: dict[str, Bools] = {
-        "other_filters": ~candidates.rescuable,
+    unlikely, depth = ~(p_somatic > options.rescue_threshold), candidates.normal_depth
+    share = context.surroundings.dilution.share(estimate.ci[1] if estimate.tin is None else estimate.tin)[:, 0]
+    persisting = persists(candidates.loci, counts, NORMAL, share, context.assay.noise) & ~unlikely
+    own = (posterior[:, Kind.NORMAL_OWN] > 0.5) & higher_in_normal(counts, NORMAL) & candidates.trusted
+    likelier: dict[str, Bools] = {
+        "foreign_dna": foreign > 0.5,
         "population": common,
-        "normal_own": own,
+        "normal_own": own & (p_outlier < _OWN_P) & (candidates.normal_alt >= LEAST_ALT),
         "read_quality": ~candidates.trusted,
-        "weak_in_tumor": candidates.weak_in_tumor,
-        "tin_undetermined": np.full(len(context), estimate.status == "undetermined"),
-        "shallow_normal": shallow,
-        "germline": unlikely & (germline >= artifact) & (germline > 0.25),
-        "artifact": unlikely & (artifact > 0.25),
-        "excess_in_normal": unlikely | (p_outlier < options.outlier_p),
-        "foreign_dna": foreign,
-        "normal_is_clean": np.full(len(context), estimate.pattern is None),
+        "weak_in_tumor": (unlikely & (posterior[:, Kind.REFERENCE] > 0.5)) | (candidates.tumor_alt < LEAST_ALT),
+        "germline": unlikely & (germline > 0.5),
+        "artifact": unlikely & (posterior[:, Kind.ARTIFACT] > 0.5),
+    }
+    undetermined = estimate.status == "undetermined"
+    rules: dict[str, Bools] = {
+        "other_filters": ~in_play,
+        **dict(list(likelier.items())[:5]),
+        "off_chromosomes": ~candidates.loci.chromosomal & ~hotspot,
+        "tin_undetermined": undetermined & (unlikely | np.isnan(estimate.p_contaminated)),
+        "shallow_normal": (depth < options.min_rescue_depth)
+        | ((depth < _SHALLOW) & (germline > _SHALLOW_GERMLINE) & ~unlikely),
+        **likelier,
+        "excess_in_normal": (p_outlier < options.outlier_p) & ~(found[:, -1] > options.rescue_threshold),
+        "ambiguous": unlikely,
+        "normal_is_clean": (estimate.pattern is None and not undetermined) & ~persisting & ~hotspot,
         "absent_from_normal": (candidates.normal_alt == 0) & ~hotspot,
     }
-    reason = np.where(candidates.passed, "", np.select(list(rules.values()), list(rules), ""))
-    outcome = np.select(
-        [candidates.passed, reason == "", reason == "normal_own"], ["kept", "rescued", "normal_own"], "rejected"
+    reason = np.where(candidates.passed, "", first_rule(rules))
+    outcome = first_rule(
+        {"kept": candidates.passed, "rescued": reason == "", "normal_own": reason == "normal_own"}, "rejected"
     )
-    return Verdicts(p_somatic, p_outlier, outcome.astype(object), reason.astype(object))
+    objection = np.where(candidates.passed, first_rule(likelier), "")
+    return Verdicts(np.where(common, np.nan, p_somatic), p_outlier, outcome, reason, objection, persisting), lowest

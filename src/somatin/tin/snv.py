@@ -1,71 +1,69 @@
 """Evidence for TiN from candidate mutations: the normal shows a share of each one's allele fraction in the tumor."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints
-from somatin.model.counts import log_sum
+from somatin.model.alleles.background import Background
+from somatin.model.alleles.classes import Kind, kinds_of_classes, may_slip
+from somatin.model.alleles.mixture import EARLY
+from somatin.model.alleles.noise import LEAST_ALT, Counts
+from somatin.model.counts import evenly, log_sum
 from somatin.tin.candidates import Candidates
-from somatin.tin.classes import PSEUDOCOUNTS, ClassModel, Context, Priors
-from somatin.tin.counts import PairCounts
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import Events, find_levels
+from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel
 from somatin.tin.options import TinOptions
 
-# Rates at which reads show a given wrong base, with their prior. Near zero these errors are what TiN must exceed.
-USUAL_ERROR_RATES: Mapping[float, float] = {
-    1e-4: 0.25,
-    3e-4: 0.3,
-    7e-4: 0.25,
-    1.5e-3: 0.11,
-    3e-3: 0.055,
-    6e-3: 0.03,
-    1.2e-2: 0.005,
-}
-NOVEL = 2e-5  # a population frequency below which a candidate counts as unknown to the population
-_MAX_ROWS = (8_000, 2_000)  # of those below and above a fraction of 0.4 in the normal, where most hets are
-_ENOUGH_SNVS = 20
-_ERRORS_MATTER = 100  # the grid's first points; beyond them an error rate only shifts the curve
+# The normal's error rate as a multiple of the fitted one, with its prior. Near zero it is what TiN must exceed.
+MEASURED_ERRORS: Mapping[float, float] = {0.5: 0.2, 1: 0.6, 2: 0.2}
+UNMEASURED_ERRORS: Mapping[float, float] = {0.2: 0.25, 0.6: 0.3, 1.4: 0.25, 3: 0.11, 6: 0.055, 12: 0.03, 24: 0.005}
+_MOST_ROWS = (8_000, 3_000)  # of those that are far lower in the normal, and of the rest
+_ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only shifts the curve
+_OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN)
+_PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5])  # of a level, and of those
+# The shares of a level's mutations that the normal has less of, and more of: as usual, and at most.
+_OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.25, 10
+_CLONAL_FRACTION, _AMPLE_READS = 0.1, 20
+_LEVEL_GAIN, _LEVEL_SHARE = 10.0, 0.05
 
 
-def measure_error_rates(sites: PairCounts, pop_af: Floats) -> Mapping[float, float]:
-    """The normal's error rate, from SNPs that the patient lacks; uncommon ones, which other people's DNA lacks too."""
-    lacked = (pop_af >= 0.01) & (pop_af < 0.1) & (sites.tumor_fraction < 0.1) & (sites.normal_fraction < 0.15)
-    alt, depth = sites.normal_alt[lacked].sum(), sites.normal_depth[lacked].sum()
-    # A file that lists a site only when some read shows it would overstate the rate.
-    unselected = (sites.tumor_alt + sites.normal_alt)[lacked] < 2
-    if depth < 20_000 or unselected.mean() < 0.5:
-        return USUAL_ERROR_RATES
-    rate = float((alt + 1) / depth)
-    return {rate / 2: 0.2, rate: 0.6, rate * 2: 0.2}
+def sample_rows(counts: Counts, eligible: Bools) -> tuple[Ints, Floats]:
+    """Evenly spaced eligible rows, few enough to fit quickly, and how many each stands for.
+
+    Mutations are sampled apart from the rest, so that millions of hets do not crowd them out.
+    """
+    low = counts.fraction[:, NORMAL] < 0.5 * np.minimum(counts.fraction[:, TUMOR], 0.5)
+    strata = [np.flatnonzero(eligible & low), np.flatnonzero(eligible & ~low)]
+    kept = [rows[evenly(len(rows), most)] for rows, most in zip(strata, _MOST_ROWS, strict=True)]
+    weights = [np.full(len(some), len(rows) / max(len(some), 1)) for rows, some in zip(strata, kept, strict=True)]
+    return np.concatenate(kept), np.concatenate(weights)
 
 
-def typical_rate(rates: Mapping[float, float]) -> float:
-    return float(np.exp(np.average(np.log(list(rates)), weights=list(rates.values()))))
+def informative(candidates: Candidates, options: TinOptions, *, xx: bool) -> Iterator[Bools]:
+    """Sets of candidates that may inform TiN, to try in turn. No rule looks at the normal's alternative reads.
 
-
-def sample_rows(candidates: Candidates, eligible: Bools) -> tuple[Ints, Floats]:
-    """Evenly spaced eligible rows, few enough to fit quickly, and the weights that keep the classes' proportions."""
-    high = candidates.normal_fraction >= 0.4
-    strata = [np.flatnonzero(eligible & ~high), np.flatnonzero(eligible & high)]
-    strides = [max(-(-len(rows) // most), 1) for rows, most in zip(strata, _MAX_ROWS, strict=True)]
-    kept = [rows[::stride] for rows, stride in zip(strata, strides, strict=True)]
-    return np.concatenate(kept), np.repeat([1, strides[1] / strides[0]], [len(rows) for rows in kept])
-
-
-def informative(candidates: Candidates, options: TinOptions, *, xx: bool) -> Bools:
-    """Which candidates may inform TiN. No rule looks at the normal's alternative reads, which would bias it."""
+    Faint mutations may be a subclone's, and slippage adds reads to the normal, so those come only as a last resort.
+    """
     loci = candidates.loci
-    rows = (np.minimum(candidates.tumor_depth, candidates.normal_depth) >= max(options.min_depth, 1)) & (
-        loci.autosomal | (loci.on("X") & xx)
+    rows = np.minimum(candidates.tumor_depth, candidates.normal_depth) >= max(options.min_depth, 1)
+    rows &= (candidates.tumor_alt >= LEAST_ALT) & (loci.autosomal | (loci.on("X") & xx))
+    floor, steady = options.min_tumor_fraction, ~may_slip(loci)
+    strong = rows & (candidates.tumor_fraction >= (_CLONAL_FRACTION if floor is None else floor))
+    ample = strong | (rows & (candidates.tumor_alt >= _AMPLE_READS) & (floor is None))
+    sets = (strong & steady, ample & steady, ample)
+    yield from (
+        found for found, before in zip(sets, (False, *sets), strict=False) if (found & ~np.asarray(before)).any()
     )
-    rows &= (candidates.tumor_fraction >= options.min_tumor_fraction) & (candidates.tumor_alt >= 3)
-    snvs = rows & ~loci.is_indel
-    # Slippage gives indels a high and uneven error rate in the normal, so they count only where SNVs are scarce.
-    return snvs if snvs.sum() >= _ENOUGH_SNVS else rows
+
+
+def _mean_below(values: Floats, grid: Floats) -> Floats:
+    """The mean of [rows, grid] over all lower values of TiN, with a share at zero itself."""
+    widths = np.gradient(grid)
+    return 0.8 * np.cumsum(values * widths, axis=1) / np.cumsum(widths) + 0.2 * values[:, :1]
 
 
 class SnvEvidence:
@@ -77,59 +75,78 @@ class SnvEvidence:
         weight: Floats,
         informs: Bools,
         *,
-        error_rates: Mapping[float, float],
+        errors: Mapping[float, float],
         limit: Floats | None,
         start: float,
     ) -> None:
-        """The priors are learnt from all of `context`. `limit` is from `normal_read_limit`; `start` is a guess."""
-        self._error_rates, self._weight = error_rates, weight[informs]
-        self._limit = None if limit is None else limit[informs]
-        priors, tin, coarse = Priors(), start, GRID[::6]
-        for _ in range(3):
-            self._set(ClassModel(context.take(informs), priors), tin)
-            tin = float(coarse[self._events(coarse).profile().argmax()])
-            priors = ClassModel(context, priors).refit([tin], weight)
-        self._set(ClassModel(context.take(informs), priors), tin)
+        """The classes are learnt from all of `context`. `limit` is from `normal_read_limit`; `start` is a guess."""
+        self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
+        self._weight, self._limit = weight[informs] / weight.min(), None if limit is None else limit[informs]
+        everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
+        coarse = GRID[::6]
+        for first in (True, False, False):
+            self._set(everything.learn([self._tin], weight), usual=first)
+            self._tin = float(coarse[self._events(coarse).profile().argmax()])
+        self._set(everything.learn([self._tin], weight), usual=False)
         self.events = self._events(GRID)
 
     def __len__(self) -> int:
         return len(self._weight)
 
-    def _set(self, model: ClassModel, tin: float) -> None:
-        self._model, self._tin, self._others = model, tin, model.others(tin)[0]
+    def _set(self, learnt: Learnt, *, usual: bool) -> None:
+        """Take each other kind's classes in their learnt proportions, and the mutations that are off their level."""
+        self._model.use(learnt.mass)
+        rates, n_background = learnt.rates.rates, learnt.rates.n_background
+        likelihoods, kinds = self._model.likelihoods([self._tin]), kinds_of_classes(n_background, len(rates))
+        groups = rates[:, None] * (kinds[:, None] == _OTHER_KINDS)
+        self._others = likelihoods @ (groups / groups.sum(axis=0))
+        self._scale = self._others.max(axis=1, keepdims=True) + 1e-200
+        self._persisting = likelihoods[:, [Background.PERSISTING]]
+        off_level = rates[[Background.UNCLUSTERED, Background.PERSISTING]] * (not usual)
+        everyone = off_level.sum() + rates[n_background + EARLY :].sum() * (not usual) + _OFF_LEVEL_PRIOR
+        self._off_level = np.minimum((off_level + _OFF_LEVEL_PRIOR * _OFF_LEVEL) / everyone, _MOST_OFF_LEVEL)
 
     def _events(self, grid: Floats, error_rate: float | None = None) -> Events:
         somatic = self._model.somatic(grid, error_rate=error_rate, limit=self._limit)
-        scale = self._others.max(axis=1, keepdims=True)
-        at_tin = np.exp(np.minimum(somatic - scale, 200))
-        return Events(grid, at_tin, np.exp(self._others - scale), PSEUDOCOUNTS, self._weight)
+        somatic *= self._model.context.priors.acquired[:, None]
+        lower, higher = self._off_level
+        at_tin = (1 - lower - higher) * somatic + lower * _mean_below(somatic, grid) + higher * self._persisting
+        return Events(grid, at_tin / self._scale, self._others / self._scale, _PSEUDOCOUNTS, self._weight)
+
+    @cached_property
+    def _members(self) -> Floats:
+        return self.events.membership([self._tin])[:, 0]
+
+    @property
+    def n_mutations(self) -> int:
+        """That can be told from the other classes. A class that only shapes a crowd of hets is no evidence."""
+        return int((self._members > 0.5).sum())
+
+    def mean_fractions(self, levels: list[float]) -> Floats:
+        """In the tumor, of each level's mutations."""
+        members = self.events.membership(levels)[:, : len(levels)]
+        return self._model.context.counts.fraction[:, TUMOR] @ members / members.sum(axis=0)
 
     @cached_property
     def levels(self) -> list[float]:
-        """A level needs many members: a few mutations that stand out are the normal's own."""
-        fewest = max(8, 0.05 * self.events.membership([self._tin])[:, 0].sum())
-        return find_levels(self.events, min_gain=10.0, credible=lambda membership: bool(membership.sum() >= fewest))
+        """A few mutations that stand out are off their level, and make no level of their own."""
+        fewest = _LEVEL_SHARE * self._members.sum()
+        return find_levels(self.events, min_gain=_LEVEL_GAIN, credible=lambda member: (member > 0.5).sum() > fewest)
 
     def log_likelihood(self, further_levels: list[float]) -> Floats:
         """Of TiN, on the grid, summed over the normal's error rate."""
-        shares = self.events.fit_shares(further_levels)
-        terms = []
-        for rate, prior in self._error_rates.items():
-            low = self._events(GRID[:_ERRORS_MATTER], rate).at_tin
+        shares, terms = self.events.fit_shares(further_levels), []
+        for factor, prior in self._errors.items():
+            low = self._events(GRID[:_ERRORS_MATTER], factor * self._error_rate).at_tin
             events = replace(self.events, at_tin=np.hstack([low, self.events.at_tin[:, _ERRORS_MATTER:]]))
             terms.append(events.log_likelihood(shares, further_levels) + np.log(prior))
         return log_sum(np.array(terms), axis=0)
 
     def detection_limit(self) -> float:
-        """The TiN at which the mutations' reads in the normal would usually stand out from errors."""
-        candidates, ratio = self._model.context.candidates, self._model.context.dilution.known_ratio
-        depth = self.events.membership([self._tin])[:, 0] * candidates.normal_depth
-        if self._limit is not None:
-            depth = depth * (self._limit >= 1)
-        signal = float(depth @ (candidates.tumor_fraction * ratio))
-        rate = self._model.context.error_rate
-        doubt = np.sqrt(
-            np.average((np.array(list(self._error_rates)) - rate) ** 2, weights=[*self._error_rates.values()])
-        )
-        background = rate * depth.sum() + (doubt * depth.sum()) ** 2
-        return float((5 + 3 * np.sqrt(background)) / max(signal, 1e-9))
+        """The TiN at which the mutations' reads in the normal would stand three deviations above errors."""
+        context = self._model.context
+        depth = self._members * context.counts.depth[:, NORMAL] * (1 if self._limit is None else self._limit >= 1)
+        signal = float(depth @ (context.counts.fraction[:, TUMOR] * context.surroundings.dilution.known_ratio))
+        errors = self._error_rate * depth.sum()
+        variance = np.average((np.array(list(self._errors)) - 1) ** 2, weights=list(self._errors.values()))
+        return float((5 + 3 * np.sqrt(errors + variance * errors**2)) / max(signal, 1e-9))

@@ -8,19 +8,21 @@ from typing import Any
 
 import numpy as np
 
+from somatin import __version__
 from somatin.data import Calls, Segments, Sites
-from somatin.errors import InputError, UsageError
+from somatin.errors import InputError, Notice, UsageError
 from somatin.formats.calls import InfoColumn, calls_name, read_calls, write_rescued
 from somatin.formats.counts.hets import read_hets
 from somatin.formats.counts.sites import read_sites
 from somatin.formats.names import listed, match_name, roles_from_names
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build
-from somatin.formats.results.summary import plain, write_summary
+from somatin.formats.results.summary import plain, save_summary
 from somatin.formats.segments import read_segments
 from somatin.formats.tables import write_table
 from somatin.genome import Floats, Loci
-from somatin.tin import tables
+from somatin.results import TinSummary
+from somatin.tin import summarise
 from somatin.tin.analysis import Analysis, analyse_pair
 from somatin.tin.options import TISSUE_PRIORS, TinOptions
 from somatin.tin.pair import CallSet, Pair
@@ -32,7 +34,7 @@ Frequencies = Callable[[Loci], Floats]
 
 @dataclass(frozen=True)
 class TinResult:
-    """`summary` is the results in `P.tin.json`, and `analysis` the arrays behind them."""
+    """`summary` is `P.tin.json` as a dict and `typed_summary` as a value; `analysis` is the arrays behind it."""
 
     summary: Mapping[str, Any]
     analysis: Analysis
@@ -42,12 +44,13 @@ class TinResult:
     candidates_path: Path
     hets_path: Path
     normal_own_path: Path
+    typed_summary: TinSummary | None = None
 
 
 @dataclass(frozen=True)
 class _Annotator:
     population: Sequence[Path]
-    hotspots: Path | None
+    hotspots: Sequence[Path]
     frequencies: Frequencies | None
 
     def pop_af(self, table: Calls | Sites) -> Floats | None:
@@ -59,19 +62,28 @@ class _Annotator:
         return np.max(found, axis=0) if found else None
 
     def hotspot(self, table: Calls | Sites) -> Floats | None:
-        if self.hotspots is None:
+        if not self.hotspots:
             return None
         from somatin.formats.reference.population import lookup_hotspots
 
         return lookup_hotspots(self.hotspots, table.loci, contig_lengths=table.contig_lengths)
 
     def annotate(self, sites: Sites) -> Sites:
-        """Fill in what pileup was not given."""
-        if not sites.has_population and (pop_af := self.pop_af(sites)) is not None:
-            sites = replace(sites, pop_af=pop_af, has_population=True)
-        if not sites.hotspot_count.any() and (hotspot := self.hotspot(sites)) is not None:
-            sites = replace(sites, hotspot_count=hotspot)
+        """Add to what pileup was given."""
+        if (pop_af := self.pop_af(sites)) is not None:
+            sites = replace(sites, pop_af=np.maximum(sites.pop_af, pop_af), has_population=True)
+        if (hotspot := self.hotspot(sites)) is not None:
+            sites = replace(sites, hotspot_count=np.maximum(sites.hotspot_count, hotspot))
         return sites
+
+    def notices(self, sites: Sites | None, calls: Sequence[Calls]) -> list[Notice]:
+        """Of the callers' contigs that the population lacks. Sites show that for themselves."""
+        if sites is not None or not self.population:
+            return []
+        from somatin.formats.reference.population import incomplete_population, missing_contigs
+
+        contigs = dict.fromkeys(name for table in calls for name in table.loci.contigs)
+        return incomplete_population(missing_contigs(self.population, contigs))
 
 
 def _names_in_sites(
@@ -113,17 +125,19 @@ def _output_names(paths: Sequence[Path]) -> list[str]:
     return names
 
 
-def _log_result(summary: Mapping[str, Any], has_calls: bool) -> None:
-    pair = f"{summary['normal']} against {summary['tumor']}"
-    if summary["status"] == "undetermined":
-        log.info("%s: undetermined. %s", pair, summary["reason"])
-    elif summary["status"] == "clean":
-        log.info("%s: clean; a TiN of %.3f would have shown", pair, summary["detection_limit"])
+def _log_result(summary: TinSummary) -> None:
+    pair = f"{summary.normal} against {summary.tumor}"
+    if summary.status == "undetermined":
+        log.info("%s: undetermined. %s", pair, summary.reason)
+    elif summary.status == "clean":
+        log.info("%s: clean; a TiN of %.3f would have shown", pair, summary.detection_limit)
     else:
-        log.info("%s: contaminated, TiN %.3f (95%% interval %.3f to %.3f)", pair, summary["tin"], *summary["ci"])
-    if has_calls:
-        counts = (summary[name] for name in ("n_passed_before", "n_rescued", "expected_false_rescues"))
+        log.info("%s: contaminated, TiN %.3f (95%% interval %.3f to %.3f)", pair, summary.tin, *summary.ci or ())
+    if summary.has_calls:
+        counts = (summary.n_passed_before, summary.n_rescued, summary.expected_false_rescues)
         log.info("%d calls had passed; %d rescued, of which %.1f may be false", *counts)
+    for notice in summary.warnings:
+        log.warning("%s", notice)
 
 
 def estimate_tin(
@@ -138,7 +152,7 @@ def estimate_tin(
     normal: str | None = None,
     population: Sequence[Path] = (),
     frequencies: Frequencies | None = None,
-    hotspots: Path | None = None,
+    hotspots: Path | Sequence[Path] | None = None,
     tissue: str | None = None,
     sex: str | None = None,
     purity: float | None = None,
@@ -148,13 +162,27 @@ def estimate_tin(
 ) -> TinResult:
     """Estimate how much of the tumor sample's DNA is in the normal, and rescue the calls that it cost.
 
-    At least one of `calls`, `sites` and the two het files is needed. With `sites` the estimate comes from them, since
-    callers omit sites. `frequencies` gives the population frequency of each of some loci, beside or instead of the
-    `population` files. `tissue` is "blood" or "adjacent". `purity` and `ploidy` are the tumor sample's, and turn TiN
-    into a share of cells; some segment files need `purity` too.
+    At least one of `calls`, `sites` and the two het files is needed.
 
-    Writes `<prefix>.tin.json`, `.tin_segments.tsv`, `.tin_candidates.tsv.gz`, `.tin_hets.tsv.gz`, `.normal_own.tsv`,
-    and a `.<name>.rescued.vcf.gz` for each calls file.
+    Args:
+        prefix: start of the outputs' paths: `.tin.json`, `.tin_segments.tsv`, `.tin_candidates.tsv.gz`,
+            `.tin_hets.tsv.gz`, `.normal_own.tsv`, and a `.<name>.rescued.vcf.gz` for each calls file.
+        calls: callers' VCFs, call-stats or MAFs, with their rejected records.
+        sites: allele counts, as from `pileup`. The estimate then comes from them, since callers omit sites.
+        segments: the tumor's copy number, from `segment` or another tool. By default it is found from the hets.
+        tumor_hets: the tumor's allele counts at germline hets.
+        normal_hets: the normal's, at the same sites.
+        tumor: the tumor's name. By default, as the files say.
+        normal: the normal's name.
+        population: VCFs of allele frequencies. They add to the frequencies that the other inputs hold.
+        frequencies: a function that gives the frequency of each of some loci, beside or instead of those files.
+        hotspots: one or more files of recurrent mutations. They add to the counts in `sites`.
+        tissue: "blood" or "adjacent", which sets the prior chance of any TiN.
+        sex: "XX" or "XY". By default it is inferred.
+        purity: the tumor sample's. Some segment files need it, and with `ploidy` it turns TiN into a share of cells.
+        ploidy: the mean copy number of its tumor cells.
+        rescue_filters: the caller's filters that mean "seen in the normal", in place of the built-in list.
+        options: thresholds and priors.
     """
     if (tumor_hets is None) != (normal_hets is None):
         raise UsageError("--tumor-hets and --normal-hets go together. Give both")
@@ -164,11 +192,11 @@ def estimate_tin(
         raise UsageError(f"the tumor and the normal are both {tumor!r}. Name two samples")
     if tissue is not None and tissue not in TISSUE_PRIORS:
         raise UsageError(f"the tissue is {tissue!r}. Give one of {listed(list(TISSUE_PRIORS))}")
-    inputs = {"calls": list(calls), "sites": sites, "segments": segments, "tumor_hets": tumor_hets}
+    hotspot_files = [Path(hotspots)] if isinstance(hotspots, str | Path) else list(hotspots or ())
+    inputs: dict[str, Any] = {"calls": list(calls), "sites": sites, "segments": segments, "tumor_hets": tumor_hets}
     inputs |= {"normal_hets": normal_hets, "population": list(population), "hotspots": hotspots}
-    for given in inputs.values():
-        for path in given if isinstance(given, list) else [given] if given else []:
-            Path(path).stat()
+    for path in filter(None, [*calls, sites, segments, tumor_hets, normal_hets, *population, *hotspot_files]):
+        Path(path).stat()
 
     with Outputs(prefix) as outputs:
         records = [read_calls(path, tumor=tumor, normal=normal, rescue_filters=rescue_filters) for path in calls]
@@ -185,44 +213,44 @@ def estimate_tin(
         read = zip([*calls, sites, segments, tumor_hets], [*records, own, spans, hets], strict=True)
         check_same_build({path: table for path, table in read if path is not None})
 
-        annotator = _Annotator(population, hotspots, frequencies)
+        annotator = _Annotator(population, hotspot_files, frequencies)
         call_sets = tuple(CallSet(table, annotator.pop_af(table), annotator.hotspot(table)) for table in records)
         own = None if own is None else annotator.annotate(own)
         analysis = analyse_pair(Pair(tumor, normal, call_sets, own, hets, spans, tissue, sex), options)
 
+        warnings = dict.fromkeys([*annotator.notices(own, records), *analysis.warnings])
+        given = {"tissue": tissue, "sex": sex, "purity": purity, "ploidy": ploidy, "rescue_filters": rescue_filters}
+        summary = replace(
+            summarise.summarise(analysis, options.resolution, purity, ploidy),
+            tumor=tumor,
+            normal=normal,
+            warnings=tuple(warnings),
+            version=__version__,
+            parameters=given | asdict(options),
+            inputs=inputs,
+        )
         names = _output_names(calls)
-        candidates = tables.candidate_table(analysis, names)
-        summary = {"tumor": tumor, "normal": normal}
-        summary |= tables.summary(analysis, candidates, options.resolution, purity, ploidy)
-        frames = {
-            "tin_segments.tsv": tables.segment_table(analysis),
-            "tin_candidates.tsv.gz": candidates[~candidates["reason"].isin(["other_filters", "population"])],
-            "tin_hets.tsv.gz": tables.het_table(analysis),
-            "normal_own.tsv": tables.distinct(candidates, "normal_own").drop(columns=["outcome", "reason"]),
+        tables = {
+            "tin_segments.tsv": summarise.segment_table(analysis),
+            "tin_candidates.tsv.gz": summarise.candidate_table(analysis, names),
+            "tin_hets.tsv.gz": summarise.het_table(analysis),
+            "normal_own.tsv": summarise.normal_own_table(analysis, names),
         }
-        for suffix, frame in frames.items():
-            write_table(outputs.path(suffix), frame)
+        for suffix, columns in tables.items():
+            write_table(outputs.path(suffix), columns)
         for name, path, table, judged in zip(names, calls, records, analysis.calls, strict=True):
             meaning = "Probability that the variant is somatic, given the tumor in the normal"
             info = [InfoColumn("TIN_P_SOMATIC", "Float", meaning, judged.verdicts.p_somatic.round(4))]
-            write_rescued(
-                outputs.path(f"{name}.rescued.vcf.gz"), path, table, judged.verdicts.outcome == "rescued", info
-            )
-        parameters = {
-            "tissue": tissue,
-            "sex": sex,
-            "purity": purity,
-            "ploidy": ploidy,
-            "rescue_filters": rescue_filters,
-        }
-        parameters |= asdict(options)
-        write_summary(
-            outputs.path("tin.json"), summary, warnings=analysis.warnings, parameters=parameters, inputs=inputs
-        )
+            if judged.verdicts.persisting.any():
+                meaning = "1 if the normal has far more of the mutation than TiN gives"
+                info.append(
+                    InfoColumn("TIN_PERSISTING", "Integer", meaning, np.where(judged.verdicts.persisting, 1, np.nan))
+                )
+            rescued = judged.verdicts.outcome == "rescued"
+            write_rescued(outputs.path(f"{name}.rescued.vcf.gz"), path, table, rescued, info)
+        save_summary(outputs.path("tin.json"), summary)
 
-    _log_result(summary, bool(calls))
-    for notice in analysis.warnings:
-        log.warning("%s", notice)
-    rescued = tuple(outputs.final(f"{name}.rescued.vcf.gz") for name in names)
-    written = (outputs.final(suffix) for suffix in ("tin.json", *frames))
-    return TinResult(plain(summary), analysis, rescued, *written)
+    _log_result(summary)
+    rescued_paths = tuple(outputs.final(f"{name}.rescued.vcf.gz") for name in names)
+    written = [outputs.final(suffix) for suffix in ("tin.json", *tables)]
+    return TinResult(plain(summary), analysis, rescued_paths, *written, typed_summary=summary)  # type: ignore[misc]

@@ -8,11 +8,10 @@ import numpy as np
 from scipy.special import expit, ndtr
 
 from somatin.genome import Floats, Ints
+from somatin.model.alleles.noise import Counts, Noise
 from somatin.model.counts import normalise
-from somatin.tin.counts import PairCounts
-from somatin.tin.het_model import SiteNoise
 
-_SHIFTS = np.linspace(0, 4, 801)
+_SHIFTS = np.linspace(0, 4, 401)  # in log odds
 _DEPTH_BINS = 8
 _HETS_PER_BIN = 200
 _WORTH_CORRECTING = 0.01  # share of reads lost; under it the bias is no larger than the correction's own error
@@ -24,30 +23,30 @@ def _angle(fraction: Floats) -> Floats:
     return np.arcsin(np.sqrt(np.clip(fraction, 0, 1)))
 
 
-def _log_kept(hets: PairCounts, noise: SiteNoise) -> Floats:
+def _log_kept(hets: Counts, noise: Noise) -> Floats:
     """[shifts]: the log chance that a het falls in the window that these hets, of like depth, span."""
-    depth = float(np.median(hets.normal_depth))
-    low, high = np.quantile(hets.normal_fraction, [_STRAYS, 1 - _STRAYS], method="nearest")
-    centre, spread = _angle(expit(noise.log_odds(_SHIFTS, _SHIFTS)[1])), 0.5 * np.sqrt(1 / depth + noise.overdispersion)
+    depth = float(np.median(hets.depth))
+    low, high = np.quantile(hets.fraction, [_STRAYS, 1 - _STRAYS], method="nearest")
+    fraction = expit(np.multiply.outer(_SHIFTS, [1, -1])[..., None] + noise.offset_mean)  # by shift, phase and part
+    variance = 1 / depth + (noise.offset_sd**2 + noise.scatter[-1] ** 2) * fraction * (1 - fraction)
+    centre, spread = _angle(fraction), 0.5 * np.sqrt(variance)
     below = ndtr((_angle(low - 0.25 / depth) - centre) / spread) * (low > 0)
     above = ndtr((centre - _angle(high + 0.25 / depth)) / spread) * (high < 1)
-    return np.log(np.maximum((1 - below - above).mean(axis=1) @ noise.bias_weights, 1e-6))
+    return np.log(np.maximum((1 - below - above).mean(axis=1) @ noise.offset_weight, 1e-6))
 
 
-def untruncate(
-    hets: PairCounts, segment: Ints, shift: Floats, variance: Floats, noise: SiteNoise
-) -> tuple[Floats, Floats]:
-    """Each segment's shift in the normal and its variance, given those that were fitted with no thought of a window."""
+def untruncate(hets: Counts, segment: Ints, shift: Floats, variance: Floats, noise: Noise) -> tuple[Floats, Floats]:
+    """Each segment's log odds in the normal and their variance, given those fitted with no thought of a window."""
     n_bins = min(len(hets) // _HETS_PER_BIN, _DEPTH_BINS)
     log_kept, lost_reads = np.zeros((len(shift), len(_SHIFTS))), 0.0
-    for rows in np.array_split(np.argsort(hets.normal_depth, kind="stable"), n_bins) if n_bins else ():
+    for rows in np.array_split(np.argsort(hets.depth, kind="stable"), n_bins) if n_bins else ():
         kept = _log_kept(hets.take(rows), noise)
         lost = -np.expm1(np.interp(np.abs(shift)[segment[rows]], _SHIFTS, kept)).sum()
         # Any sample has a lowest and a highest het. It is a window only if many more should have lain beyond them.
         if lost > 5 * _STRAYS * len(rows) + 4:
             log_kept += np.outer(np.bincount(segment[rows], minlength=len(shift)), kept)
-            lost_reads += lost * hets.normal_depth[rows].mean()
-    if lost_reads <= _WORTH_CORRECTING * hets.normal_depth.sum():
+            lost_reads += lost * hets.depth[rows].mean()
+    if lost_reads <= _WORTH_CORRECTING * hets.depth.sum():
         return shift, variance
     fraction = expit(np.abs(shift))[:, None]
     reads = 1 / (variance[:, None] * fraction * (1 - fraction))

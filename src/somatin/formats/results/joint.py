@@ -13,6 +13,38 @@ from somatin.genome import Floats, Strings
 
 _BATCH = 50_000
 
+FILTERS = {
+    "PASS": "A confident somatic call",
+    "germline": "Inherited",
+    "ambiguous": "No class is likely enough; most often germline and somatic cannot be told apart here",
+    "artifact": "Low fractions that fit noise or a paralog better than a clone",
+    "orientation": "Reads of one orientation only, as from deamination or oxidation",
+    "low_quality": "The reads' quality metrics are those of a badly mapped or badly read site",
+    "normal_own": "A mutation of the normal sample that the tumor lacks, as in clonal haematopoiesis",
+    "different_individuals": "Would pass, but the samples are from different people",
+    "foreign_dna": "An allele of the other person whose DNA is in a sample",
+    "off_chromosomes": "Would pass, but lies on a virus, a decoy or an unplaced contig",
+    "uncounted": "A forced allele that reads cannot be counted for",
+    "reference": "No more alternative reads than sequencing error gives",
+}
+
+# Each INFO field's type and meaning.
+INFO = {
+    "P_SOMATIC": ("Float", "Posterior of a somatic mutation"),
+    "P_GERMLINE_HET": ("Float", "Posterior of an inherited heterozygous variant"),
+    "P_GERMLINE_HOM": ("Float", "Posterior of an inherited homozygous or hemizygous variant"),
+    "P_ARTIFACT": ("Float", "Posterior of an artifact"),
+    "P_REFERENCE": ("Float", "Posterior of no variant"),
+    "P_NORMAL_OWN": ("Float", "Posterior of a mutation of the normal sample alone"),
+    "CLONE": ("Integer", "Its clone if somatic; 1 is the trunk. Absent if it fits none"),
+    "MULTIPLICITY": ("Integer", "Mutated copies in a cell that has it"),
+    "PERSISTING": ("Integer", "1 if the normal has far more of the mutation than its tumor cells give"),
+    "PHASE_SET": ("Integer", "Position of the first variant that lies on the same reads"),
+    "TRUST": ("Float", "Chance that the reads are sound"),
+    "POP_AF": ("Float", "Population allele frequency"),
+    "HOTSPOT": ("Float", "Tumors seen with this variant"),
+}
+
 
 @dataclass(frozen=True)
 class Info:
@@ -23,6 +55,13 @@ class Info:
     description: str
     values: Floats
     template: str = "%.4g"
+
+
+def described(columns: Mapping[str, Floats]) -> list[Info]:
+    """Columns of values, by their keys in `INFO`."""
+    return [
+        Info(key, *INFO[key], values, "%d" if INFO[key][0] == "Integer" else "%.6g") for key, values in columns.items()
+    ]
 
 
 def _texts(info: Info, rows: slice) -> list[str]:

@@ -1,4 +1,4 @@
-"""The JSON summaries of estimate-tin and joint-call."""
+"""Any JSON summary, written from its type and read back into it."""
 
 import dataclasses
 import json
@@ -6,14 +6,18 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from somatin import __version__
 from somatin.errors import InputError, Notice
+from somatin.results import Summary
 
 FORMAT_VERSION = 1
+
+Kind = TypeVar("Kind", bound=Summary)
 
 
 def plain(value: Any) -> Any:
@@ -58,3 +62,46 @@ def read_summary(path: Path) -> dict[str, Any]:
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"format version {summary['format_version']} is from a later somatin. Upgrade somatin", path)
     return summary
+
+
+def save_summary(path: Path, summary: Summary) -> None:
+    shared = [field.name for field in dataclasses.fields(Summary)]
+    results = {name: value for name, value in vars(summary).items() if name not in shared}
+    write_summary(path, results, warnings=summary.warnings, parameters=summary.parameters, inputs=summary.inputs)
+
+
+def _typed(kind: Any, value: Any, name: str) -> Any:
+    """JSON data as a value of `kind`. A null stands for a field's default, and fields that `kind` lacks are skipped."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if kind is Any:
+        return value
+    if origin in (Union, UnionType):
+        missing = value is None or (isinstance(value, float) and not math.isfinite(value))
+        return None if missing else _typed(parts[0], value, name)
+    if dataclasses.is_dataclass(kind) and isinstance(kind, type) and isinstance(value, dict):
+        hints = get_type_hints(kind)
+        given = {key: item for key, item in value.items() if key in hints}
+        given = {key: item for key, item in given.items() if item is not None or NoneType in get_args(hints[key])}
+        for field in dataclasses.fields(kind):
+            if field.name not in given and field.default is field.default_factory is dataclasses.MISSING:
+                raise KeyError(field.name)
+        return kind(**{key: _typed(hints[key], item, key) for key, item in given.items()})
+    if origin is Mapping and isinstance(value, dict):
+        return {key: _typed(parts[1], item, key) for key, item in value.items()}
+    if origin is tuple and isinstance(value, list) and (parts[-1] is Ellipsis or len(parts) == len(value)):
+        return tuple(_typed(parts[0], item, name) for item in value)
+    if (origin is Literal and value in parts) or type(value) is kind:
+        return value
+    if kind is float and type(value) is int:
+        return float(value)
+    raise TypeError(f"{name} is {json.dumps(value)[:40]}")
+
+
+def load_summary(path: Path, kind: type[Kind]) -> Kind:
+    summary, remedy = read_summary(path), "Run the stage that wrote it again"
+    try:
+        return _typed(kind, summary, "the file")
+    except KeyError as error:
+        raise InputError(f"has no field {error}. {remedy}", path) from error
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"has a field of the wrong kind ({error}). {remedy}", path) from error

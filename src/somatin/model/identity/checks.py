@@ -1,12 +1,14 @@
 """The warnings about wrong samples."""
 
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 
 from somatin.data import Depth, Sites
 from somatin.errors import Notice
-from somatin.model.hets import select_hets
+from somatin.genome import Floats
+from somatin.model.alleles.hets import select_hets
 from somatin.model.identity.foreign import estimate_against, estimate_alone
 from somatin.model.identity.swap import holds_more_tumor
 from somatin.model.sex import infer_sex
@@ -70,6 +72,25 @@ def foreign_fractions(sites: Sites) -> dict[str, float | None]:
     return _compare_people(_germline_snps(_counts(sites)))[0]
 
 
+def foreign_shares(sites: Sites) -> Floats:
+    """[samples]: the shares that are large enough to warn of, and to allow for."""
+    shares = np.array([share or 0.0 for share in foreign_fractions(sites).values()])
+    return shares * (shares >= WARNED_FRACTION)
+
+
+def foreign_notices(fractions: Mapping[str, float | None]) -> list[Notice]:
+    return [
+        Notice(
+            "foreign_dna",
+            f"About {fraction:.1%} of the DNA in {name} is another person's, from the lab or from a transplant donor. "
+            "What could be that person's allele does not pass, so a mutation at half or all of this fraction may be "
+            "missed. Purity and TiN are of the patient's own DNA. Confirm the calls that matter, or use a fresh sample",
+        )
+        for name, fraction in fractions.items()
+        if fraction is not None and fraction >= WARNED_FRACTION
+    ]
+
+
 def check_identity(
     sites: Sites, *, normal: str | None, depth: Depth | None = None, sex: str | None = None
 ) -> list[Notice]:
@@ -88,16 +109,7 @@ def check_identity(
         )
         for first, second in strangers
     ]
-    notices += [
-        Notice(
-            "foreign_dna",
-            f"About {fraction:.1%} of the DNA in {name} is another person's, from the lab or from a transplant donor. "
-            "That person's variants can pass for somatic ones or for tumor in the normal. Distrust calls at or below "
-            "this allele fraction, or sequence a fresh sample",
-        )
-        for name, fraction in fractions.items()
-        if fraction is not None and fraction >= WARNED_FRACTION
-    ]
+    notices += foreign_notices(fractions)
     one_person = not strangers and all((fraction or 0) < 0.1 for fraction in fractions.values())
     if one_person and normal in sites.samples and len(sites.samples) > 1:
         hets, index = select_hets(counts) & counts.loci.autosomal, sites.samples.index(normal)

@@ -37,7 +37,7 @@ _DOSES = np.array([0, 0.5, 1])
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ForeignShare:
     fraction: float
     evidence: float  # log likelihood ratio against no foreign DNA
 
@@ -109,7 +109,7 @@ def _windows(contig: Ints) -> tuple[Ints, Ints]:
     return rows, np.flatnonzero(np.diff(window[rows], prepend=-1))
 
 
-def estimate_alone(sites: Sites, sample: int) -> Estimate | None:
+def estimate_alone(sites: Sites, sample: int) -> ForeignShare | None:
     """The share of the lesser of two people in one sample, from the sites where most reads are alternative.
 
     Each window of sites has its own unknown minor fraction, so one band of imbalanced hets is no evidence: only
@@ -146,7 +146,7 @@ def estimate_alone(sites: Sites, sample: int) -> Estimate | None:
     coarse = np.array([0.005, 0.012, 0.03, 0.07, 0.13, 0.2, 0.27, 0.34, 0.42, 0.5])
     scores = [window_log_likelihoods(share, error_rates[0]).sum() for share in coarse]
     if max(scores) <= clean.sum():
-        return Estimate(0.0, 0.0)
+        return ForeignShare(0.0, 0.0)
     foreign = coarse[np.argmax(scores)]
     fine = np.linspace(max(0.4 * foreign, foreign - 0.06), min(1.7 * foreign, foreign + 0.06, 0.5), 9)
     gains = max(
@@ -156,7 +156,7 @@ def estimate_alone(sites: Sites, sample: int) -> Estimate | None:
     best = gains[np.argmax(gains.sum(axis=1))]
     # A window that spans a breakpoint has two bands too, so no few windows may carry the verdict.
     evidence = np.minimum(best, 3 * max(np.median(best), 0) + 1).sum()
-    return Estimate(_peak(fine, gains.sum(axis=1)), float(evidence))
+    return ForeignShare(_peak(fine, gains.sum(axis=1)), float(evidence))
 
 
 def _peak(grid: Floats, score: Floats) -> float:
@@ -187,7 +187,7 @@ def _surely_homozygous(sites: Sites, sample: int, other: int) -> Bools:
     return sure
 
 
-def estimate_against(sites: Sites, sample: int, reference: int) -> Estimate | None:
+def estimate_against(sites: Sites, sample: int, reference: int) -> ForeignShare | None:
     """The share of `sample`, up to 1, that is not from the person in `reference`.
 
     It is for large shares, and is None unless several of that person's homozygous sites plainly have another allele.
@@ -209,4 +209,4 @@ def estimate_against(sites: Sites, sample: int, reference: int) -> Estimate | No
     score = np.log(0.95 * likelihood + 0.05 * reads.outlier).sum(axis=1)
     # A mixture leaves some sites homozygous. With almost none left, the list is of this sample's hets alone.
     share = 1.0 if (ref > 0).mean() > 0.97 and discordant.mean() > 0.75 else float(shares[np.argmax(score)])
-    return Estimate(share, float(score.max() - score[0]))
+    return ForeignShare(share, float(score.max() - score[0]))

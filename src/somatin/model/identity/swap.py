@@ -4,14 +4,15 @@ import numpy as np
 
 from somatin.data import Sites
 from somatin.genome import Bools
-from somatin.model.hets import COMMON_FREQUENCY, MIN_DEPTH, het_deviations
+from somatin.model.alleles.hets import HET_FREQUENCY, MIN_DEPTH, het_deviations
+from somatin.model.alleles.noise import USUAL_HET_FRACTION
 
 _WINDOW = 40
 
 
 def _imbalanced_windows(hets: Sites, first: int, second: int) -> tuple[int, int]:
     """In how many windows of hets each sample is clearly further from balance than the other."""
-    deviation, counting = het_deviations(hets, 0.48)
+    deviation, counting = het_deviations(hets, USUAL_HET_FRACTION)
     covered = (counting[:, [first, second]] <= 0.25 / MIN_DEPTH).all(axis=1)
     excess = ((deviation**2 - counting) / np.maximum(1 - 4 * counting, 0.5))[covered]
     difference = excess[:, first] - excess[:, second]
@@ -26,7 +27,7 @@ def _extra_mutations(sites: Sites, first: int, second: int) -> int:
 
     Hets that the second sample has lost look the same, but as many of them lose the other allele, and are subtracted.
     """
-    rare = sites.pop_af < COMMON_FREQUENCY
+    rare = sites.pop_af < HET_FREQUENCY
     alt = sites.alt_count[rare][:, [first, second]]
     depth = np.maximum(alt + sites.ref_count[rare][:, [first, second]], 1)
     fraction = alt / depth

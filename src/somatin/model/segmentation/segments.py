@@ -6,12 +6,18 @@ import numpy as np
 
 from somatin.data import Depth, Segments, Sites
 from somatin.genome import Floats, Ints, Loci, Spans, contig_key
+from somatin.model.alleles.hets import counts_of, select_hets
+from somatin.model.alleles.imbalance import fit_hets, minor_fractions
+from somatin.model.alleles.noise import USUAL_ERROR_RATE
+from somatin.model.alleles.noise_fit import noise_of_balanced_regions
+from somatin.model.counts import sum_by
 from somatin.model.depth import DepthRatios, normalise_depth, pull_in_outliers
-from somatin.model.hets import fit_het_noise, select_hets
 from somatin.model.segmentation.breakpoints import find_edges
-from somatin.model.segmentation.fractions import minor_fractions
 from somatin.model.segmentation.tracks import depth_tracks, het_tracks
 from somatin.model.sex import infer_sex
+
+_WINDOW = 100  # hets that stand for a region, until there are segments
+_MOST_HETS = 2000  # a segment, for its minor fraction
 
 
 @dataclass(frozen=True)
@@ -113,7 +119,8 @@ def find_segments(
     usable, target_cell = usable.take(target_order), cells.of_target[target_order]
     hets, het_cell = hets.take(het_order), cells.of_het[het_order]
 
-    noise = fit_het_noise(hets)
+    counts, error_rate = counts_of(hets), np.full(len(hets.samples), USUAL_ERROR_RATE)
+    noise = noise_of_balanced_regions(counts, np.arange(len(hets)) // _WINDOW, error_rate)
     tracks = depth_tracks(usable, target_cell) + het_tracks(hets, het_cell, noise)
     contig_edges = np.flatnonzero(np.diff(cells.spans.contig, prepend=-1, append=-2)) if len(cells.spans) else [0]
     edges = find_edges(tracks, np.asarray(contig_edges), alpha)
@@ -121,12 +128,14 @@ def find_segments(
     n_segments = len(edges) - 1
     target_segment = np.searchsorted(edges, target_cell, side="right") - 1
     het_segment = np.searchsorted(edges, het_cell, side="right") - 1
+    imbalance = fit_hets(counts, het_segment, n_segments, error_rate, _MOST_HETS)
+    has_reads = sum_by(het_segment, n_segments, counts.depth) > 0
     columns = [ratios.samples.index(name) for name in sites.samples]
     return Segments(
         spans=_segment_spans(cells.spans, edges, sites.loci, ratios.spans),
         samples=sites.samples,
         copy_ratio=_copy_ratios(usable, target_segment, n_segments)[:, columns],
-        minor_fraction=minor_fractions(hets, het_segment, n_segments, noise),
+        minor_fraction=np.where(has_reads, minor_fractions(imbalance), np.nan),
         n_targets=np.bincount(target_segment, minlength=n_segments),
         n_hets=np.bincount(het_segment, minlength=n_segments),
         baseline=ratios.baseline,

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erf
+from scipy.special import erf, expit
 
 from somatin.data import Sites
 from somatin.genome import Floats, Ints
+from somatin.model.alleles.hets import MIN_DEPTH, het_deviations, mean_imbalance
+from somatin.model.alleles.noise import Noise
 from somatin.model.depth import MEDIAN_SQUARED_NORMAL, DepthRatios, pull_in_outliers, running_median
-from somatin.model.hets import MIN_DEPTH, HetNoise, het_deviations, imbalance
 
 
 @dataclass(frozen=True)
@@ -75,21 +76,21 @@ def _folded(deviation: Floats, variance: Floats) -> Floats:
     return size - expected(variance) + expected(typical)
 
 
-def het_tracks(hets: Sites, cell: Ints, noise: HetNoise) -> list[Track]:
+def het_tracks(hets: Sites, cell: Ints, noise: Noise) -> list[Track]:
     """One track a sample, of each het's distance from balance, less the site's bias as the least aberrant shows it."""
-    aberration = imbalance(hets)
+    aberration = mean_imbalance(hets)
     order = [int(sample) for sample in np.argsort(aberration) if np.isfinite(aberration[sample])]
     if not order:
         return []
-    deviation, counting = het_deviations(hets, noise.centre)
-    own = counting + noise.own_variance
-    trust = noise.shared_variance / (noise.shared_variance + own[:, order[0]])
+    deviation, counting = het_deviations(hets, expit(noise.reference_bias))
+    own, shared = counting + noise.scatter**2 / 16, noise.shared_variance / 16  # from log odds to fractions
+    trust = shared / (shared + own[:, order[0]])
     tracks = []
     for sample in order:
         covered = counting[:, sample] <= 0.25 / MIN_DEPTH
         share = trust * (sample != order[0])
         value = (deviation[:, sample] - share * deviation[:, order[0]])[covered]
-        variance = (own[:, sample] + noise.shared_variance * (1 - share))[covered]
+        variance = (own[:, sample] + shared * (1 - share))[covered]
         # Badly mapped genes make short runs of skewed hets, and only a second sample can cancel them.
         min_width = 5 if sample != order[0] else 25 if len(order) > 1 else 10
         tracks.append(_calibrated(cell[covered], _folded(value, variance), variance, min_width))

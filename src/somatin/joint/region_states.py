@@ -12,11 +12,11 @@ from somatin.joint.states import Hypotheses, States
 from somatin.model.counts import normalise
 
 _ALTERNATIVES = 5
-_OFF_MODEL_DOUBT = 0.15**2
+_OFF_MODEL_VARIANCE = 0.15**2  # of a fraction in a region that fits no state, in log odds
 
 
 @dataclass(frozen=True)
-class Landscape:
+class RegionStates:
     """`states` holds the diploid states, the haploid ones, and then one for each region, shaped to its own data."""
 
     fit: Fit
@@ -37,39 +37,39 @@ def _join(parts: list[States]) -> States:
     return States(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(States)))
 
 
-def _as_measured(seen: Observations, fit: Fit, nearest: States, dosage: Floats) -> tuple[States, Floats]:
+def _as_measured(observed: Observations, fit: Fit, nearest: States, dosage: Floats) -> tuple[States, Floats]:
     """Each region's nearest state, moved to its measured depth and imbalance, with the copies that would give them."""
     purity = fit.tumor.fractions[0]
-    misfit = (seen.depth.log_ratio - fit.tumor.predicted_ratio(dosage, seen.contrast)) * (seen.depth.n_targets > 0)[
-        :, None
-    ]
-    copies = dosage.sum(axis=1) * np.exp(misfit @ (seen.contrast > 0))
-    shift = seen.imbalance.shift * np.where(seen.imbalance.shift[:, [purity.argmax()]] < 0, -1, 1)
-    shift = np.where((seen.imbalance.n_hets >= 5)[:, None], shift, major_shift(dosage))
+    misfit = (observed.depth.log_ratio - fit.tumor.predicted_ratio(dosage, observed.contrast)) * (
+        observed.depth.n_targets > 0
+    )[:, None]
+    copies = dosage.sum(axis=1) * np.exp(misfit @ (observed.contrast > 0))
+    shift = observed.imbalance.shift * np.where(observed.imbalance.shift[:, [purity.argmax()]] < 0, -1, 1)
+    shift = np.where((observed.imbalance.n_hets >= 5)[:, None], shift, major_shift(dosage))
     measured = copies[:, None] * (0.5 + np.array([1, -1])[:, None] * shift[:, None])
     in_tumor = (measured[:, :, purity.argmax()] - (1 - purity.max()) * nearest.germline) / max(purity.max(), 0.01)
     whole = np.clip(np.rint(in_tumor), [1, 0], 200).astype(int)
     return replace(nearest, copies=whole, clone=np.zeros(len(whole), dtype=int)), measured
 
 
-def survey(seen: Observations, evidence: Evidence, fit: Fit) -> Landscape:
-    tumor, n_regions = fit.tumor, len(seen.regions)
+def lay_over_regions(observed: Observations, evidence: Evidence, fit: Fit) -> RegionStates:
+    tumor, n_regions = fit.tumor, len(observed.regions)
     by_kind = [states_of(evidence, tumor, haploid=haploid) for haploid in (False, True)]
     states = _join(by_kind)
     dosage = states.dosage(tumor.fractions)
-    depth, hets = DepthTerm.of(seen.depth, tumor.drift), HetTerm.of(seen.imbalance)
-    scores = score_states(depth, hets, seen.share, states, dosage, tumor.predicted_ratio(dosage, seen.contrast))
-    possible = seen.haploid[:, None] == (states.germline[:, 1] == 0)
+    depth, hets = DepthTerm.of(observed.depth, tumor.drift), HetTerm.of(observed.imbalance)
+    scores = score_states(depth, hets, observed.share, states, dosage, tumor.predicted_ratio(dosage, observed.contrast))
+    possible = observed.haploid[:, None] == (states.germline[:, 1] == 0)
     log_joint = np.where(possible, scores.log_joint, -np.inf)
     chance = normalise(np.column_stack([log_joint, scores.off_model]))
     # The fit has also heard from the regions' mutations.
-    chance[seen.fitted_regions, : len(fit.states)] = fit.posterior
-    chance[seen.fitted_regions, -1] = np.maximum(0, 1 - fit.posterior.sum(axis=1))
-    if seen.diploid or not tumor.fractions.any():
+    chance[observed.fitted_regions, : len(fit.states)] = fit.posterior
+    chance[observed.fitted_regions, -1] = np.maximum(0, 1 - fit.posterior.sum(axis=1))
+    if observed.diploid or not tumor.fractions.any():
         chance[:, :-1], chance[:, -1] = possible & (states.copies == states.base).all(axis=1), 0
 
     nearest = log_joint.argmax(axis=1)
-    own_states, own_dosage = _as_measured(seen, fit, states.take(nearest), dosage[nearest])
+    own_states, own_dosage = _as_measured(observed, fit, states.take(nearest), dosage[nearest])
     state = np.argsort(-chance, axis=1, kind="stable")[:, :_ALTERNATIVES]
     chance = np.take_along_axis(chance, state, axis=1)
     state = np.where(state == len(states), len(states) + np.arange(n_regions)[:, None], state)
@@ -78,5 +78,5 @@ def survey(seen: Observations, evidence: Evidence, fit: Fit) -> Landscape:
     relative_error = np.minimum(errors / np.maximum(tumor.fractions, 1e-3), 0.5)
     states, dosage = _join([states, own_states]), np.concatenate([dosage, own_dosage])
     hypotheses = Hypotheses.of(states, dosage, tumor.fractions, relative_error)
-    hypotheses.variance[len(states) - n_regions :] += _OFF_MODEL_DOUBT
-    return Landscape(fit, errors, states, dosage, hypotheses, state, chance)
+    hypotheses.variance[len(states) - n_regions :] += _OFF_MODEL_VARIANCE
+    return RegionStates(fit, errors, states, dosage, hypotheses, state, chance)

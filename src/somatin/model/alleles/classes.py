@@ -1,0 +1,203 @@
+"""From the likelihood of each class to what a site is."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+
+from somatin.genome import Bools, Floats, Ints, Loci, Rows, Strings
+from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Assay, Background, background_likelihoods
+from somatin.model.alleles.mixture import EARLY, HET
+from somatin.model.alleles.noise import Counts, Noise, het_likelihood
+from somatin.model.alleles.options import PriorOptions
+from somatin.model.alleles.priors import Priors
+from somatin.model.counts import at_least, fit_weights, sum_by
+
+LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
+_FOREIGN_SHARE = 0.03  # of a known allele's prior as a het
+_CHANGE_PSEUDOCOUNT = 40  # sites' worth by which a class's spectrum leans on the even one
+_CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")  # indels follow these
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_SLIPPING_BASES = 2  # polymerases slip by one unit, and repeats of longer units seldom slip
+_MOST_SLIPPAGE = 0.12
+_PERSISTING_P, _PERSISTING_RATIO = 1e-3, 1.5
+_LIMIT_FRACTIONS = np.geomspace(0.002, 0.5, 49)
+
+
+class Kind(IntEnum):
+    SOMATIC = 0
+    GERMLINE_HET = 1
+    GERMLINE_HOM = 2
+    ARTIFACT = 3
+    REFERENCE = 4
+    NORMAL_OWN = 5
+
+
+def kinds_of_classes(n_background: int, n_classes: int) -> Ints:
+    kinds = np.full(n_classes, Kind.ARTIFACT)
+    kinds[Background.REFERENCE], kinds[Background.NORMAL_OWN] = Kind.REFERENCE, Kind.NORMAL_OWN
+    kinds[n_background + EARLY :] = kinds[[Background.UNCLUSTERED, Background.PERSISTING]] = Kind.SOMATIC
+    kinds[[Background.STRAY_HET, n_background + HET]] = Kind.GERMLINE_HET
+    kinds[Background.HOMOZYGOUS] = Kind.GERMLINE_HOM
+    return kinds
+
+
+@dataclass(frozen=True)
+class Variants(Rows):
+    """Sites, with the likelihoods that do not depend on the fit of the tumor."""
+
+    counts: Counts
+    priors: Priors
+    region: Ints
+    background: Floats  # [sites, background classes]
+    measured_het: Floats  # the weighted likelihood of a het that follows its neighbours, or is a stray
+    fitted_het_weight: Floats  # what is left for a het that follows the stage's fit
+
+    @classmethod
+    def of(
+        cls,
+        counts: Counts,
+        priors: Priors,
+        region: Ints,
+        assay: Assay,
+        purity: Floats,
+        *,
+        shift: Floats,
+        shift_weight: Floats,
+        stray: Floats | float,
+        haploid: Bools,
+        variance: Floats | float = 0.0,
+    ) -> Self:
+        """A het has its neighbours' `shift`, known to `variance`, with the chance `shift_weight` if not `stray`."""
+        background = background_likelihoods(counts, assay, purity)
+        like_neighbours = het_likelihood(counts, 0.5 + shift, assay.noise, variance)
+        like_neighbours[haploid] = background[haploid, Background.HOMOZYGOUS]
+        weight = np.where(haploid, 1, shift_weight)
+        measured = (1 - stray) * weight * like_neighbours + stray * background[:, Background.STRAY_HET]
+        return cls(counts, priors, region, background, measured, (1 - stray) * (1 - weight))
+
+    def __len__(self) -> int:
+        return len(self.region)
+
+    def likelihoods(self, fitted: Floats) -> Floats:
+        """[sites, classes], given the columns of the fitted classes. Each includes the site's own priors."""
+        joined, n_background = np.concatenate([self.background, fitted], axis=1), self.background.shape[1]
+        joined[:, n_background + HET] = self.measured_het + self.fitted_het_weight * fitted[:, HET]
+        joined[:, n_background + HET] *= self.priors.het
+        acquired = [Background.UNCLUSTERED, Background.PERSISTING, Background.NORMAL_OWN]
+        joined[:, acquired] *= self.priors.acquired[:, None]
+        joined[:, n_background + EARLY :] *= self.priors.acquired[:, None]
+        return joined
+
+
+def stray_share(hets: Counts, shift: Floats, assay: Assay) -> float:
+    """The share of some common SNPs' hets that do not follow their region's `shift`."""
+    columns = [Background.STRAY_HET, Background.REFERENCE, Background.HOMOZYGOUS, Background.FOREIGN]
+    others = background_likelihoods(hets, assay, np.zeros(len(assay.depth)))[:, columns]
+    found = np.column_stack([het_likelihood(hets, 0.5 + shift, assay.noise), others])
+    weights = fit_weights(found, pseudocounts=[10, 1, 1, 1, 1], iterations=30)
+    return max(float(weights[1] / weights[:2].sum()), LEAST_STRAY_SHARE)
+
+
+def change_types(loci: Loci) -> Ints:
+    """Each SNV's base change, whichever strand it is read on, and then one type for all else."""
+    codes = {change: code for code, change in enumerate(_CHANGES)}
+    codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
+    return np.array([codes.get(change, len(_CHANGES)) for change in loci.ref + loci.alt], dtype=int)
+
+
+@dataclass(frozen=True)
+class ClassRates:
+    """How many variants of each class a patient has, and which base changes they favour, as damage and mutation do."""
+
+    rates: Floats
+    spectra: Floats  # [types of change, classes]: factors on the rates
+    n_background: int
+
+    @classmethod
+    def fit(
+        cls,
+        rates: Floats,
+        n_background: int,
+        likelihoods: Floats,
+        change: Ints,
+        options: PriorOptions,
+        weight: Floats | float = 1.0,
+    ) -> Self:
+        kinds = kinds_of_classes(n_background, len(rates))
+        groups = np.where(kinds == Kind.GERMLINE_HOM, Kind.GERMLINE_HET, kinds)
+        groups[FIRST_PRIVATE_ARTIFACT:n_background], groups[Background.PERSISTING] = len(Kind), len(Kind) + 1
+        indel_odds = np.where(
+            kinds == Kind.SOMATIC,
+            options.somatic_indel_rate / options.somatic_rate,
+            options.unseen_indel_frequency / options.unseen_frequency,
+        )
+        prior = np.vstack([np.full((len(_CHANGES), len(groups)), 1 / len(_CHANGES)), indel_odds]) / (1 + indel_odds)
+        spectra = prior
+        for _ in range(8):
+            members = likelihoods * rates * spectra[change]
+            members *= (weight / (members.sum(axis=1) + 1e-300))[:, None]
+            counted = sum_by(change, len(prior), members) @ (groups[:, None] == groups)
+            spectra = (counted + _CHANGE_PSEUDOCOUNT * prior) / (counted.sum(axis=0) + _CHANGE_PSEUDOCOUNT)
+        return cls(rates, len(_CHANGES) * spectra, n_background)
+
+    def members(self, likelihoods: Floats, priors: Priors, change: Ints | None) -> Floats:
+        """[sites, classes]: the posterior. With no `change`, that of an average SNV."""
+        rates = np.tile(self.rates, (len(likelihoods), 1)) * (1 if change is None else self.spectra[change])
+        het = rates[:, self.n_background + HET]
+        rates[:, Background.HOMOZYGOUS] += het * priors.homozygous
+        rates[:, Background.FOREIGN] = het * priors.known * _FOREIGN_SHARE
+        rates[:, Background.REFERENCE] = self.rates[Background.REFERENCE] * (1 - priors.frequency) ** 2
+        members = likelihoods * rates
+        members[:, Background.REFERENCE] += 1e-300
+        return members / members.sum(axis=1, keepdims=True)
+
+    def by_kind(self, members: Floats) -> Floats:
+        return members @ (kinds_of_classes(self.n_background, len(self.rates))[:, None] == np.arange(len(Kind)))
+
+
+def germline_chance(posterior: Floats) -> Floats:
+    return posterior[:, Kind.GERMLINE_HET] + posterior[:, Kind.GERMLINE_HOM]
+
+
+def with_artifacts(posterior: Floats, artifact: Floats) -> Floats:
+    """Move the share `artifact` of each site's posterior, other than that of no variant, to artifacts."""
+    moved = posterior * artifact[:, None]
+    moved[:, Kind.REFERENCE] = 0
+    moved[:, Kind.ARTIFACT] -= moved.sum(axis=1)
+    return posterior - moved
+
+
+def first_rule(rules: dict[str, Bools], otherwise: str = "") -> Strings:
+    """The name of the first rule that holds for each site."""
+    return np.array([*rules, otherwise], dtype=object)[np.select(list(rules.values()), range(len(rules)), len(rules))]
+
+
+def may_slip(loci: Loci) -> Bools:
+    """Short indels, whose reads in any sample may be a polymerase's slips in a repeat."""
+    change = np.abs(loci.length_change)
+    return (change > 0) & (change <= _SLIPPING_BASES)
+
+
+def higher_in_normal(counts: Counts, normal: int) -> Bools:
+    return counts.fraction[:, normal] > np.delete(counts.fraction, normal, axis=1).max(axis=1)
+
+
+def persists(loci: Loci, counts: Counts, normal: int, share: Floats | float, noise: Noise) -> Bools:
+    """Whether the normal has far more of a mutation than its `share` of the tumor's fraction, or slippage, gives."""
+    expected = _PERSISTING_RATIO * (share * np.delete(counts.fraction, normal, axis=1).max(axis=1))
+    expected += 4 * noise.error_rate[normal] + _MOST_SLIPPAGE * may_slip(loci)
+    return at_least(counts.alt[:, normal], counts.depth[:, normal], np.minimum(expected, 1)) < _PERSISTING_P
+
+
+def trial_mutations(assay: Assay, relative: Floats) -> Counts:
+    """Typical counts of mutations at rising fractions, which are `relative` times as high in each sample."""
+    alt = np.rint(_LIMIT_FRACTIONS[:, None] * relative * assay.depth)
+    return Counts.of(np.rint(assay.depth) - np.minimum(alt, np.rint(assay.depth)), alt, np.zeros(len(alt), dtype=bool))
+
+
+def lowest_fraction(called: Bools) -> float | None:
+    """The fraction from which on `trial_mutations` are called, for at least a doubling."""
+    runs = np.flatnonzero(np.convolve(called, np.ones(6), mode="valid") == 6)
+    return float(f"{_LIMIT_FRACTIONS[runs[0]]:.2g}") if len(runs) else None

@@ -1,0 +1,122 @@
+"""The mixture of classes over the variants that inform the fit, and how many of each the patient carries.
+
+Columns are those of `background_likelihoods`, and then the classes that a stage's fit of the tumor supplies.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from somatin.genome import Bools, Floats
+from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, SHARED_ARTIFACTS, SHARED_LEVELS, Assay, Background
+from somatin.model.alleles.noise import Counts
+from somatin.model.alleles.priors import Priors
+
+# The fitted classes: a het; a trunk mutation on every copy of a chromosome, or on one; then one for each subclone.
+HET, EARLY, LATE, FIRST_SUBCLONE = range(4)
+
+_HET_RATE = 2e-4  # per allele, over all of a person's hets
+_MOST_PRIVATE_HETS = 600  # in an exome
+_PRIOR_SITES = 0.5  # of each class, before any is seen
+_PRIOR_PRIVATE_ARTIFACTS = 3
+_DECAY = (1.0, 0.25, 0.08, 0.03)  # the highest levels of artifact, each as a share of the commoner of the two below
+_ALIKE = 0.6  # samples whose purities are within this ratio give a clone the look of a shared artifact
+_SPARE_MUTATIONS, _SPARE_SHARE = 6, 0.4  # the most that fit no clone: so many, and this share of those that do
+
+
+def looks_like_artifacts(fractions: Floats, visible: float) -> Bools:
+    """Which clones [clones, samples] have mutations too faint, and too alike between samples, to tell from noise."""
+    highest, lowest = fractions.max(axis=1), fractions.min(axis=1)
+    equal = (highest < 0.26) & (lowest > 0.65 * highest) & (fractions.shape[1] > 1)
+    return (highest < 2 * visible) | ((highest < 0.17) & (lowest > 0.45 * highest)) | equal
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """What bounds the expected number of variants in each class. We call those numbers rates."""
+
+    assay: Assay
+    n_alleles: float  # that could have been variant; the rate of the reference class
+    n_prior_hets: float
+    n_het_like: float  # variants that look like hets; sets the weight of the prior that splits them
+    somatic_odds: float  # prior, of a mutation against a private het
+    bounded: bool = True  # artifacts grow rarer at higher fractions
+    cautious: bool = False  # for calling: allow for subclones that were missed, and for artifacts among a faint trunk
+
+    @classmethod
+    def of(cls, counts: Counts, weight: Floats | float, priors: Priors, assay: Assay) -> Self:
+        """For variants that each stand for `weight` others."""
+        options = priors.options
+        n_hets = max(5.0, float(((np.abs(counts.pooled_fraction - 0.5) < 0.2) * weight).sum()))
+        het_rate = min(2 * options.unseen_frequency * priors.het_excess, _HET_RATE)
+        odds = options.somatic_rate / (2 * options.unseen_frequency)
+        return cls(assay, n_hets / het_rate, 3 * min(priors.het_excess, 5), min(n_hets, _MOST_PRIVATE_HETS), odds)
+
+    @property
+    def n_background(self) -> int:
+        return FIRST_PRIVATE_ARTIFACT + len(self.assay.depth)
+
+    def pseudocounts(self, n_clones: int) -> Floats:
+        counts = np.full(self.n_background + FIRST_SUBCLONE + n_clones - 1, _PRIOR_SITES)
+        counts[SHARED_ARTIFACTS] = _PRIOR_SITES / 5
+        counts[FIRST_PRIVATE_ARTIFACT : self.n_background] = _PRIOR_PRIVATE_ARTIFACTS
+        # In a lone, nearly pure sample the trunk looks like the germline, and these alone divide the two.
+        counts[self.n_background + HET] = self.n_prior_hets + 0.04 * self.n_het_like
+        counts[self.n_background + np.array([EARLY, LATE])] += 0.012 * self.somatic_odds * self.n_het_like
+        counts[Background.UNCLUSTERED] = 2 * self.somatic_odds
+        counts[Background.PERSISTING] = self.somatic_odds * _PRIOR_SITES
+        counts[[Background.REFERENCE, Background.STRAY_HET, Background.FOREIGN]] = 0
+        return counts
+
+    def start(self, n_sites: float, fractions: Floats) -> Floats:
+        return self.constrain(self.pseudocounts(len(fractions)) * (1 + n_sites / 10), fractions)
+
+    def constrain(self, rates: Floats, fractions: Floats) -> Floats:
+        """Keep the classes that can mimic others from taking their variants on the strength of shape alone."""
+        rates, visible = rates.copy(), self.assay.visible
+        clones, subclones = rates[self.n_background :], rates[self.n_background + FIRST_SUBCLONE :]
+        if fractions[0].max() < visible:
+            clones[EARLY:] = 0
+        if self.cautious:  # no mutation is evidence for its own subclone
+            subclones[:] = np.maximum(subclones - 1, _PRIOR_SITES / 2)
+        trunk, faint = clones[EARLY] + clones[LATE], looks_like_artifacts(fractions, visible)
+        subclones[:] = np.where(faint[1:], np.minimum(subclones, 0.03 * trunk), subclones)
+        unresolved = 0.1 * trunk + 0.2 * subclones.sum() if self.cautious else 0.02 * trunk
+        least, spare = 2 * self.somatic_odds, _SPARE_MUTATIONS + _SPARE_SHARE * clones[EARLY:].sum()
+        rates[Background.UNCLUSTERED] = np.clip(rates[Background.UNCLUSTERED], least + unresolved, least + spare)
+        rates[Background.PERSISTING] = min(rates[Background.PERSISTING], spare)
+        artifacts = rates[SHARED_ARTIFACTS].reshape(-1, len(SHARED_LEVELS))
+        artifacts[:] = np.outer(artifacts.sum(axis=1), artifacts.sum(axis=0)) / artifacts.sum()
+        rates[Background.UNEVEN_ARTIFACT] = min(
+            rates[Background.UNEVEN_ARTIFACT], _PRIOR_SITES + artifacts[-1].sum() / 12
+        )
+        if self.cautious and faint[0]:
+            level = np.abs(np.array(SHARED_LEVELS) - fractions[0].mean() / 2).argmin()
+            artifacts[1, : level + 1] += np.maximum(0, 0.3 * trunk - artifacts.sum(axis=0)[: level + 1])
+        if self.bounded and fractions[0].min() >= _ALIKE * fractions[0].max():
+            for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
+                below = min(len(fractions[0]), 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
+                artifacts[:, level] *= min(1, (0.4 + decay * below) / artifacts[:, level].sum())
+        rates[Background.REFERENCE] = self.n_alleles
+        return rates
+
+    def update(
+        self,
+        rates: Floats,
+        likelihoods: Floats,
+        fractions: Floats,
+        iterations: int,
+        known: Floats | float = 0.0,
+        weight: Floats | float = 1.0,
+    ) -> Floats:
+        """EM steps. `known` counts, by class, the variants that were set aside."""
+        pseudocounts = self.pseudocounts(len(fractions)) + known
+        for _ in range(iterations):
+            members = rates * ((weight / (likelihoods @ rates + 1e-300)) @ likelihoods)
+            rates = self.constrain(members + pseudocounts, fractions)
+        return rates
+
+    def log_rate_terms(self, rates: Floats, known: Floats) -> float:
+        """The Poisson terms of the likelihood, beyond each listed variant's own."""
+        return float(known @ np.log(rates + 1e-9) - np.delete(rates, Background.REFERENCE).sum())

@@ -1,0 +1,107 @@
+"""What is known of a site before its reads are seen: its population frequency and its hotspot count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from somatin.data import Sites
+from somatin.errors import Notice
+from somatin.genome import Bools, Floats, Loci, Rows
+from somatin.model.alleles.options import PriorOptions
+
+_MOST_HOTSPOT_FACTOR = 1000  # counts differ tenfold between catalogues, and reads must still be able to outvote one
+_UNKNOWN = 2  # times the frequency of an unseen allele: a singleton in a large population says no more than absence
+_HETS_FOR_EACH_PRIVATE = 50  # an exome has about 20,000 hets, and 400 that no population holds
+_INHERITED_FRACTION, _INHERITED_DEPTH = 0.35, 8  # in every sample, for a variant to look inherited
+_COVERED = 0.2  # least share of inherited variants that a population knows, where it has any data; usually it is 0.98
+_RARE_FREQUENCY, _MANY_KNOWN = 0.005, 500  # among so many known variants of a person, dozens are so rare
+
+
+@dataclass(frozen=True)
+class Priors(Rows):
+    """Each site's prior for a class, as a multiple of that of a site of which nothing is known."""
+
+    frequency: Floats
+    covered: Bools  # the population has data here, so that its silence says something
+    het: Floats
+    homozygous: Floats
+    known: Floats  # the part of `het` that the population's frequency adds
+    acquired: Floats  # of any mutation; 0 for a common allele that is no hotspot
+    informs: Bools  # no likelier to be inherited than an unknown allele is, and so fit to learn the tumor from
+    het_excess: float  # all hets that the population lacks, as a multiple of the private ones
+    options: PriorOptions
+
+    @property
+    def weight(self) -> Floats:
+        """How far each site speaks for the others. A hotspot was selected for, so it says little of how many there are."""
+        return self.acquired.clip(1) ** -0.25
+
+
+def hotspot_factor(count: Floats) -> Floats:
+    return np.minimum(1 + count, _MOST_HOTSPOT_FACTOR)
+
+
+def _look_inherited(sites: Sites) -> Bools:
+    depth = sites.ref_count + sites.alt_count
+    deep = depth >= _INHERITED_DEPTH
+    return deep.any(axis=1) & (~deep | (sites.alt_count >= _INHERITED_FRACTION * depth)).all(axis=1)
+
+
+def population_covers(sites: Sites) -> Bools:
+    """Which sites lie on a contig whose inherited variants the population knows. A small contig follows the rest."""
+    if not sites.has_population:
+        return np.zeros(len(sites), dtype=bool)
+    inherited, contig = _look_inherited(sites), sites.loci.contig
+    n_inherited, n_known = (
+        np.bincount(contig[rows], minlength=len(sites.loci.contigs))
+        for rows in (inherited, inherited & (sites.pop_af > 0))
+    )
+    overall = (n_known.sum() + 2) / (n_inherited.sum() + 2)
+    return ((n_known + 2 * overall) / (n_inherited + 2) >= _COVERED)[contig]
+
+
+def site_priors(loci: Loci, pop_af: Floats, hotspot: Floats, covered: Bools, options: PriorOptions) -> Priors:
+    frequency = np.clip(pop_af, 0, 0.999)
+    unseen = np.where(loci.is_indel, options.unseen_indel_frequency, options.unseen_frequency)
+    uncovered = 1 - float(covered.mean()) if len(covered) else 1.0
+    excess = 1 + (_HETS_FOR_EACH_PRIVATE - 1) * uncovered
+    private, known = np.where(covered, 1, _HETS_FOR_EACH_PRIVATE) / excess, frequency / unseen / excess
+    acquired = hotspot_factor(hotspot) * ((frequency < options.max_somatic_frequency) | (hotspot > 0))
+    informs = (frequency < _UNKNOWN * options.unseen_frequency * acquired) & loci.chromosomal
+    het, homozygous = private + known * (1 - frequency), known * frequency / 2
+    return Priors(frequency, covered, het, homozygous, known, acquired, informs, excess, options)
+
+
+def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  # noqa: B008
+    return site_priors(sites.loci, sites.pop_af, sites.hotspot_count, population_covers(sites), options)
+
+
+def unknown_sites(n: int, like: Priors) -> Priors:
+    """The priors of `n` sites of which nothing is known."""
+    zeros, ones = np.zeros(n), np.ones(n)
+    return Priors(zeros, ones > 0, ones, zeros, zeros, ones, ones > 0, like.het_excess, like.options)
+
+
+def population_notices(sites: Sites) -> list[Notice]:
+    """What pileup warned of; and if it did not, of a population that lacks chromosomes, regions or rare variants."""
+    if any(notice.code == "population_incomplete" for notice in sites.notices):
+        return list(sites.notices)
+    inherited = _look_inherited(sites) & sites.loci.chromosomal & ~sites.loci.on("Y", "MT")
+    known, missing = sites.pop_af[inherited & (sites.pop_af > 0)], inherited & ~population_covers(sites)
+    effect = "so inherited variants there are told from mutations by their reads alone"
+    if sites.has_population and missing.any() and missing.sum() < inherited.sum():
+        names = ", ".join(dict.fromkeys(sites.loci.chrom[missing]))
+        problem = f"knows almost none of the inherited variants on {names}, {effect}. Give the file of each chromosome"
+    elif sites.has_population and missing.any():
+        problem = (
+            f"knows only {len(known) / inherited.sum():.0%} of the inherited variants, as an exome's file does for a "
+            f"genome. It is taken to have no data elsewhere, {effect}. Give one that covers what was sequenced"
+        )
+    elif len(known) >= _MANY_KNOWN and known.min() > _RARE_FREQUENCY and len(known) < 0.98 * inherited.sum():
+        problem = (
+            f"holds no variant rarer than {known.min():.2g}, so the patient's rare inherited variants are told from "
+            "mutations by their reads alone. Give one that has rare variants too"
+        )
+    else:
+        return list(sites.notices)
+    return [*sites.notices, Notice("population_incomplete", f"The population {problem}")]

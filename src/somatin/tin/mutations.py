@@ -1,0 +1,186 @@
+"""Where a pair's mutations and hets should lie, given TiN: the part of the site model that is this stage's own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from somatin.genome import Bools, Floats, Ints, Rows
+from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Assay, Background
+from somatin.model.alleles.classes import ClassRates, Kind, Variants, kinds_of_classes
+from somatin.model.alleles.mixture import EARLY, Mixture
+from somatin.model.alleles.noise import Counts, het_likelihood
+from somatin.model.alleles.priors import Priors
+from somatin.model.counts import at_least, with_bias
+from somatin.tin.dilution import Dilution
+from somatin.tin.tumor_fractions import USUAL_MASS, TumorFractions
+
+TUMOR, NORMAL = range(2)
+_RATIO_ERROR, _UNKNOWN_RATIO_ERROR = 0.05, 0.2  # relative, of the copy ratio at one site
+_ERROR_SD = 0.7  # of a site's own error rate about its sample's, in log odds
+_INDEL_ERROR = 0.002
+_SHIFTS = np.array([0, 0.08, 0.16, 0.25, 0.34, 0.42, 0.475, 0.497])  # that a het may have where none were measured
+_SHIFT_PRIOR = np.append(0.5, np.full(len(_SHIFTS) - 1, 0.5 / (len(_SHIFTS) - 1)))
+_SHIFT_VARIANCE = np.array([0, 0.02, 0.03, 0.04, 0.07, 0.15, 0.3, 1])  # spans the gaps between them, in log odds
+_GIVEN_SHIFT = 0.95  # chance that a segment file's minor fraction is right
+_WRONG_SEGMENT = 0.02
+_FULLY_MEASURED = 20  # hets
+_LOWER_SHARES = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75])  # of TiN, for a subclone that the normal has less of
+_LEAST_WRITTEN = 1e-4  # a site that all but could not have been written is no mutation, however rare the alternative
+_CELLS = 60_000  # at a time, to stay in the cache
+
+
+@dataclass(frozen=True)
+class Surroundings(Rows):
+    """What the segments and the hets say of some places."""
+
+    dilution: Dilution
+    shift: Floats  # [places, samples]: of the hets nearby, with the tumor's not below 0
+    variance: Floats  # of that, in log odds
+    n_hets: Ints
+    given_shift: Floats  # the tumor's, in the segment file; NaN when it has none
+
+    @property
+    def tumor_shift(self) -> Floats:
+        return np.where(self.n_hets >= 3, self.shift[:, TUMOR], self.given_shift)
+
+
+@dataclass(frozen=True)
+class Context(Rows):
+    """Candidates as the model takes them."""
+
+    counts: Counts
+    priors: Priors
+    change: Ints
+    vouched: Bools  # a caller has weighed the tumor's reads against errors
+    surroundings: Surroundings
+    assay: Assay
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """What a pair's candidates teach."""
+
+    mass: Floats  # of the mutations' fractions in the tumor
+    rates: ClassRates
+
+
+class PairModel:
+    """The likelihood of some candidates in each class."""
+
+    def __init__(self, context: Context) -> None:
+        self.context, near, noise = context, context.surroundings, context.assay.noise
+        self.variants = Variants.of(
+            context.counts,
+            context.priors,
+            near.n_hets,
+            context.assay,
+            np.zeros(2),
+            shift=near.shift,
+            shift_weight=np.where(near.n_hets >= _FULLY_MEASURED, 1, near.n_hets / (near.n_hets + 3)),
+            stray=_WRONG_SEGMENT,
+            haploid=np.zeros(len(context), dtype=bool),
+            variance=near.variance,
+        )
+        for errors in (Background.REFERENCE, FIRST_PRIVATE_ARTIFACT + TUMOR):
+            self.variants.background[context.vouched, errors] = 0
+        self._normal, self._error_rate = context.counts.sample(NORMAL), float(noise.error_rate[NORMAL])
+        tumor = (context.counts.sample(TUMOR), noise.scatter[TUMOR], noise.error_rate[TUMOR])
+        self._fractions = TumorFractions(*tumor, near.dilution.known_ratio, near.tumor_shift)
+        self.use(USUAL_MASS)
+
+    def use(self, mass: Floats) -> None:
+        self._mass, self._tumor = mass, self._fractions.under(mass)
+
+    def _in_normal(self, tin: Floats, error_rate: float, rows: slice) -> tuple[Floats, Floats]:
+        """[rows, values of TiN]: the normal's allele fraction if the candidate is somatic, and its variance."""
+        noise, dilution = self.context.assay.noise, self.context.surroundings.dilution.take(rows)
+        tumor = self._tumor.mean[rows, None]
+        # Reference bias scales the odds, so it takes a larger share of a small fraction than of a large one.
+        bias, share = noise.reference_bias + noise.sample_offset, dilution.share(tin)
+        mean = share * with_bias(tumor, -bias[TUMOR])
+        mean *= np.exp(bias[NORMAL]) / (1 + mean * np.expm1(bias[NORMAL]))
+        ratio_error = np.where(np.isnan(dilution.ratio), _UNKNOWN_RATIO_ERROR, _RATIO_ERROR)[:, None] * (1 - share)
+        variance = self._tumor.variance[rows, None] / tumor**2 + ratio_error**2
+        variance = (variance + noise.shared_variance * (tumor - mean) ** 2) / np.maximum(1 - mean, 0.1) ** 2
+        error = np.where(self._normal.is_indel[rows], max(_INDEL_ERROR, error_rate), error_rate)[:, None]
+        variance = ((variance + noise.scatter[NORMAL] ** 2) * mean**2 + (_ERROR_SD * error) ** 2) / (mean + error) ** 2
+        return np.minimum(mean + error, 0.999), variance
+
+    def somatic(self, tin: ArrayLike, *, error_rate: float | None = None, limit: Floats | None = None) -> Floats:
+        """[candidates, values of TiN]. With `limit`, given that the normal showed no more alternative reads."""
+        tin = np.atleast_1d(np.asarray(tin, dtype=float))
+        found, step = np.empty((len(self.context), len(tin))), _CELLS // len(tin)
+        for rows in (slice(start, start + step) for start in range(0, len(found), step)):
+            normal = self._normal.take(rows).against_many()
+            expected, variance = self._in_normal(tin, error_rate or self._error_rate, rows)
+            found[rows] = normal.likelihood(expected, variance)
+            if limit is not None:
+                written = 1 - _at_least(np.maximum(limit[rows, None], normal.alt) + 1, normal, expected, variance)
+                found[rows] /= np.maximum(written, _LEAST_WRITTEN)
+        return found * self._tumor.likelihood[:, None]
+
+    def excess_p(self, tin: float) -> Floats:
+        """The chance that a somatic mutation shows at least so many alternative reads in the normal."""
+        normal = self._normal.against_many()
+        expected, variance = self._in_normal(np.array([tin]), 2 * self._error_rate, slice(None))
+        expected = np.minimum(expected + (0 if normal.slippage is None else 2 * normal.slippage), 0.999)
+        return _at_least(normal.alt, normal, expected, variance)[:, 0]
+
+    def _unmeasured_hets(self, tin: float) -> Floats:
+        """Hets with the segment file's imbalance, or with any, and as much of it in the normal as TiN gives."""
+        rows, noise = self.variants.fitted_het_weight > 0, self.context.assay.noise
+        counts, near = self.context.counts.take(rows), self.context.surroundings.take(rows)
+        relative = np.column_stack([np.ones(rows.sum()), near.dilution.share(tin)])
+        variance = _SHIFT_VARIANCE[:, None] * relative[:, None] ** 2
+        by_shift = het_likelihood(counts.against_many(), 0.5 + _SHIFTS[:, None] * relative[:, None], noise, variance)
+        given = het_likelihood(counts, 0.5 + np.nan_to_num(near.given_shift)[:, None] * relative, noise, 0.1**2)
+        weight, found = _GIVEN_SHIFT * np.isfinite(near.given_shift), np.zeros(len(rows))
+        found[rows] = weight * given + (1 - weight) * (by_shift @ _SHIFT_PRIOR)
+        return found
+
+    def likelihoods(self, nodes: Sequence[float], further_levels: Sequence[float] = ()) -> Floats:
+        """[candidates, classes], averaged over the values of TiN in `nodes`. A further level stands for a subclone."""
+        tin, n = float(np.median(nodes)), len(nodes)
+        somatic = self.somatic([*nodes, *tin * _LOWER_SHARES, *further_levels])
+        trunk, lower, further = np.split(somatic, [n, n + len(_LOWER_SHARES)], axis=1)
+        self.variants.background[:, Background.UNCLUSTERED] = lower.mean(axis=1)
+        trunk = trunk.mean(axis=1)  # the fractions were learnt from early and late mutations alike
+        return self.variants.likelihoods(np.column_stack([self._unmeasured_hets(tin), trunk, trunk, further]))
+
+    def learn(self, levels: Sequence[float], weight: Floats, rounds: int = 1) -> Learnt:
+        """Refit the class rates and the mutations' fractions. `weight` is how many candidates a row stands for."""
+        context, clones = self.context, np.column_stack([np.ones(len(levels)), levels])
+        mixture = Mixture.of(context.counts, weight, context.priors, context.assay)
+        rates = mixture.start(weight.sum(), clones)
+        kinds = kinds_of_classes(mixture.n_background, len(rates))
+        for _ in range(rounds):
+            likelihoods = self.likelihoods(levels[:1], levels[1:])
+            rates = mixture.update(rates, likelihoods, clones, 30, weight=weight)
+            members = likelihoods * rates
+            fitted = (kinds == Kind.SOMATIC) & (np.arange(len(rates)) >= mixture.n_background + EARLY)
+            self.use(self._fractions.learn(self._mass, weight * (members @ fitted) / (members.sum(axis=1) + 1e-300)))
+        options = context.priors.options
+        return Learnt(
+            self._mass, ClassRates.fit(rates, mixture.n_background, likelihoods, context.change, options, weight)
+        )
+
+
+def _at_least(count: Floats, counts: Counts, expected: Floats, variance: Floats) -> Floats:
+    """The binomial tail, widened for a `variance` of the expected log odds."""
+    tail = np.clip(at_least(count, counts.depth, expected), 1e-300, 1 - 1e-15)
+    widened = ndtr(ndtri(tail) / np.sqrt(1 + counts.depth * expected * (1 - expected) * variance))
+    return np.where(count <= 0, 1, np.where(count > counts.depth, 0, widened))
+
+
+def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
+    """Other counts, in a balanced region of an average copy ratio."""
+    n = len(counts)
+    nowhere = context.surroundings.dilution.at(np.full(n, -1))
+    near = Surroundings(nowhere, *np.zeros((2, n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
+    return replace(context, counts=counts, priors=priors, vouched=np.zeros(n, dtype=bool), surroundings=near)
