@@ -9,7 +9,7 @@ from tests.formats.builders import MUTECT2, record, save, tsv, vcf_text
 
 # The caller, how many rows pass and are rescuable, and the first row's counts in the tumor and the normal.
 PUBLIC = {
-    "callers/dragen-4.4.vcf.gz": ("DRAGEN", 40, 1, [8, 12, 8, 1]),
+    "callers/dragen-4.4.vcf.gz": ("DRAGEN", 40, 35, [8, 12, 8, 1]),
     "callers/freebayes.vcf.gz": ("unknown caller", 2, 0, [0, 64, 0, 37]),
     "callers/muse.vcf.gz": ("MuSE", 69, 0, [0, 44, 29, 1]),
     "callers/mutect1.vcf": ("MuTect", 5, 0, [175, 30, 160, 31]),

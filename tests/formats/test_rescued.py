@@ -51,10 +51,39 @@ def test_a_bare_unsorted_file(tmp_path, monkeypatch, block):
     path = rescue(source, tmp_path / "out.vcf.gz")
     assert [[*row[:2], *row[6:8]] for row in bcftools_records(path)] == [
         ["chr1", "100", "PASS", "N=1.5;TIN_RESCUED;TIN_OLD_FILTER=germline;TIN_P=0.75"],
-        ["chr1", "900", "PASS", "X=a;FLAG;TIN_RESCUED;TIN_OLD_FILTER=germline;TIN_P=.,.,0.75"],
+        *[["chr1", "900", "germline", "X=a;FLAG"]] * 2,
+        ["chr1", "900", "PASS", "X=a;FLAG;TIN_RESCUED;TIN_OLD_FILTER=germline;TIN_P=0.75"],
         ["2", "5", "odd", "."],
     ]
     assert b"M\xfcller" in gzip.decompress(path.read_bytes())
+
+
+@pytest.mark.parametrize("block", [1, text.BLOCK])
+def test_only_the_rescued_allele_of_a_record_is_marked(tmp_path, monkeypatch, block):
+    monkeypatch.setattr(text, "BLOCK", block)
+    header = (
+        *MUTECT2,
+        '##INFO=<ID=MBQ,Number=R,Type=Integer,Description="">',
+        '##FORMAT=<ID=PL,Number=G,Type=Integer,Description="">',
+    )
+    info = "AS_FilterStatus=SITE|base_qual,position;AS_SB_TABLE=1,2|3,4|5,6;MBQ=30,31,32;POPAF=6,0.5;OTHER=1,2;DB"
+    cells = ("0/1/2:20,35,45:0,1,2,3,4,5", "0/0:27,3,30:.")
+    mixed = record(5, "germline", alt="C,G", info=info, format="GT:AD:PL", cells=cells)
+    both = record(9, "germline", alt="C,*,G", cells=("20,9,1,9", "30,1,0,1"))
+    source = save(tmp_path, vcf_text(mixed, both, header=header))
+    path = rescue(source, tmp_path / "out.vcf.gz")
+    marked = "TIN_RESCUED;TIN_OLD_FILTER=germline;TIN_P=0.75"
+    assert [" ".join([row[4], *row[6:8], *row[9:]]) for row in bcftools_records(path)] == [
+        f"C PASS AS_FilterStatus=SITE;AS_SB_TABLE=1,2|3,4;MBQ=30,31;POPAF=6;OTHER=1,2;DB;{marked} "
+        "0/1/0:20,35:0,1,2 0/0:27,3:.",
+        "G germline;base_qual;position AS_FilterStatus=base_qual,position;AS_SB_TABLE=1,2|5,6;MBQ=30,32;POPAF=0.5;"
+        "OTHER=1,2;DB 0/0/1:20,45:0,3,5 0/0:27,30:.",
+        f"C,*,G PASS {marked},.,0.75 20,9,1,9 30,1,0,1",
+    ]
+    before, after = read_calls(source), read_calls(path)
+    for name in ("loci", "tumor_alt", "normal_alt", "pop_af", "rescuable", "other_filters"):
+        assert contents(getattr(after, name)) == contents(getattr(before, name))
+    assert rows(rescue(path, tmp_path / "twice.vcf.gz")) == rows(path)
 
 
 def test_an_invalid_record_is_named(tmp_path):

@@ -7,6 +7,7 @@ import logging
 import os
 import signal
 import sys
+import traceback
 from collections.abc import Sequence
 
 from somatin import __version__
@@ -26,6 +27,8 @@ COMMANDS = {
     "cohort": "write one table of many patients' results",
     "detin": "estimate-tin with deTiN's options and output files",
 }
+
+OUT_OF_MEMORY = 137  # as when the system kills a task for its memory, which workflow engines retry with more
 
 _SYSTEM_REMEDIES = {
     errno.ENOENT: "Check the path",
@@ -66,8 +69,19 @@ def _describe(error: InputError | OSError) -> str:
     return " ".join(str(error).splitlines())
 
 
+def _is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether that is the cause, even where it shows as a library or a file that cannot be read."""
+    while error is not None:
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+            return True
+        if isinstance(error, ImportError) and "failed to map segment" in str(error):
+            return True
+        error = error.__cause__
+    return False
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Returns 0 when done, 1 on bad input, 2 on bad usage and 130 when interrupted."""
+    """Run a command. Returns 0 when done, 1 on bad input, 2 on bad usage, 130 when interrupted, 137 out of memory."""
     # A task should use the cores that it asked for, and sums should not depend on how many there are.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
@@ -86,8 +100,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `somatin sheet ... | head`, whose reader has what it wanted
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except (InputError, OSError) as error:
+    except (InputError, OSError, MemoryError, ImportError) as error:
         if debug:
+            raise
+        if _is_out_of_memory(error):
+            traceback.clear_frames(error.__traceback__)  # frees what filled the memory, so that the line can be printed
+            print("error: ran out of memory. Run it again with more memory, or on fewer threads", file=sys.stderr)
+            return OUT_OF_MEMORY
+        if not isinstance(error, InputError | OSError):
             raise
         print(f"error: {_describe(error)}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from somatin.errors import InputError
+from somatin.formats._packed import Packed
 from somatin.formats.text import quoted, require_unicode
 from somatin.genome import Bools, Floats, Ints, Strings, contig_key
 
@@ -35,32 +37,38 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
 
 
-def find_decimal_mark(columns: Sequence[list[str]]) -> str:
+def find_decimal_mark(columns: Sequence[Packed | list[str]]) -> str:
     """The decimal mark of a table whose numbers could be misread; empty if there is no such risk, or no telling."""
-    text = "\n".join("\n".join(cells[:: len(cells) // _SAMPLED_ROWS + 1]) for cells in columns)
+    sampled = (Packed.of(cells).take(slice(None, None, len(cells) // _SAMPLED_ROWS + 1)) for cells in columns)
+    text = "\n".join("\n".join(cells.distinct()[0]) for cells in sampled)
     if "," not in text and not re.search(r"\.\d{3}\.\d{3}", text):
         return ""
     marks = [mark for mark, proof in _DECIMAL.items() if proof.search(text)]
     return marks[0] if len(marks) == 1 else ""
 
 
-def plain_integers(text: str) -> Ints | None:
-    """The numbers of `1,20,3`, or None if the text holds anything but digits and single commas."""
-    data = text.encode(errors="replace")
-    if not data or data.translate(None, b"0123456789,") or b",," in data or b"," in (data[:1], data[-1:]):
-        return None
-    return np.fromstring(data, dtype=np.int64, sep=",")
-
-
 @dataclass(frozen=True)
 class Column:
     """The cells of one column, with what a message needs to point at one of them."""
 
-    cells: list[str]
+    source: Packed | list[str]
     name: str
     path: Path
     lines: Ints
     decimal_mark: str = ""  # where the rest of the file shows it
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return self.source.tolist() if isinstance(self.source, Packed) else self.source
+
+    @cached_property
+    def packed(self) -> Packed:
+        return Packed.of(self.source)
+
+    def each(self, convert: Callable[[str], Any], dtype: DTypeLike = object) -> NDArray[Any]:
+        """What a function gives for each cell, trimmed. It is asked once for each distinct cell."""
+        distinct, codes = self.packed.distinct()
+        return np.fromiter((convert(cell.strip()) for cell in distinct), dtype, len(distinct))[codes]
 
     def fault(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name} is {quoted(self.cells[row])}, {problem}", self.path, int(self.lines[row]))
@@ -74,18 +82,10 @@ class Column:
 
     def numbers(self, low: float = -math.inf, high: float = math.inf, *, whole: bool = False) -> Floats:
         """The cells as numbers from `low` to `high`; NaN where one is missing."""
-        values: Floats
-        integers = plain_integers(",".join(self.cells))
-        if integers is not None and len(integers) == len(self.cells):
-            values = integers.astype(np.float64)
-        elif self.decimal_mark == ",":
+        values = self.packed.numbers()
+        if values is None or (self.decimal_mark == "," and self.packed.count(ord(".")).any()):
             values = self._untidy_numbers(whole)
-        else:
-            try:
-                values = np.array(self.cells, dtype=np.float64)
-            except ValueError:
-                values = self._untidy_numbers(whole)
-        values[np.isinf(values)] = np.nan
+            values[np.isinf(values)] = np.nan
         wanted = "a whole number" if whole else "a number"
         if low > -math.inf:
             wanted += f" from {low:,}" + (f" to {high:,}" if high < math.inf else " up")
@@ -136,17 +136,18 @@ class ContigCodes:
         self._by_key: dict[str, int] = {}
 
     def encode(self, column: Column) -> Ints:
-        codes, added = {}, []
-        for cell in dict.fromkeys(column.cells):
+        distinct, rows = column.packed.distinct()
+        codes, added = [], []
+        for cell in distinct:
             name = re.sub(r"^(\d+)[.,]0+$", r"\1", cell.strip())  # a column of numbers, written as decimals
             if contig_key(name) not in self._by_key:
                 if not _CONTIG_NAME.fullmatch(name) or name.lower() in ("total", "sum"):
                     raise column.fault(column.cells.index(cell), "which is not a contig's name. Correct the row")
                 self._by_key[contig_key(name)] = len(self._by_key)
                 added.append(name)
-            codes[cell] = self._by_key[contig_key(name)]
+            codes.append(self._by_key[contig_key(name)])
         self.names += tuple(added)
-        return np.fromiter(map(codes.__getitem__, column.cells), np.int32, len(column.cells))
+        return np.array(codes, dtype=np.int32)[rows]
 
 
 class AlleleCodes:
@@ -172,7 +173,7 @@ class Growing:
     def append(self, **arrays: NDArray[Any]) -> None:
         for name, array in arrays.items():
             buffer, dtype, _ = self._buffers.setdefault(name, (bytearray(), array.dtype, array.shape[1:]))
-            buffer += array.astype(dtype, copy=False).tobytes()
+            buffer += np.ascontiguousarray(array, dtype).data
 
     def __contains__(self, name: str) -> bool:
         return name in self._buffers

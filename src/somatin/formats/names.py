@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
+from somatin.errors import InputError
 from somatin.formats.text import quoted
 
 _NORMAL_WORD = re.compile(r"(?<!ab)normal|germline|blood|pbmc|buffy", re.IGNORECASE)
@@ -25,6 +27,14 @@ def match_name(wanted: str, names: Sequence[str]) -> str | None:
         if found:
             return found[0] if len(found) == 1 else None
     return None
+
+
+def find_sample(wanted: str, names: Sequence[str], path: Path, option: str) -> str:
+    """The sample of a file that a user's name stands for, as `match_name` finds it. `option` is where they gave it."""
+    found = match_name(wanted, names)
+    if found is None:
+        raise InputError(f"has no sample {quoted(wanted)}. Give {option} one of {listed(names)}", path)
+    return found
 
 
 def _role(name: str) -> str | None:

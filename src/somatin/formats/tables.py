@@ -12,19 +12,37 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from somatin.errors import InputError
+from somatin.formats._packed import Packed, split_rows
 from somatin.formats.columns import Column, find_decimal_mark, is_missing
-from somatin.formats.text import GIGABYTE, create_text, read_blocks, read_lines, require_unicode
+from somatin.formats.limits import MAX_TABLE_BYTES, MAX_TABLE_LINES
+from somatin.formats.table_writer import format_cell, protect, unprotect, write_table
+from somatin.formats.text import below_line, read_lines, read_texts, require_unicode, require_within
 from somatin.genome import Ints
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_TABLE_BYTES = 10 * GIGABYTE
+__all__ = [
+    "CHROM",
+    "DELIMITERS",
+    "MAX_TABLE_BYTES",
+    "Cells",
+    "Table",
+    "column_key",
+    "format_cell",
+    "has_columns",
+    "open_table",
+    "protect",
+    "read_table",
+    "split_cells",
+    "unprotect",
+    "write_table",
+]
+
 CHROM = ("chrom", "chromosome", "chr", "contig", "seqnames")
 DELIMITERS = ("\t", ",", ";", "|", " ")
 
 _MAX_TITLE_LINES = 50
-_FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.]*+(?:[eE][+-]?\d+)?$))")
 _COMMENT = re.compile(r"\s*#(?!\d)")  # "#12" is somebody's name for a patient
 _NAME_COLUMNS = ("chrom", "sample", "patient", "tumor", "normal", "ref", "alt", "baseline")
 
@@ -32,15 +50,6 @@ _NAME_COLUMNS = ("chrom", "sample", "patient", "tumor", "normal", "ref", "alt", 
 def column_key(name: str) -> str:
     """The spelling under which column names are compared: `Start.bp`, `start_bp` and `#START BP` are one."""
     return re.sub(r"[\W_]", "", name).lower()
-
-
-def protect(text: str) -> str:
-    """Text that a spreadsheet will show and not run."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unprotect(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -60,27 +69,35 @@ class Cells:
     """Some rows of a table, by column."""
 
     table: "Table"
-    columns: list[list[str]]
+    sources: Sequence[Packed | list[str]]
     lines: Ints
 
     def __len__(self) -> int:
         return len(self.lines)
 
     @cached_property
+    def columns(self) -> list[list[str]]:
+        """Every cell as a string, which takes far longer than `column` does."""
+        return [cells.tolist() if isinstance(cells, Packed) else cells for cells in self.sources]
+
+    @cached_property
     def _decimal_mark(self) -> str:
-        return find_decimal_mark(self.columns)
+        return find_decimal_mark(self.sources)
 
     def at(self, index: int) -> Column:
         table = self.table
-        return Column(self.columns[index], table.names[index], table.path, self.lines, self._decimal_mark)
+        return Column(self.sources[index], table.names[index], table.path, self.lines, self._decimal_mark)
 
     def column(self, *aliases: str) -> Column:
         """The first of the named columns that the table has; empty cells if it has none."""
         index = self.table.find(*aliases)
-        return Column([""] * len(self), aliases[0], self.table.path, self.lines) if index is None else self.at(index)
+        if index is None:
+            return Column(Packed.of([""]).take(np.zeros(len(self), int)), aliases[0], self.table.path, self.lines)
+        return self.at(index)
 
     def take(self, rows: Sequence[int]) -> "Cells":
-        return Cells(self.table, [[column[row] for row in rows] for column in self.columns], self.lines[list(rows)])
+        chosen = np.array(rows, dtype=np.int64)
+        return Cells(self.table, [Packed.of(cells).take(chosen) for cells in self.sources], self.lines[chosen])
 
 
 @dataclass(frozen=True)
@@ -94,9 +111,14 @@ class Table:
     preamble: tuple[str, ...]  # the lines above the header
     max_bytes: int
     ragged: bool  # rows may stop before the last column
+    max_lines: int = MAX_TABLE_LINES
+
+    @cached_property
+    def _keys(self) -> list[str]:
+        return [column_key(name) for name in self.names]
 
     def find(self, *aliases: str) -> int | None:
-        keys = [column_key(name) for name in self.names]
+        keys = self._keys
         for key in map(column_key, aliases):
             if keys.count(key) > 1:
                 message = f"two columns are named {self.names[keys.index(key)]}. Remove or rename one"
@@ -115,9 +137,27 @@ class Table:
 
     def chunks(self) -> Iterator[Cells]:
         """The rows, a few megabytes at a time. There is always one chunk, though it may be empty."""
-        row_names = self._has_row_names()
-        for first, lines in self._blocks():
-            yield self._split_plain(first, lines) or self._split_untidy(first, lines, row_names)
+        if len(self._only_chunk) == 1:
+            yield self._only_chunk[0]
+            return
+        cells, n_chunks = None, 0
+        for cells in self._read_chunks():
+            n_chunks += 1
+            yield cells
+        if cells is not None and n_chunks == 1:
+            self._only_chunk.append(cells)
+
+    @cached_property
+    def _only_chunk(self) -> list[Cells]:
+        """A small table is kept once it has been read, because readers go through a table several times."""
+        return []
+
+    def _read_chunks(self) -> Iterator[Cells]:
+        row_names = None
+        for first, text in below_line(read_texts(self.path, self.max_bytes, self.max_lines), self.header_line):
+            if row_names is None:
+                row_names = self._has_row_names(text.split("\n", 5)[:5])
+            yield self._split_plain(first, text) or self._split_untidy(first, text.split("\n"), row_names)
 
     def read(self) -> Cells:
         columns: list[list[str]] = [[] for _ in self.names]
@@ -128,15 +168,8 @@ class Table:
                 whole += part
         return Cells(self, columns, np.concatenate(lines))
 
-    def _blocks(self) -> Iterator[tuple[int, list[str]]]:
-        for first, lines in read_blocks(self.path, self.max_bytes):
-            skip = max(0, self.header_line + 1 - first)
-            if skip <= len(lines):
-                yield first + skip, lines[skip:]
-
-    def _has_row_names(self) -> bool:
+    def _has_row_names(self, lines: list[str]) -> bool:
         """R's write.table numbers the rows in a first column that the header leaves out."""
-        lines = next((lines[:5] for _, lines in self._blocks() if lines), [])
         rows = [split_cells(line, self.delimiter) for line in lines if line]
         numbered = all(len(row) == len(self.names) + 1 and row[0].isdecimal() and row[-1] for row in rows)
         return (
@@ -146,19 +179,16 @@ class Table:
             and (len(rows) > 1 or '"' in lines[0])
         )
 
-    def _split_plain(self, first: int, lines: list[str]) -> Cells | None:
+    def _split_plain(self, first: int, text: str) -> Cells | None:
         """All cells in one split, if every line is an ordinary row."""
-        width, delimiter = len(self.names), self.delimiter
-        if delimiter == " " or {line.count(delimiter) for line in lines} != {width - 1}:
+        is_plain = self.delimiter != " " and '"' not in text
+        columns = split_rows(text, len(self.names), ord(self.delimiter)) if is_plain else None
+        if columns is None:
             return None
-        text = delimiter.join(lines)
-        if '"' in text:
-            return None
-        cells = text.split(delimiter)
-        starts = {cell.strip() for cell in set(cells[::width])}
+        starts = {cell.strip() for cell in columns[0].distinct()[0]}
         if "" in starts or self.names[0] in starts or any(cell.startswith("#") for cell in starts):
             return None
-        return Cells(self, [cells[index::width] for index in range(width)], np.arange(first, first + len(lines)))
+        return Cells(self, columns, np.arange(first, first + len(columns[0])))
 
     def _split_untidy(self, first: int, lines: list[str], row_names: bool) -> Cells:
         width = len(self.names)
@@ -205,12 +235,14 @@ def open_table(
     wanted: str,
     *,
     max_bytes: int = MAX_TABLE_BYTES,
+    max_lines: int = MAX_TABLE_LINES,
     ragged: bool = False,
 ) -> Table:
     """Find a table's header below any titles and comments, and its delimiter.
 
     `is_header` sees a line's cells through `column_key`. `wanted` finishes the sentence "Give ..." for the user.
     """
+    require_within(path, max_bytes, max_lines)
     preamble: list[str] = []
     titles = 0
     for number, line in read_lines(path, max_bytes):
@@ -219,7 +251,7 @@ def open_table(
             # A comment that lists the columns in prose is no header.
             prose = line.startswith("#") and (delimiter == " " or " " in names[0].lstrip("# "))
             if not prose and is_header({column_key(name) for name in names}):
-                return Table(path, names, delimiter, number, tuple(preamble), max_bytes, ragged)
+                return Table(path, names, delimiter, number, tuple(preamble), max_bytes, ragged, max_lines)
         preamble.append(line)
         titles += not line.lstrip('"').startswith(("@", "#"))
         if titles > _MAX_TITLE_LINES or number > 1_000_000:
@@ -266,39 +298,3 @@ def _typed(column: Column) -> Any:
         return [None if is_missing(cell) and cell.lower() != "none" else unprotect(cell) for cell in cells]
     whole = len(values) and (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
     return values.astype(np.int64) if whole else values
-
-
-def format_cell(value: Any) -> str:
-    """One cell of a table that we write."""
-    if isinstance(value, bool | np.bool_):
-        return "true" if value else "false"
-    if value is None or value != value:
-        return "NA"
-    if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if 1e5 <= abs(float(value)) < 1e15 else f"{value:.6g}"
-    if not isinstance(value, str):
-        return str(value)
-    text = protect(re.sub(r"[\t\r\n]", " ", value))
-    return '"' + text.replace('"', '""') + '"' if '"' in text or text.startswith("#") else text
-
-
-def _format_column(values: "pd.Series[Any]") -> list[str]:
-    if values.dtype.kind in "iu" and not values.hasnans:
-        return list(map(str, values.tolist()))
-    if values.dtype.kind in "fb":  # each distinct value is formatted once
-        codes, distinct = values.factorize()
-        texts = [*map(format_cell, distinct.tolist()), "NA"]
-        return [texts[code] for code in codes.tolist()]
-    cells = values.astype(object).where(values.notna(), None).tolist()
-    known: dict[str, str] = {cell: format_cell(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
-    return [known[cell] if isinstance(cell, str) else format_cell(cell) for cell in cells]
-
-
-def write_table(path: Path, frame: "pd.DataFrame") -> None:
-    """Write tab-separated text with the header on line 1, NA for missing values and no cell that runs as a formula."""
-    step = 50_000
-    with create_text(path) as stream:
-        stream.write("\t".join(format_cell(str(name)) for name in frame.columns) + "\n")
-        for start in range(0, len(frame), step):
-            columns = [_format_column(values) for _, values in frame.iloc[start : start + step].items()]
-            stream.writelines("\t".join(row) + "\n" for row in zip(*columns, strict=True))

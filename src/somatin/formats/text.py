@@ -7,21 +7,23 @@ import os
 import stat
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, TextIO
 
-from somatin.errors import InputError
+import numpy as np
 
-MEGABYTE = 10**6
-GIGABYTE = 10**9
-MAX_BYTES = 50 * GIGABYTE
-MAX_LINE = 16 * MEGABYTE
+from somatin.errors import InputError
+from somatin.formats.bgzip import BGZIP_END, BgzipReader, is_bgzip
+from somatin.formats.limits import GIGABYTE, MAX_BYTES, MAX_LINE, MAX_LINES, MEGABYTE
+
 BLOCK = 2 * MEGABYTE
 
 _GZIP = b"\x1f\x8b"
-BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_LINES_BLOCK = 50_000  # for those who go line by line, and often want only the header
+_SAMPLED_BYTES = 200_000  # of the file as it is stored, from which its unpacked size is foreseen
+_SAFE_SHARE = 0.5  # of a limit; the start of a file is only a rough guide to the rest
 _CUT_SHORT = "the compressed data is damaged or cut short. Copy or make the file again"
 _OTHER_FORMATS = {
     b"PK\x03\x04": "is an Excel workbook or a zip archive. Save it as CSV, or unpack it",
@@ -47,9 +49,21 @@ def _too_large(path: Path, max_bytes: int) -> InputError:
     return InputError(f"holds more than {limit}, the limit for this kind of file. Check that it is the right one", path)
 
 
+def too_many_lines(path: Path, max_lines: int) -> InputError:
+    message = f"has more than {max_lines:,} lines, the limit for this kind of file"
+    return InputError(f"{message}. Check that it is the right one, or keep only the regions that you need", path)
+
+
 @contextmanager
 def open_bytes(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[IO[bytes] | gzip.GzipFile]:
     """The file's bytes, unpacked if they are gzip. The content decides, not the name."""
+    with _open_stored(path, max_bytes) as (_, stream):
+        yield stream
+
+
+@contextmanager
+def _open_stored(path: Path, max_bytes: int) -> Iterator[tuple[IO[bytes], IO[bytes] | gzip.GzipFile]]:
+    """The file as it is stored, and its unpacked bytes."""
     try:
         status = os.stat(path)  # noqa: PTH116 - callers outside the package may pass a str
     except (FileNotFoundError, NotADirectoryError, ValueError) as error:
@@ -63,16 +77,43 @@ def open_bytes(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[IO[bytes] | g
     with ExitStack() as stack:
         raw = stack.enter_context(Path(path).open("rb"))
         start = raw.read(14)
-        if start.startswith(_GZIP) and start.endswith(b"BC"):
+        if is_bgzip(start):
             # A bgzip file that is cut between two blocks is still valid gzip; only its end marker shows the loss.
             raw.seek(max(0, status.st_size - len(BGZIP_END)))
             if raw.read() != BGZIP_END:
                 raise InputError(_CUT_SHORT, path)
         raw.seek(0)
         try:
-            yield stack.enter_context(gzip.GzipFile(fileobj=raw)) if start.startswith(_GZIP) else raw
+            if is_bgzip(start):
+                yield raw, stack.enter_context(io.BufferedReader(BgzipReader(raw)))
+            else:
+                yield raw, stack.enter_context(gzip.GzipFile(fileobj=raw)) if start.startswith(_GZIP) else raw
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(_CUT_SHORT, path) from error
+
+
+def require_within(path: Path, max_bytes: int, max_lines: int) -> None:
+    """Refuse a file that is over its limits, before any of it is parsed or kept.
+
+    Its start shows how much it will unpack to, and only a file that threatens to be too large is counted on.
+    """
+    size, newlines, returns = 0, 0, 0
+    with _open_stored(path, max_bytes) as (stored, stream):
+        stored_size = os.fstat(stored.fileno()).st_size
+        while block := stream.read(_SAMPLED_BYTES):
+            size += len(block)
+            if block.startswith(b"BCF\2") and size == len(block):
+                return  # its records have no line ends, so they are counted as they are read
+            newlines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+            returns += block.count(b"\r") if not newlines else 0
+            lines = newlines or returns
+            if size > max_bytes:
+                raise _too_large(path, max_bytes)
+            if lines > max_lines:
+                raise too_many_lines(path, max_lines)
+            allowed = _SAFE_SHARE * stored.tell() / stored_size
+            if _SAMPLED_BYTES <= stored.tell() < stored_size and max(size / max_bytes, lines / max_lines) <= allowed:
+                return
 
 
 def first_bytes(path: Path, count: int = 4096) -> bytes:
@@ -99,8 +140,7 @@ def open_text(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[TextIO]:
     back as it was. Readers call `require_unicode` on the names that they keep.
     """
     with open_bytes(path, max_bytes) as stream:
-        start = stream.read(8)
-        stream.seek(0)
+        start = first_bytes(path, 8)
         for magic, message in _OTHER_FORMATS.items():
             if start.startswith(magic):
                 raise InputError(message, path)
@@ -111,11 +151,13 @@ def open_text(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[TextIO]:
             raise InputError("the text is damaged. Save it again as UTF-8", path) from error
 
 
-def read_blocks(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, list[str]]]:
-    """The file's lines without their ends, a few megabytes at a time, each block with the number of its first line."""
+def read_texts(
+    path: Path, max_bytes: int = MAX_BYTES, max_lines: int = MAX_LINES, *, block_size: int | None = None
+) -> Iterator[tuple[int, str]]:
+    """The file's lines, a few megabytes at a time and without the last line end, and the number of the first."""
     number, size = 1, 0
     with open_text(path, max_bytes) as stream:
-        while block := stream.read(BLOCK):
+        while block := stream.read(block_size or BLOCK):
             rest = stream.readline(MAX_LINE)
             if "\0" in block or "\0" in rest:
                 line = number + (block + rest).partition("\0")[0].count("\n")
@@ -127,14 +169,38 @@ def read_blocks(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, l
             if size > max_bytes:
                 raise _too_large(path, max_bytes)
             # Joined files carry byte-order marks in the middle, and DOS programs end a file with Ctrl-Z.
-            lines = (block + rest).replace("\ufeff", "").replace("\x1a", "").removesuffix("\n").split("\n")
-            yield number, lines
-            number += len(lines)
+            text = (block + rest).replace("\ufeff", "").removesuffix("\n")
+            text = text.replace("\x1a", "") if "\x1a" in text else text
+            first, number = number, number + text.count("\n") + 1
+            if number - 1 > max_lines:
+                raise too_many_lines(path, max_lines)
+            yield first, text
 
 
-def read_lines(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[tuple[int, str]]:
+def below_line(texts: Iterable[tuple[int, str]], number: int) -> Iterator[tuple[int, str]]:
+    """What `read_texts` gives after a header's line. There is always one text, though it may be empty."""
+    is_empty = True
+    for first, text in texts:
+        if first <= number:
+            parts = text.split("\n", number + 1 - first)
+            if len(parts) <= number + 1 - first:
+                continue
+            first, text = number + 1, parts[-1]
+        is_empty = False
+        yield first, text
+    if is_empty:
+        yield number + 1, ""
+
+
+def read_blocks(path: Path, max_bytes: int = MAX_BYTES, max_lines: int = MAX_LINES) -> Iterator[tuple[int, list[str]]]:
+    """The file's lines without their ends, some at a time, each block with the number of its first line."""
+    for first, text in read_texts(path, max_bytes, max_lines, block_size=_LINES_BLOCK):
+        yield first, text.split("\n")
+
+
+def read_lines(path: Path, max_bytes: int = MAX_BYTES, max_lines: int = MAX_LINES) -> Iterator[tuple[int, str]]:
     """Each line without its end, and its number from 1."""
-    for first, lines in read_blocks(path, max_bytes):
+    for first, lines in read_blocks(path, max_bytes, max_lines):
         yield from enumerate(lines, first)
 
 

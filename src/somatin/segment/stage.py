@@ -3,14 +3,16 @@
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError
 from somatin.formats.counts.depth import read_depth
 from somatin.formats.counts.sites import read_sites
+from somatin.formats.names import find_sample
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build, check_shared_contig
 from somatin.formats.segments import write_igv, write_segments
@@ -42,10 +44,10 @@ def _check_match(sites: Sites, depth: Depth, sites_path: Path, depth_path: Path)
     check_same_build({sites_path: sites, depth_path: depth})
 
 
-def _binned_ratios(ratios: DepthRatios | None, segments: Segments) -> pd.DataFrame:
+def _binned_ratios(ratios: DepthRatios | None, segments: Segments) -> dict[str, NDArray[Any]]:
     """Ratios averaged over runs of targets, few enough to plot. No bin crosses a breakpoint."""
     if ratios is None or not ratios.usable.any():
-        return pd.DataFrame(columns=["chrom", "start", "end", "sample", "log2_ratio"])
+        return dict.fromkeys(("chrom", "start", "end", "sample", "log2_ratio"), np.zeros(0))
     ratios = ratios.take(ratios.usable)
     segment = segments.spans.locate(ratios.spans)
     order = np.lexsort((ratios.spans.start, segment))
@@ -56,15 +58,13 @@ def _binned_ratios(ratios: DepthRatios | None, segments: Segments) -> pd.DataFra
     first = np.flatnonzero((np.arange(len(segment)) - np.searchsorted(segment, segment)) % width == 0)
     means = np.add.reduceat(ratios.log2_ratio / ratios.variance, first) / np.add.reduceat(1 / ratios.variance, first)
     n_samples = len(ratios.samples)
-    return pd.DataFrame(
-        {
-            "chrom": np.repeat(segments.spans.chrom[segment[first]], n_samples),
-            "start": np.repeat(ratios.spans.start[first] + 1, n_samples),
-            "end": np.repeat(np.maximum.reduceat(ratios.spans.end, first), n_samples),
-            "sample": np.tile(np.array(ratios.samples, dtype=object), len(first)),
-            "log2_ratio": means.ravel().round(4),
-        }
-    )
+    return {
+        "chrom": np.repeat(segments.spans.chrom[segment[first]], n_samples),
+        "start": np.repeat(ratios.spans.start[first] + 1, n_samples),
+        "end": np.repeat(np.maximum.reduceat(ratios.spans.end, first), n_samples),
+        "sample": np.tile(np.array(ratios.samples, dtype=object), len(first)),
+        "log2_ratio": means.ravel().round(4),
+    }
 
 
 def segment(
@@ -79,8 +79,8 @@ def segment(
     with Outputs(prefix) as outputs:
         depth_table = None if depth is None else read_depth(depth)
         site_table = read_sites(sites, quality=False)
-        if normal is not None and normal not in site_table.samples:
-            raise InputError(f"has no sample {normal!r}. Give --normal one of {', '.join(site_table.samples)}", sites)
+        if normal is not None:
+            normal = find_sample(normal, site_table.samples, sites, "--normal")
         ratios = None
         if depth is not None and depth_table is not None:
             _check_match(site_table, depth_table, sites, depth)

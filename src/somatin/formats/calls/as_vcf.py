@@ -1,6 +1,5 @@
 """A call-stats file or MAF as VCF records. Its own columns become INFO fields."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,6 +8,7 @@ import numpy as np
 
 from somatin.data import Calls
 from somatin.formats import vcf
+from somatin.formats._packed import Packed, format_integers, join_info, join_rows
 from somatin.formats.calls.from_table import (
     choose_table_pair,
     counts_of,
@@ -18,6 +18,7 @@ from somatin.formats.calls.from_table import (
     variants,
 )
 from somatin.formats.tables import CHROM, Cells, Table
+from somatin.genome import Bools
 
 
 def _info_keys(table: Table) -> dict[int, str]:
@@ -54,40 +55,34 @@ def table_as_vcf(path: Path, calls: Calls) -> tuple[vcf.Vcf, Callable[[], Iterat
     def chunks() -> Iterator[vcf.Records]:
         first = 0
         for cells in pair_rows(table, pair):
-            in_dbsnp = calls.record[calls.in_dbsnp] - first
-            columns = _columns(cells, keys, np.isin(np.arange(len(cells)), in_dbsnp).tolist())
+            rows = slice(*np.searchsorted(calls.record, [first, first + len(cells)]))
+            in_dbsnp = np.zeros(len(cells), dtype=bool)
+            in_dbsnp[calls.record[rows] - first] = calls.in_dbsnp[rows]
+            columns = _columns(cells, keys, in_dbsnp)
             yield vcf.Records(source, columns, cells.lines)
             first += len(cells)
 
     return source, chunks
 
 
-def _columns(cells: Cells, keys: dict[int, str], in_dbsnp: list[bool]) -> list[list[str]]:
+def _columns(cells: Cells, keys: dict[int, str], in_dbsnp: Bools) -> list[Packed]:
     found = variants(cells)
     # A row whose alleles are not bases stays, as a record with no alternative allele.
-    pos, ref, alt = cells.column("position", "Start_Position").text(), ["N"] * len(cells), ["."] * len(cells)
-    for row, *variant in zip(found.rows.tolist(), map(str, found.pos.tolist()), found.ref, found.alt, strict=True):
-        pos[row], ref[row], alt[row] = variant
-    fields = [["DB" * flag for flag in in_dbsnp]]
-    fields += [vcf.info_fields(key, cells.at(index).text()) for index, key in keys.items()]
-    info = [";".join(filter(None, row)) for row in zip(*fields, strict=True)]
-    depths = [
-        [
-            "." if math.isnan(sum(pair)) or allele == "." else "{:.0f},{:.0f}".format(*pair)
-            for pair, allele in zip(counts, alt, strict=True)
-        ]
-        for counts in counts_of(cells).swapaxes(0, 1).tolist()
-    ]
-    blank = ["."] * len(cells)
-    return [
-        cells.column(*CHROM).text(),
-        pos,
-        blank,
-        ref,
-        alt,
-        blank,
-        filters_of(cells),
-        info,
-        ["AD"] * len(cells),
-        *depths,
-    ]
+    pos = cells.column("position", "Start_Position").positions()
+    ref, alt = np.full(len(cells), "N", dtype=object), np.full(len(cells), ".", dtype=object)
+    pos[found.rows], ref[found.rows], alt[found.rows] = found.pos, found.ref, found.alt
+    fields = (cells.at(index) for index in keys)
+    values = [field.packed if field.packed.is_ascii() else Packed.of(field.text()) for field in fields]
+    info = join_info(
+        [b"", *(f"{key}=".encode() for key in keys.values())], [Packed.of(["", "DB"]).take(1 * in_dbsnp), *values]
+    )
+    depths = []
+    for counts in counts_of(cells).swapaxes(0, 1):
+        known = ~np.isnan(counts.sum(axis=1)) & (alt != ".")
+        pairs = join_rows([format_integers(side) for side in np.nan_to_num(counts).astype(np.int64).T], ord(","))
+        depths.append(Packed.of(np.where(known, np.array(pairs.tolist(), dtype=object), ".").tolist()))
+    blank, layout = (Packed.of([text]).take(np.zeros(len(cells), int)) for text in (".", "AD"))
+    chrom, refs, alts, filters = map(
+        Packed.of, (cells.column(*CHROM).text(), ref.tolist(), alt.tolist(), filters_of(cells))
+    )
+    return [chrom, format_integers(pos), blank, refs, alts, blank, filters, info, layout, *depths]

@@ -10,9 +10,11 @@ import numpy as np
 from somatin.data import Calls
 from somatin.errors import InputError, Notice
 from somatin.formats.calls import callers
+from somatin.formats.calls.filters import judge_filters
 from somatin.formats.calls.pair import NO_NORMAL
-from somatin.formats.calls.rows import MAX_CALLS_BYTES, CallsBuilder, LociBuilder, judge_filters, unfiltered_notice
+from somatin.formats.calls.rows import CallsBuilder, LociBuilder, unfiltered_notice
 from somatin.formats.columns import is_missing
+from somatin.formats.limits import MAX_CALLS_BYTES, MAX_CALLS_LINES
 from somatin.formats.names import listed, match_name
 from somatin.formats.tables import CHROM, Cells, Table, has_columns, open_table
 from somatin.formats.text import quoted, require_unicode
@@ -39,14 +41,28 @@ class Variants:
 
 def open_calls_table(path: Path) -> Table:
     wanted = "a VCF, a MuTect call-stats file, or a MAF"
-    return open_table(path, has_columns(CHROM, _POSITION, _REF, _ALT), wanted, max_bytes=MAX_CALLS_BYTES, ragged=True)
+    return open_table(
+        path,
+        has_columns(CHROM, _POSITION, _REF, _ALT),
+        wanted,
+        max_bytes=MAX_CALLS_BYTES,
+        max_lines=MAX_CALLS_LINES,
+        ragged=True,
+    )
 
 
 def _is_call_stats(table: Table) -> bool:
     return table.has("judgement")
 
 
+def _one_base(text: str) -> str:
+    return text.upper() if len(text) == 1 and _BASES.fullmatch(text.upper()) else ""
+
+
 def variants(cells: Cells) -> Variants:
+    refs, alts = (cells.column(*names).each(_one_base) for names in (_REF, _ALT))
+    if ((refs != "") & (alts != "") & (refs != alts)).all():  # nothing but SNVs, as in call-stats
+        return Variants(np.arange(len(cells)), cells.column(*_POSITION).positions(), refs.tolist(), alts.tolist())
     found = []
     columns = (cells.column(*names).text() for names in (_REF, _ALT, ("Tumor_Seq_Allele1",), ("flanking_bps",)))
     positions = cells.column(*_POSITION).positions().tolist()
@@ -68,17 +84,18 @@ def filters_of(cells: Cells) -> list[str]:
     """Each row's verdict as a FILTER column."""
     if _is_call_stats(cells.table):
         judgement = cells.column("judgement")
-        verdicts = [text.upper() for text in judgement.text()]
-        judgement.require(np.array([text in ("KEEP", "REJECT") for text in verdicts], dtype=bool), "KEEP or REJECT")
-        pairs = zip(verdicts, cells.column("failure_reasons").text(), strict=True)
-        texts = ["PASS" if verdict == "KEEP" else "REJECT" if is_missing(why) else why for verdict, why in pairs]
-    else:  # a MAF lists somatic calls unless it says otherwise
-        pairs = zip(cells.column("FILTER").text(), cells.column("Mutation_Status").text(), strict=True)
-        texts = [
-            status if status.lower() in ("germline", "loh") else "PASS" if is_missing(text) and text != "." else text
-            for text, status in pairs
-        ]
-    return [";".join(re.findall(r"[^,;\s]+", text)) or "." for text in texts]
+        verdicts = judgement.each(str.upper)
+        judgement.require((verdicts == "KEEP") | (verdicts == "REJECT"), "KEEP or REJECT")
+        reasons = cells.column("failure_reasons").each(lambda why: "REJECT" if is_missing(why) else _as_filter(why))
+        return np.where(verdicts == "KEEP", "PASS", reasons).tolist()
+    # A MAF lists somatic calls unless it says otherwise.
+    filters = cells.column("FILTER").each(lambda text: "PASS" if is_missing(text) and text != "." else _as_filter(text))
+    status = cells.column("Mutation_Status").each(lambda text: text if text.lower() in ("germline", "loh") else "")
+    return np.where(status == "", filters, status).tolist()
+
+
+def _as_filter(text: str) -> str:
+    return ";".join(re.findall(r"[^,;\s]+", text)) or "."
 
 
 def counts_of(cells: Cells) -> Floats:
@@ -94,7 +111,7 @@ def counts_of(cells: Cells) -> Floats:
 
 
 def _pairs(cells: Cells) -> list[tuple[str, str]]:
-    return list(zip(cells.column(*_TUMOR).text(), cells.column(*_NORMAL).text(), strict=True))
+    return list(zip(cells.column(*_TUMOR).each(str), cells.column(*_NORMAL).each(str), strict=True))
 
 
 def choose_table_pair(table: Table, tumor: str | None, normal: str | None) -> tuple[str, str]:
@@ -134,10 +151,11 @@ def read_table_loci(path: Path) -> Loci:
 
 
 def _in_dbsnp(cells: Cells, filters: list[str]) -> Bools:
-    rows = zip(cells.column("dbsnp_site", "dbSNP_RS").text(), filters, strict=True)
+    sites = cells.column("dbsnp_site", "dbSNP_RS")
     if _is_call_stats(cells.table):
-        return np.array(["DBSNP" in site.upper() or "germline_risk" in text for site, text in rows], dtype=bool)
-    return np.array([site.startswith("rs") for site, _ in rows], dtype=bool)
+        at_risk = np.array(["germline_risk" in text for text in filters], dtype=bool)
+        return at_risk | sites.each(lambda site: "DBSNP" in site.upper(), bool)
+    return sites.each(lambda site: site.startswith("rs"), bool)
 
 
 def read_table_calls(path: Path, tumor: str | None, normal: str | None, filters: frozenset[str] | None) -> Calls:
@@ -156,12 +174,10 @@ def read_table_calls(path: Path, tumor: str | None, normal: str | None, filters:
         kept = _add_loci(rows.loci, cells)
         texts = filters_of(cells)
         seen.update(texts)
-        verdicts = judge_filters(texts, filters or caller.normal_filters)
         rows.add(
             record=first + kept,
             counts=counts_of(cells)[kept],
-            passed=verdicts.passed[kept],
-            rescuable=verdicts.normal_only[kept],
+            verdicts=judge_filters([texts[row] for row in kept.tolist()], filters or caller.normal_filters),
             pop_af=_frequencies(cells)[kept],
             dbsnp=_in_dbsnp(cells, texts)[kept],
         )
@@ -189,4 +205,4 @@ def _frequencies(cells: Cells) -> Floats:
     if not cells.table.has(*_FREQUENCY):
         return np.full(len(cells), np.nan)
     column = cells.column(*_FREQUENCY)
-    return np.nan_to_num(replace(column, cells=[cell.split("&")[0] for cell in column.cells]).numbers(0, 1))
+    return np.nan_to_num(replace(column, source=[cell.split("&")[0] for cell in column.cells]).numbers(0, 1))

@@ -9,19 +9,14 @@ import numpy as np
 from somatin.data import Calls
 from somatin.errors import InputError, Notice
 from somatin.formats import vcf
-from somatin.formats.calls import callers
+from somatin.formats.calls import callers, vardict
 from somatin.formats.calls.callers import Caller
+from somatin.formats.calls.filters import Haplotypes, Verdicts, allele_filters, judge_filters
 from somatin.formats.calls.marks import callers_records
 from somatin.formats.calls.pair import choose_pair
-from somatin.formats.calls.rows import (
-    MAX_CALLS_BYTES,
-    CallsBuilder,
-    LociBuilder,
-    Verdicts,
-    judge_filters,
-    unfiltered_notice,
-)
+from somatin.formats.calls.rows import CallsBuilder, LociBuilder, unfiltered_notice
 from somatin.formats.counts.sites import allele_depths
+from somatin.formats.limits import MAX_CALLS_BYTES, MAX_CALLS_LINES
 from somatin.formats.names import listed
 from somatin.genome import Bools, Floats, Loci
 
@@ -37,35 +32,38 @@ def _add_loci(loci: LociBuilder, records: vcf.Records) -> None:
 
 def read_vcf_loci(path: Path) -> Loci:
     loci = LociBuilder()
-    for records in vcf.open_vcf(path, MAX_CALLS_BYTES).chunks():
+    for records in vcf.open_vcf(path, MAX_CALLS_BYTES, MAX_CALLS_LINES).chunks():
         _add_loci(loci, records)
     return loci.build()
 
 
 def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: frozenset[str] | None) -> Calls:
-    source = vcf.open_vcf(Path(path), MAX_CALLS_BYTES)
+    source = vcf.open_vcf(Path(path), MAX_CALLS_BYTES, MAX_CALLS_LINES)
     caller = callers.recognise(source)
     pair = choose_pair(source, caller, tumor, normal)
     samples = [source.samples.index(name) for name in (pair.tumor, pair.normal)]
     command = callers.mutect2_command(source)
     has_resource = command is None or re.search(r"-germline[-_]resource (?!null)", command) is not None
-    rows, first = CallsBuilder(), 0
+    normal_filters = filters or caller.normal_filters
+    if caller is callers.VARDICT and not filters:
+        normal_filters |= vardict.normal_filters(source)
+    rows, haplotypes, first, first_row = CallsBuilder(), Haplotypes(normal_filters), 0, 0
     seen: set[str] = set()
     for records in callers_records(source):
         record = records.alleles.record
-        seen.update(*(text.split(";") for text in set(records.columns[vcf.FILTER])))
-        verdicts = judge_filters(_allele_filters(records), filters or caller.normal_filters)
-        passed, rescuable = _apply_caller_rules(records, caller, verdicts)
+        seen.update(*(text.split(";") for text in records.packed[vcf.FILTER].distinct()[0]))
+        texts = allele_filters(records)
+        verdicts = _judge(records, caller, samples, texts, normal_filters)
+        haplotypes.see(records, samples[0], first_row, texts, verdicts)
         _add_loci(rows.loci, records)
         rows.add(
             record=first + record,
             counts=_counts(records, samples),
-            passed=passed,
-            rescuable=rescuable & pair.as_called,
+            verdicts=replace(verdicts, normal_only=verdicts.normal_only & pair.as_called),
             pop_af=_frequencies(records, has_resource),
             dbsnp=_in_dbsnp(records)[record],
         )
-        first += len(records)
+        first, first_row = first + len(records), first_row + len(record)
     calls = rows.build(
         judge_tumor=caller.judge_tumor or (caller is callers.MUTECT1_VCF and filters is not None),
         caller=caller.name,
@@ -74,6 +72,9 @@ def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: f
         contig_lengths=source.contig_lengths,
         notices=(*pair.notices, *_filter_notices(source, caller, filters, seen)),
     )
+    tainted, names = haplotypes.tainted()
+    assert calls.other_filters is not None
+    calls.rescuable[tainted], calls.judge_tumor[tainted], calls.other_filters[tainted] = False, False, names
     if len(calls) and not rows.has_counts.all():
         role = "normal" if rows.has_counts[0] else "tumor"
         raise InputError(f"has no read counts for the {role}. Give a VCF with FORMAT/AD for both samples", path)
@@ -81,33 +82,30 @@ def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: f
     return replace(calls, omission=omission, omission_remedy=remedy)
 
 
-def _allele_filters(records: vcf.Records) -> list[str]:
-    """Each allele's filters. At a site with several, Mutect2 lists in FILTER only those that they all failed."""
-    alleles = records.alleles
-    filters = [records.columns[vcf.FILTER][record] for record in alleles.record]
-    if records.has_info("AS_FilterStatus"):
-        status = records.info("AS_FilterStatus")
-        for row, (record, index) in enumerate(zip(alleles.record.tolist(), alleles.index.tolist(), strict=True)):
-            own = status[record].split("|")
-            if len(own) > 1 and index <= len(own) and own[index - 1] != "SITE":
-                filters[row] += f";{own[index - 1]}"
-    return filters
-
-
-def _apply_caller_rules(records: vcf.Records, caller: Caller, verdicts: Verdicts) -> tuple[Bools, Bools]:
-    """Which alleles are somatic calls, and which were lost only to the normal, where FILTER is not the whole story."""
-    passed, normal_only = verdicts.passed, verdicts.normal_only
+def _judge(
+    records: vcf.Records, caller: Caller, samples: list[int], filters: list[str], normal_filters: frozenset[str]
+) -> Verdicts:
+    """Which alleles are somatic calls, and which were lost only to the normal. FILTER is not always the whole story."""
+    verdicts = judge_filters(filters, normal_filters)
+    passed, unblamed = verdicts.passed, verdicts.passed | verdicts.normal_only
 
     def info_is(key: str, *values: str) -> Bools:
         return np.array([text in values for text in records.info(key)], dtype=bool)[records.alleles.record]
 
+    hidden = {}
     if caller is callers.VARSCAN:
-        return passed & info_is("SS", "2"), (passed | normal_only) & info_is("SS", "1", "2", "3")
-    if caller is callers.VARDICT:
-        return passed & info_is("STATUS", "StrongSomatic"), passed | normal_only
-    if caller is callers.GATK3_MUTECT2:  # it may write only the first filter, and so hide clustered_events
-        return passed, normal_only & ~(records.info_by_allele("ECNT") >= _CLUSTERED_EVENTS)
-    return passed, normal_only
+        verdicts = replace(verdicts, passed=passed & info_is("SS", "2"), normal_only=unblamed & info_is("SS", *"123"))
+    elif caller is callers.VARDICT:
+        verdicts = replace(verdicts, passed=passed & info_is("STATUS", "StrongSomatic"), normal_only=unblamed)
+        was_reset = passed & ~verdicts.passed
+        if was_reset.any():
+            hidden = {name: fails & was_reset for name, fails in vardict.hidden_filters(records, *samples).items()}
+    elif caller is callers.GATK3_MUTECT2:  # it may write only the first filter
+        hidden = {"clustered_events": verdicts.normal_only & (records.info_by_allele("ECNT") >= _CLUSTERED_EVENTS)}
+    others = verdicts.other_filters.copy()
+    for name in sorted(hidden.keys() - normal_filters):
+        others[hidden[name]] = [f"{text};{name}" if text else name for text in others[hidden[name]]]
+    return replace(verdicts, normal_only=verdicts.normal_only & (others == ""), other_filters=others)
 
 
 def _counts(records: vcf.Records, samples: list[int]) -> Floats:
@@ -121,7 +119,7 @@ def _counts(records: vcf.Records, samples: list[int]) -> Floats:
 
 
 def _counts_without_ad(records: vcf.Records, sample: int) -> Floats:
-    alleles, fields = records.alleles, records.fields(sample)
+    alleles = records.alleles
     counts = np.full((len(alleles.record), 2), np.nan)
 
     def first(key: str) -> Floats:
@@ -134,15 +132,15 @@ def _counts_without_ad(records: vcf.Records, sample: int) -> Floats:
         rows = np.isnan(counts).any(axis=1)
         counts[rows] = np.column_stack([ref, alt])[rows]
 
-    if "AU" in fields:  # Strelka's SNVs; the first of each pair is its stricter tier
+    if records.has_format("AU"):  # Strelka's SNVs; the first of each pair is its stricter tier
         by_base = [first(f"{base}U") for base in "ACGT"]
         sides = (np.array([text.upper() for text in side], dtype=object) for side in (alleles.ref, alleles.alt))
         fill(*(np.select([side == base for base in "ACGT"], by_base, np.nan) for side in sides))
-    if "TIR" in fields:  # Strelka's indels
+    if records.has_format("TIR"):  # Strelka's indels
         fill(first("TAR"), first("TIR"))
-    if "VD" in fields:  # VarDict
+    if records.has_format("VD"):  # VarDict
         fill((first("DP") - by_allele("VD")).clip(0), by_allele("VD"))
-    if "AO" in fields:  # freebayes
+    if records.has_format("AO"):  # freebayes
         fill(first("RO"), by_allele("AO"))
     return counts
 
@@ -156,7 +154,7 @@ def _frequencies(records: vcf.Records, has_resource: bool) -> Floats:
 
 
 def _in_dbsnp(records: vcf.Records) -> Bools:
-    named = np.array([text.startswith("rs") for text in records.columns[vcf.ID]], dtype=bool)
+    named = records.column(vcf.ID).each(lambda text: text.startswith("rs"), bool)
     return named | records.flag("DB") | records.flag("IN_DBSNP")
 
 

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-
-import pysam
+from itertools import chain
 
 from somatin.formats import vcf
 from somatin.genome import contig_key
 
 _UNDECLARED = "Not declared by the caller"
 _KEY = re.compile(r'[^\s,"<>]+')
+_PLAIN_LINE = re.compile(
+    r"##(FILTER=<ID=[\w.]+|(INFO|FORMAT)=<ID=[\w.]+,Number=(\d{1,4}|[.ARG]),Type=(Integer|Float|String|Flag))"
+    r',Description="[^"\\]*">',
+    re.ASCII,
+)
 _INFO_FIELD = re.compile(r";([^=;]+)(?:=([^;]*))?")
 _USUAL_FORMATS = {"GT": ("1", "String"), "AD": (".", "Integer"), "DP": ("1", "Integer")}
 _NUMBERS = {
@@ -32,6 +36,10 @@ def _is_readable(line: str) -> bool:
     """Whether htslib takes a header line. One that it would skip is dropped, and what it declared is declared anew."""
     if not line.startswith(("##INFO", "##FORMAT", "##FILTER")):
         return True
+    if _PLAIN_LINE.fullmatch(line):
+        return True
+    import pysam
+
     try:
         with vcf.quiet_htslib():
             pysam.VariantHeader().add_line(line.encode(errors="replace").decode())
@@ -54,12 +62,12 @@ class HeaderMender:
         self._types = dict(self._declared)
 
     def see_filters(self, records: vcf.Records) -> None:
-        for text in dict.fromkeys(records.columns[vcf.FILTER]):
+        for text in records.packed[vcf.FILTER].distinct()[0]:
             self._filters |= dict.fromkeys(text.split(";"))
 
     def see_fields(self, records: vcf.Records) -> None:
         infos: dict[str, set[str]] = {}
-        for key, value in dict.fromkeys(_INFO_FIELD.findall(";" + ";".join(records.columns[vcf.INFO]))):
+        for key, value in dict.fromkeys(_INFO_FIELD.findall(";" + ";".join(records.packed[vcf.INFO].tolist()))):
             infos.setdefault(key, set()).add(value)
         for key, values in infos.items():
             known = self._types.get(("INFO", key), "Flag")
@@ -67,9 +75,14 @@ class HeaderMender:
                 known = "Integer"
             self._types["INFO", key] = _fitting_type(known, values)
         for sample in range(len(self._source.samples)):
-            for key, cells in records.fields(sample).items():
+            for key in dict.fromkeys(chain(*records.format_layouts.values())):
+                cells = records.field(sample, key).packed.distinct()[0]
                 known = self._types.get(("FORMAT", key), _USUAL_FORMATS.get(key, (".", "Integer"))[1])
                 self._types["FORMAT", key] = _fitting_type(known, cells)
+
+    @property
+    def has_plain_filters(self) -> bool:
+        return all(map(_KEY.fullmatch, self._filters))
 
     def lines(self, contigs: Sequence[str]) -> list[str]:
         """The `##` lines."""

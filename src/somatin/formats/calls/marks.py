@@ -21,8 +21,9 @@ def old_filter_value(filters: str) -> str:
 
 def callers_records(source: vcf.Vcf) -> Iterator[vcf.Records]:
     """The file's chunks with any earlier rescue undone."""
+    was_rescued = RESCUED in source.declared("INFO")
     for records in source.chunks():
-        if RESCUED in source.declared("INFO"):
+        if was_rescued:
             columns = list(records.columns)
             pairs = zip(records.info(OLD_FILTER), columns[vcf.FILTER], strict=True)
             # A filter that was added after the rescue stays.

@@ -1,7 +1,6 @@
 """The rescued VCF: every record of the caller's file, with the rescued ones set to PASS."""
 
 import logging
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -9,18 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pysam
 from numpy.typing import NDArray
 
 from somatin import __version__
 from somatin.data import Calls
 from somatin.errors import InputError
 from somatin.formats import vcf
+from somatin.formats._packed import Packed, format_integers, join_rows
 from somatin.formats.calls import marks
 from somatin.formats.calls.as_vcf import table_as_vcf
 from somatin.formats.calls.header import HeaderMender
-from somatin.formats.calls.rows import MAX_CALLS_BYTES
+from somatin.formats.calls.split import split_records
 from somatin.formats.columns import ContigCodes, Growing, sorting_order
+from somatin.formats.limits import MAX_CALLS_BYTES, MAX_CALLS_LINES
 from somatin.formats.text import BLOCK
 from somatin.genome import Bools
 
@@ -47,26 +47,43 @@ class InfoColumn:
             return vcf.escape_info(str(value)) or None
         return f"{value:.4g}" if self.type == "Float" else str(int(value))
 
+    def texts(self, rows: slice) -> list[str | None]:
+        """`text` for some rows."""
+        if self.type == "Float" and isinstance(self.values, np.ndarray) and self.values.dtype.kind == "f":
+            return [None if value != value or value is None else f"{value:.4g}" for value in self.values[rows].tolist()]
+        return [self.text(row) for row in range(rows.start, rows.stop)]
+
 
 def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: Sequence[InfoColumn] = ()) -> None:
     """Write `source` again as a bgzipped, indexed VCF, with the rows of `calls` that are `rescued` set to PASS.
 
     Records keep their order and their fields. An index needs them sorted, so a source that is not is sorted.
+    A record of which only some alleles are rescued becomes one for each allele.
     """
     info = [column for column in info if column.id not in (marks.RESCUED, marks.OLD_FILTER)]
+    rescued = np.asarray(rescued, dtype=bool)
     chunks: Callable[[], Iterator[vcf.Records]]
     is_vcf = vcf.is_vcf(source)
     if is_vcf:
-        original = vcf.open_vcf(source, MAX_CALLS_BYTES)
+        original = vcf.open_vcf(source, MAX_CALLS_BYTES, MAX_CALLS_LINES)
         chunks = lambda: marks.callers_records(original)  # noqa: E731
     else:
         original, chunks = table_as_vcf(source, calls)
 
+    def parted() -> Iterator[tuple[vcf.Records, slice]]:
+        """Each chunk, and the rows of the calls that are its alleles."""
+        first = 0
+        for records in chunks():
+            record = records.alleles.record
+            rows, first = slice(first, first + len(record)), first + len(record)
+            n_alleles, n_rescued = (np.bincount(of, minlength=len(records)) for of in (record, record[rescued[rows]]))
+            yield split_records(records, (n_rescued > 0) & (n_rescued < n_alleles)), rows
+
     # The header depends on the records, so they are gone through twice. A small file is parsed only once.
-    start = list(islice(chunks(), 2)) if Path(source).stat().st_size < BLOCK else []
+    start = list(islice(parted(), 2)) if Path(source).stat().st_size < BLOCK else []
     whole = start if len(start) == 1 else None
     mender, contigs, places = HeaderMender(original), ContigCodes(), Growing()
-    for records in whole or chunks():
+    for records, _ in whole or parted():
         mender.see_filters(records)
         if is_vcf:
             mender.see_fields(records)
@@ -86,19 +103,20 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
 
     def lines() -> Iterator[str]:
         first = 0
-        for records in whole or chunks():
-            columns = _annotated(records, int(np.searchsorted(calls.record, first)), rescued, info)
+        for records, rows in whole or parted():
+            columns = _annotated(records, rows, rescued, info)
             here = slice(first, first + len(records))
-            columns[vcf.CHROM] = [contigs.names[code] for code in contig[here]]
-            columns[vcf.POS] = list(map(str, pos[here].tolist()))
-            yield from map("\t".join, zip(*columns, strict=True))
+            columns[vcf.CHROM] = Packed.of(contigs.names).take(contig[here])
+            columns[vcf.POS] = format_integers(pos[here])
+            yield from join_rows(columns, ord("\t")).tolist()
             first += len(records)
 
     order = sorting_order(contig, pos)
     if order is not None:
         log.info("%s is not sorted by position; its rescued VCF is, so that it can be indexed", Path(source).name)
     vcf.write_vcf(path, header, lines() if order is None else np.array(list(lines()), dtype=object)[order])
-    fault = _first_unreadable(path)
+    # A table's records are of our own making, but for the filters' names.
+    fault = _first_unreadable(path) if is_vcf or not mender.has_plain_filters else None
     if fault is not None:
         line = source_lines[fault if order is None else order[fault]] if fault < len(pos) else None
         raise InputError("this is not valid VCF. `bcftools view` will say why; correct or remove it", source, line)
@@ -106,6 +124,8 @@ def write_rescued(path: Path, source: Path, calls: Calls, rescued: Bools, info: 
 
 def _first_unreadable(path: Path) -> int | None:
     """The first record that htslib rejects, or that makes it invent a header line. We parse only the fields we use."""
+    import pysam
+
     read = 0
     try:
         with vcf.quiet_htslib(), pysam.VariantFile(str(path)) as stream:
@@ -119,26 +139,30 @@ def _first_unreadable(path: Path) -> int | None:
     return None
 
 
-def _annotated(records: vcf.Records, first_row: int, rescued: Bools, info: Sequence[InfoColumn]) -> list[list[str]]:
-    """A chunk's columns with our fields added. Its alleles are the rows of the calls from `first_row` on."""
-    columns = list(records.columns)
-    filters, infos = ([text or "." for text in columns[index]] for index in (vcf.FILTER, vcf.INFO))
-    rows: dict[int, dict[int, int]] = {}
-    alleles = zip(records.alleles.record.tolist(), records.alleles.index.tolist(), strict=True)
-    for row, (record, index) in enumerate(alleles, first_row):
-        rows.setdefault(record, {})[index] = row
-    for record, by_index in rows.items():
-        added = []
-        if any(rescued[row] for row in by_index.values()):
-            added += [marks.RESCUED, f"{marks.OLD_FILTER}={marks.old_filter_value(filters[record])}"]
-            filters[record] = "PASS"
-        indices = range(1, columns[vcf.ALT][record].count(",") + 2)
-        for column in info:
-            values = [column.text(by_index[index]) if index in by_index else None for index in indices]
-            if any(values):
-                joined = ",".join(value or "." for value in values)
-                added.append(column.id if column.type == "Flag" else f"{column.id}={joined}")
-        if added:
-            infos[record] = ";".join([*filter(None, [re.sub(r"^\.$|;$", "", infos[record])]), *added])
-    columns[vcf.FILTER], columns[vcf.INFO] = filters, infos
+def _annotated(records: vcf.Records, rows: slice, rescued: Bools, info: Sequence[InfoColumn]) -> list[Packed]:
+    """A chunk's columns with our fields added. Its alleles are these `rows` of the calls."""
+    columns = list(records.packed)
+    filters, infos = ([text or "." for text in columns[index].tolist()] for index in (vcf.FILTER, vcf.INFO))
+    added = [""] * len(records)
+    as_info = {text: marks.old_filter_value(text) for text in set(filters)}
+    for record in set(records.alleles.record[rescued[rows]].tolist()):
+        added[record], filters[record] = f";{marks.RESCUED};{marks.OLD_FILTER}={as_info[filters[record]]}", "PASS"
+    for column in info:
+        for record, text in _by_record(records, column.texts(rows)).items():
+            added[record] += f";{column.id}" if column.type == "Flag" else f";{column.id}={text}"
+    infos = [
+        text if not more else more[1:] if text in (".", ";") else text.removesuffix(";") + more
+        for text, more in zip(infos, added, strict=True)
+    ]
+    columns[vcf.FILTER], columns[vcf.INFO] = Packed.of(filters), Packed.of(infos)
     return columns
+
+
+def _by_record(records: vcf.Records, texts: Sequence[str | None]) -> dict[int, str]:
+    """The alleles' values as each record's list, for the records that have any."""
+    lists: dict[int, list[str]] = {}
+    n_alts, alleles = records.n_alts.tolist(), records.alleles
+    for record, index, text in zip(alleles.record.tolist(), alleles.index.tolist(), texts, strict=True):
+        if text:
+            lists.setdefault(record, ["."] * n_alts[record])[index - 1] = text
+    return {record: ",".join(values) for record, values in lists.items()}

@@ -1,7 +1,6 @@
-"""What the VCF and table readers share: judging filters, and gathering chunks into `Calls`."""
+"""What the VCF and table readers share: gathering chunks into `Calls`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,26 +8,9 @@ import numpy as np
 
 from somatin.data import Calls
 from somatin.errors import Notice
+from somatin.formats.calls.filters import Verdicts
 from somatin.formats.columns import AlleleCodes, Column, ContigCodes, Growing
-from somatin.formats.text import GIGABYTE
-from somatin.genome import Bools, Floats, Ints, Loci
-
-MAX_CALLS_BYTES = 20 * GIGABYTE
-
-
-@dataclass(frozen=True)
-class Verdicts:
-    passed: Bools
-    normal_only: Bools  # rejected, and by none but the given filters
-
-
-def judge_filters(filters: Sequence[str], normal_filters: frozenset[str]) -> Verdicts:
-    """Sort FILTER values. `.` means that no filtering was done, which is not the same as PASS."""
-    known = {}
-    for text in set(filters):
-        failed = {name.strip() for name in text.replace(",", ";").split(";")} - {"PASS", ".", ""}
-        known[text] = "PASS" in text and not failed, bool(failed) and failed <= normal_filters
-    return Verdicts(*np.array([known[text] for text in filters], dtype=bool).reshape(-1, 2).T)
+from somatin.genome import Bools, Floats, Ints, Loci, Strings
 
 
 def unfiltered_notice(path: Path, step: str) -> Notice:
@@ -55,14 +37,18 @@ class CallsBuilder:
         self.loci = LociBuilder()
         self.has_counts = np.zeros(2, dtype=bool)  # of the tumor, and of the normal
         self._arrays = Growing()
+        self._other_filters: list[Strings] = []
 
-    def add(self, record: Ints, counts: Floats, passed: Bools, rescuable: Bools, pop_af: Floats, dbsnp: Bools) -> None:
+    def add(self, record: Ints, counts: Floats, verdicts: Verdicts, pop_af: Floats, dbsnp: Bools) -> None:
         """`counts` is [rows, tumor and normal, ref and alt], NaN where missing."""
         known = ~np.isnan(counts.sum(axis=2))
         self.has_counts |= known.any(axis=0)
         whole = np.where(known[:, :, None], counts, 0).astype(np.int32)
-        rescuable = rescuable & ~passed & known.all(axis=1) & (whole[:, 0, 1] > 0)
+        passed = verdicts.passed
+        rescuable = verdicts.normal_only & ~passed & known.all(axis=1) & (whole[:, 0, 1] > 0)
         self._arrays.append(record=record, passed=passed, rescuable=rescuable, pop_af=pop_af, in_dbsnp=dbsnp)
+        self._arrays.append(judge_tumor=verdicts.judge_tumor)
+        self._other_filters.append(verdicts.other_filters)
         self._arrays.append(tumor_ref=whole[:, 0, 0], tumor_alt=whole[:, 0, 1])
         self._arrays.append(normal_ref=whole[:, 1, 0], normal_alt=whole[:, 1, 1])
 
@@ -71,4 +57,5 @@ class CallsBuilder:
         arrays: dict[str, Any] = {
             name: self._arrays.pop(name) for name in ("record", *counts, "passed", "rescuable", "pop_af", "in_dbsnp")
         }
-        return Calls(loci=self.loci.build(), judge_tumor=arrays["rescuable"] & judge_tumor, **arrays, **description)
+        arrays["judge_tumor"] = arrays["rescuable"] & (self._arrays.pop("judge_tumor") | judge_tumor)
+        return Calls(loci=self.loci.build(), other_filters=np.concatenate(self._other_filters), **arrays, **description)

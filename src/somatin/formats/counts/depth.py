@@ -86,7 +86,7 @@ def _with_numbers(table: Table, columns: list[int]) -> list[int]:
     """Leave out columns that hold no numbers, such as gene names or remarks."""
     for cells in table.chunks():
         if len(cells):
-            wordy = [index for index in columns if not any(map(_NUMBER.match, cells.columns[index]))]
+            wordy = [index for index in columns if not any(map(_NUMBER.match, cells.at(index).cells))]
             if wordy:
                 log.warning("%s: left out %s, with no depths", table.path, listed([table.names[i] for i in wordy]))
             return [index for index in columns if index not in wordy]

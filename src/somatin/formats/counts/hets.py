@@ -57,8 +57,8 @@ def read_allele_counts(path: Path, *, sample: str = "") -> Sites:
 
 def _alleles(column: Column, bases: AlleleCodes) -> Ints:
     # R reads a column that holds only T as logical, and writes it back as TRUE.
-    mended = {cell: "T" if cell == "TRUE" else "N" for cell in set(column.cells) if is_missing(cell) or cell == "TRUE"}
-    return bases.encode([mended.get(cell, cell) for cell in column.cells] if mended else column.cells)
+    distinct, codes = column.packed.distinct()
+    return bases.encode(["T" if cell == "TRUE" else "N" if is_missing(cell) else cell for cell in distinct])[codes]
 
 
 def read_hets(tumor_path: Path, normal_path: Path, *, tumor: str, normal: str) -> Sites:

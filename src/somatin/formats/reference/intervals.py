@@ -7,14 +7,14 @@ import numpy as np
 
 from somatin.errors import InputError
 from somatin.formats.columns import Column, ContigCodes
+from somatin.formats.limits import MAX_INTERVAL_BYTES, MAX_INTERVAL_LINES
 from somatin.formats.tables import CHROM, DELIMITERS, column_key, split_cells
-from somatin.formats.text import GIGABYTE, quoted, read_lines
+from somatin.formats.text import quoted, read_lines, require_within
 from somatin.genome import Spans
-
-MAX_INTERVAL_BYTES = GIGABYTE
 
 _NOT_DATA = re.compile(r'"?(#|@|(?i:track|browser)\b|sep=)|[\s,;"]*$')
 _REGION = re.compile(r"(\S+):([\d,]+)(?:-([\d,]+))?")
+_CONTIG = re.compile(r"(?i:chr)?(1?\d|2[0-4]|[XYM]|MT)|(?i:chr)\w+_\w+|[A-Z]{2}_?\d{6}\.\d+")
 _NUMBER = re.compile(r"\s*-?\d[\d.,eE+'\s]*")
 
 
@@ -26,7 +26,8 @@ def read_intervals(path: Path) -> Spans:
     numbers = []
     from_one = ".interval_list" in Path(path).name.lower()
     titles: list[tuple[int, str]] = []
-    for number, line in read_lines(path, MAX_INTERVAL_BYTES):
+    require_within(path, MAX_INTERVAL_BYTES, MAX_INTERVAL_LINES)
+    for number, line in read_lines(path, MAX_INTERVAL_BYTES, MAX_INTERVAL_LINES):
         if _NOT_DATA.match(line):
             from_one |= line.lstrip('"').startswith(("@HD", "@SQ"))
             continue
@@ -34,9 +35,11 @@ def read_intervals(path: Path) -> Spans:
         from_one |= region is not None
         cells = [region[1], region[2], region[3] or region[2]] if region else _cells(line)
         if cells is None:
-            if any(column_key(cell) in CHROM for cell in re.split(r"[\s,;|]", line)[:2]):
+            if any(column_key(cell) in CHROM for cell in re.split(r"[\s,;|]", line)[:2]) and not _looks_like_a_row(
+                line
+            ):
                 titles.clear()  # a header, and whatever stood above it
-            elif chroms or len(titles) > 5 or re.match(r"\S+\t\d", line):
+            elif chroms or len(titles) > 5 or _looks_like_a_row(line):
                 raise _not_an_interval(path, number, line)
             else:
                 titles.append((number, line))
@@ -44,8 +47,9 @@ def read_intervals(path: Path) -> Spans:
         for column, cell in zip((chroms, starts, ends), cells, strict=False):
             column.append(cell)
         numbers.append(number)
-    if titles and not chroms:
-        raise _not_an_interval(path, *titles[0])
+    for number, line in titles:
+        if not chroms or _first_word(line) in set(chroms):
+            raise _not_an_interval(path, number, line)
     lines = np.array(numbers, dtype=np.int64)
     contigs = ContigCodes()
     contig = contigs.encode(Column(chroms, "the contig", path, lines))
@@ -62,6 +66,15 @@ def _cells(line: str) -> list[str] | None:
         if len(cells) >= 3 and _NUMBER.fullmatch(cells[1]) and _NUMBER.fullmatch(cells[2]):
             return cells
     return None
+
+
+def _first_word(line: str) -> str:
+    return re.split(r"[\s,;|:]", line.strip())[0].strip('"')
+
+
+def _looks_like_a_row(line: str) -> bool:
+    """Whether a line that is no interval was meant for one: it starts with a contig, or has a position after a tab."""
+    return bool(_CONTIG.fullmatch(_first_word(line)) or re.match(r'\S*\t *"?\d|\S+\t[^\t]*\t"?\d+\b(?![-/.])', line))
 
 
 def _not_an_interval(path: Path, number: int, line: str) -> InputError:

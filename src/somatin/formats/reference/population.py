@@ -17,13 +17,20 @@ from numpy.typing import NDArray
 
 from somatin.errors import InputError, Notice
 from somatin.formats import vcf
+from somatin.formats.limits import (
+    MAX_ALLELE_BYTES,
+    MAX_ALLELE_LINES,
+    MAX_INTERVAL_BYTES,
+    MAX_INTERVAL_LINES,
+    MAX_UNINDEXED_BYTES,
+    MEGABYTE,
+)
 from somatin.formats.reference._population import ALLELE, RowParser, Screen, allele_ids
 from somatin.formats.reference.builds import check_same_build, chromosome_key
 from somatin.formats.tables import CHROM, has_columns, open_table
-from somatin.formats.text import MAX_BYTES, MEGABYTE, first_bytes
+from somatin.formats.text import first_bytes
 from somatin.genome import Bools, Floats, Ints, Loci, Strings
 
-MAX_UNINDEXED_BYTES = 500 * MEGABYTE
 DETIN_COHORT = 10_000  # deTiN's table gives a share of tumors, which is read as a count out of this many
 
 _POSITION = ("position", "pos", "start", "start_position")
@@ -113,7 +120,8 @@ class AlleleFile:
         if counts and not vcf.is_vcf(self.path):
             self._load_table()
             return
-        source = vcf.open_vcf(self.path, MAX_BYTES if self._index is None else sys.maxsize)
+        limits = (MAX_ALLELE_BYTES, MAX_ALLELE_LINES) if self._index is None else (sys.maxsize, sys.maxsize)
+        source = vcf.open_vcf(self.path, *limits)
         self.contig_lengths = source.contig_lengths
         if self._index is None:
             self._load_vcf(source)
@@ -221,7 +229,9 @@ class AlleleFile:
 
     def _load_table(self) -> None:
         wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
-        cells = open_table(self.path, has_columns(CHROM, _POSITION), wanted).read()
+        cells = open_table(
+            self.path, has_columns(CHROM, _POSITION), wanted, max_bytes=MAX_INTERVAL_BYTES, max_lines=MAX_INTERVAL_LINES
+        ).read()
         rows = np.zeros(len(cells), ALLELE)
         rows["passed"] = True
         rows["id"] = cells.column(*_POSITION).positions().astype(np.uint64) << _HIGH

@@ -9,13 +9,13 @@ import numpy as np
 from somatin.data import Segments
 from somatin.errors import InputError
 from somatin.formats.columns import ContigCodes, sample_names
+from somatin.formats.limits import MAX_SEGMENT_BYTES, MAX_SEGMENT_LINES
 from somatin.formats.names import listed, match_name
 from somatin.formats.segments.tools import END, N_HETS, N_TARGETS, OWN, START, TOOLS, Tool
 from somatin.formats.tables import CHROM, Cells, column_key, format_cell, has_columns, open_table, unprotect
-from somatin.formats.text import MEGABYTE, create_text, quoted
+from somatin.formats.text import create_text, quoted
 from somatin.genome import Floats, Spans, contig_key
 
-MAX_SEGMENT_BYTES = 200 * MEGABYTE
 COLUMNS = ("chrom", "start", "end", "sample", "n_targets", "n_hets", "log2_ratio", "minor_fraction", "baseline")
 
 _SAMPLE = ("sample", "ID", "sample_id", "Tumor_Sample_Barcode")
@@ -35,7 +35,13 @@ def read_segments(path: Path, *, purity: float | None = None, tumor: str | None 
     """
     wanted = "segments from somatin, AllelicCapSeg, GATK ModelSegments, ASCAT, FACETS, PURPLE or CNVkit"
     is_hets = has_columns("position", "ref_count", "alt_count")
-    table = open_table(path, lambda keys: bool(_tool_for(keys)) or is_hets(keys), wanted, max_bytes=MAX_SEGMENT_BYTES)
+    table = open_table(
+        path,
+        lambda keys: bool(_tool_for(keys)) or is_hets(keys),
+        wanted,
+        max_bytes=MAX_SEGMENT_BYTES,
+        max_lines=MAX_SEGMENT_LINES,
+    )
     tool = _tool_for({column_key(name) for name in table.names})
     if tool is None:
         raise InputError("holds allele counts, not segments. Give it with --tumor-hets or --normal-hets", path)

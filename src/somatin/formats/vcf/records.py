@@ -1,6 +1,7 @@
 """A chunk of VCF records, split into columns. Only the fields that are asked for are parsed."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -8,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from somatin.formats.columns import MAX_COUNT, Column, plain_integers
+from somatin.formats._packed import Packed
+from somatin.formats.columns import MAX_COUNT, Column
 from somatin.genome import Bools, Floats, Ints
 
 if TYPE_CHECKING:
@@ -18,20 +20,33 @@ FIXED_COLUMNS = ("#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO")
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT = range(9)
 
 _BASES = re.compile(r"[ACGTNacgtn]+")
+_MOST_FORMAT_KEYS = 500  # callers write up to 50, and every record of a chunk is given room for the most
 
 
 @dataclass(frozen=True)
 class Lists:
     """A field's comma-separated numbers in each record."""
 
-    values: Floats | Ints
-    start: Ints
-    width: Ints
+    column: Column
+    low: float
+    high: float
+    whole: bool
+
+    @cached_property
+    def width(self) -> Ints:
+        """How many numbers each record has."""
+        return self.column.packed.count(ord(",")) + 1
 
     def at(self, record: Ints, index: Ints | int) -> Floats:
         """Number `index` of each given record; NaN where there is none."""
-        there = index < self.width[record]
-        return np.where(there, self.values[np.where(there, self.start[record] + index, 0)], np.nan)
+        column, nth = self.column, np.full(len(record), index) if isinstance(index, int) else index
+        values = column.packed.nth_numbers(record, nth, self.low, self.high, self.whole)
+        if values is not None:
+            return values
+        lists = (cell.split(",") for cell in column.packed.take(record).tolist())
+        cells = [parts[at] if at < len(parts) else "" for parts, at in zip(lists, nth.tolist(), strict=True)]
+        untidy = Column(cells, column.name, column.path, column.lines[record])
+        return untidy.numbers(self.low, self.high, whole=self.whole)
 
 
 @dataclass(frozen=True)
@@ -58,25 +73,37 @@ def _trimmed(refs: list[str], alts: list[str]) -> tuple[list[str], list[str]]:
 class Records:
     """A chunk of a VCF's records, by column."""
 
-    def __init__(self, vcf: "Vcf", columns: list[list[str]], lines: Ints) -> None:
+    def __init__(self, vcf: "Vcf", columns: Sequence[Packed | list[str]], lines: Ints) -> None:
         self.vcf = vcf
-        self.columns = columns
+        self.packed = [Packed.of(column) for column in columns]
         self.lines = lines
-        self._fields: dict[int, dict[str, list[str]]] = {}
-        self._numbers: dict[int, dict[str, Lists]] = {}
+        self._infos: dict[str, tuple[Packed, Bools]] = {}
+        self._parts: dict[int, Packed] = {}
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    @cached_property
+    def columns(self) -> list[list[str]]:
+        """Every cell as a string, which takes far longer than the other methods do."""
+        return [column.tolist() for column in self.packed]
+
     def column(self, index: int) -> Column:
-        return Column(self.columns[index], FIXED_COLUMNS[index].lstrip("#"), self.vcf.path, self.lines)
+        return Column(self.packed[index], (*FIXED_COLUMNS, "FORMAT")[index].lstrip("#"), self.vcf.path, self.lines)
+
+    @cached_property
+    def n_alts(self) -> Ints:
+        """How many alleles each record's ALT lists, in bases or not."""
+        return self.packed[ALT].count(ord(",")) + 1
 
     @cached_property
     def alleles(self) -> Alleles:
-        refs, alts = self.columns[REF], self.columns[ALT]
-        usable = {text: [_BASES.fullmatch(part) for part in text.split(",")] for text in {*refs, *alts}}
+        refs, alts = self.packed[REF].tolist(), self.packed[ALT].tolist()
+        texts = {*self.packed[REF].distinct()[0], *self.packed[ALT].distinct()[0]}
+        usable = {text: [_BASES.fullmatch(part) for part in text.split(",")] for text in texts}
         if all(len(parts) == 1 and parts[0] for parts in usable.values()):
-            return Alleles(np.arange(len(self)), np.ones(len(self), dtype=np.int64), *_trimmed(refs, alts))
+            trimmed = (refs, alts) if all(len(text) == 1 for text in texts) else _trimmed(refs, alts)
+            return Alleles(np.arange(len(self)), np.ones(len(self), dtype=np.int64), *trimmed)
         rows = [
             (record, index, ref, alt[0])
             for record, (ref, text) in enumerate(zip(refs, alts, strict=True))
@@ -87,100 +114,68 @@ class Records:
         record, index = (np.array([row[part] for row in rows], dtype=np.int64) for part in (0, 1))
         return Alleles(record, index, *_trimmed([row[2] for row in rows], [row[3] for row in rows]))
 
-    @cached_property
-    def _info(self) -> list[str]:
-        return [f";{text};" for text in self.columns[INFO]]
-
-    @cached_property
-    def _all_info(self) -> str:
-        return "".join(self._info)
+    def _info(self, key: str) -> tuple[Packed, Bools]:
+        if key not in self._infos:
+            self._infos[key] = self.packed[INFO].after(f"{key}=".encode(errors="surrogatepass"))
+        return self._infos[key]
 
     def has_info(self, key: str) -> bool:
-        return f";{key}=" in self._all_info
+        return bool(self._info(key)[1].any())
 
     def info(self, key: str) -> list[str]:
         """An INFO field's text in each record; empty where it is absent."""
-        if not self.has_info(key):
-            return [""] * len(self)
-        tag = f";{key}="
-        return [text.partition(tag)[2].partition(";")[0] for text in self._info]
+        return self._info(key)[0].tolist()
 
     def flag(self, key: str) -> Bools:
-        tag = f";{key};"
-        return np.array([tag in text for text in self._info], dtype=bool)
+        return self.packed[INFO].after(key.encode(), whole=True)[1]
 
     def info_by_allele(self, key: str, low: float = -np.inf, high: float = np.inf) -> Floats:
         """A numeric INFO field for each of `alleles`. A lone value serves all of a record's alleles."""
         alleles = self.alleles
         if not self.has_info(key):
             return np.full(len(alleles.record), np.nan)
-        lists = self._lists(self.info(key), f"INFO/{key}", low, high, whole=False)
+        lists = Lists(Column(self._info(key)[0], f"INFO/{key}", self.vcf.path, self.lines), low, high, whole=False)
         return lists.at(alleles.record, np.where(lists.width[alleles.record] == 1, 0, alleles.index - 1))
 
     @cached_property
+    def _layouts(self) -> tuple[list[str], Ints]:
+        return self.packed[FORMAT].distinct()
+
+    @cached_property
     def format_layouts(self) -> dict[str, list[str]]:
-        return {layout: layout.split(":") for layout in dict.fromkeys(self.columns[FORMAT])}
+        return {layout: layout.split(":") for layout in self._layouts[0]}
 
     def has_format(self, key: str) -> bool:
         return any(key in keys for keys in self.format_layouts.values())
 
+    def field(self, sample: int, key: str) -> Column:
+        """One sample's FORMAT field; empty where a record lacks it."""
+        layouts, size = self.format_layouts.values(), len(self)
+        longest = max(map(len, layouts), default=0)
+        if longest > _MOST_FORMAT_KEYS:
+            row = self._layouts[1].tolist().index(list(map(len, layouts)).index(longest))
+            raise self.column(FORMAT).fault(
+                row, f"which has over {_MOST_FORMAT_KEYS} keys. Correct it or remove the row"
+            )
+        if sample not in self._parts:
+            self._parts[sample] = self.packed[FORMAT + 1 + sample].split(ord(":"), longest)
+        places = [keys.index(key) if key in keys else -1 for keys in layouts]
+        if len(places) == 1 and places[0] >= 0:
+            cells = self._parts[sample].take(slice(places[0] * size, (places[0] + 1) * size))
+        else:
+            place = np.array(places, dtype=np.int64)[self._layouts[1]]
+            cells = self._parts[sample].take(place.clip(0) * size + np.arange(size)).only(place >= 0)
+        return Column(cells, f"{key} of {self.vcf.samples[sample]}", self.vcf.path, self.lines)
+
     def fields(self, sample: int) -> dict[str, list[str]]:
         """One sample's FORMAT fields as text; `.` where a record lacks one."""
-        if sample not in self._fields:
-            self._fields[sample] = self._split_fields(self.columns[FORMAT + 1 + sample])
-        return self._fields[sample]
+        keys = dict.fromkeys(chain(*self.format_layouts.values()))
+        return {key: [cell or "." for cell in self.field(sample, key).cells] for key in keys}
 
-    def _split_fields(self, cells: list[str]) -> dict[str, list[str]]:
-        layouts = self.format_layouts
-        if len(layouts) == 1:
-            (keys,) = layouts.values()
-            if {cell.count(":") for cell in cells} == {len(keys) - 1}:
-                values = ":".join(cells).split(":")
-                return {key: values[index :: len(keys)] for index, key in enumerate(keys)}
-        fields = {key: ["."] * len(self) for key in dict.fromkeys(chain(*layouts.values()))}
-        for row, (layout, cell) in enumerate(zip(self.columns[FORMAT], cells, strict=True)):
-            for key, value in zip(layouts[layout], cell.split(":"), strict=False):
-                fields[key][row] = value
-        return fields
+    def numbers(self, sample: int, key: str) -> Lists:
+        """A FORMAT field of any numbers."""
+        return Lists(self.field(sample, key), -np.inf, np.inf, whole=False)
 
     def counts(self, sample: int, key: str, high: int = MAX_COUNT) -> Lists:
         """A FORMAT field of whole numbers."""
-        if sample not in self._numbers:
-            self._numbers[sample] = self._split_numbers(self.columns[FORMAT + 1 + sample])
-        if key in self._numbers[sample]:
-            return self._numbers[sample][key]
-        cells = self.fields(sample).get(key) or ["."] * len(self)
-        return self._lists(cells, f"{key} of {self.vcf.samples[sample]}", 0, high, whole=True)
-
-    def _split_numbers(self, cells: list[str]) -> dict[str, Lists]:
-        """Every field in one parse, where all records hold the same pattern of plain counts, as our own do."""
-        if len(self.format_layouts) != 1:
-            return {}
-        text = ("\t".join(cells) + "\t").encode(errors="replace")
-        pattern = text.translate(None, b"0123456789")
-        first = pattern[: pattern.index(b"\t") + 1]
-        if first.strip(b",:\t") or pattern != first * len(self):
-            return {}
-        values = plain_integers(text[:-1].translate(bytes.maketrans(b":\t", b",,")).decode())
-        if values is None or values.max() > MAX_COUNT:
-            return {}
-        fields, start = {}, np.arange(len(self)) * len(first)
-        for key, commas in zip(*self.format_layouts.values(), first[:-1].split(b":"), strict=False):
-            fields[key] = Lists(values, start, np.full(len(self), len(commas) + 1))
-            start = start + len(commas) + 1
-        return fields
-
-    def _lists(self, cells: list[str], name: str, low: float, high: float, *, whole: bool) -> Lists:
-        if not cells:
-            return Lists(np.zeros(0), np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
-        text = "\t".join(cells)
-        characters = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
-        marks = characters[(characters == ord(",")) | (characters == ord("\t"))]
-        start = np.concatenate([[0], np.flatnonzero(marks == ord("\t")) + 1])
-        width = np.diff(start, append=len(marks) + 1)
-        text = text.replace("\t", ",")
-        values: Floats | Ints | None = plain_integers(text)
-        if values is None or values.max() > high or values.min() < low:
-            parts = ["nan" if part in ("", ".") else part for part in text.split(",")]
-            values = Column(parts, name, self.vcf.path, np.repeat(self.lines, width)).numbers(low, high, whole=whole)
-        return Lists(values, start, width)
+        return Lists(self.field(sample, key), 0, high, whole=True)

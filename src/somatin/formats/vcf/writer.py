@@ -1,25 +1,21 @@
 """Writing a VCF that htslib takes: header lines, escaped text, bgzip and an index."""
 
 import errno
-import os
 import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
-from tempfile import NamedTemporaryFile
-from typing import Any
-
-import pysam
+from tempfile import TemporaryFile
+from typing import IO
 
 from somatin.errors import InputError
-from somatin.formats.text import BGZIP_END
+from somatin.formats.bgzip import BGZIP_END, bgzip_blocks
 from somatin.formats.vcf.reader import quiet_htslib
 from somatin.formats.vcf.records import FIXED_COLUMNS, POS
 
 _BATCH = 20_000
-_FAST_BGZIP: Any = "wb2"  # the default level takes several times as long, for a slightly smaller file
 _TABIX_REACH = 2**29
 _INFO_CODES = {code: f"%{code:02X}" for code in [*range(ord(" ") + 1), *b"%;=,"]}
 
@@ -77,6 +73,8 @@ def write_vcf(
     `late_lines` gives the header lines that are known only once the last record has been taken.
     The index is `.tbi`, or `.csi` where positions pass the 512 Mb that tabix can address.
     """
+    import pysam
+
     path = Path(path)
     if not header_lines[0].startswith("##fileformat="):
         header_lines = ["##fileformat=VCFv4.2", *header_lines]
@@ -89,16 +87,23 @@ def write_vcf(
             reach = max(reach, *(int(line.split("\t", 2)[POS]) for line in batch))
             yield batch
 
-    with quiet_htslib():
+    stream = path.open("wb")
+    try:
         if late_lines is None:
-            _write_bgzip(path, chain([header_lines], batches()), path)
+            _write_lines(stream, chain([header_lines], batches()), path)
         else:
-            with NamedTemporaryFile(dir=path.parent, prefix=".records-") as body:
-                _write_bgzip(Path(body.name), batches(), path)
-                _write_bgzip(path, [[*header_lines[:-1], *late_lines(), header_lines[-1]]], path)
-                with _write_errors(path), path.open("r+b") as whole:  # bgzip's blocks can be joined as they are
-                    whole.seek(-len(BGZIP_END), os.SEEK_END)
-                    shutil.copyfileobj(body, whole)
+            with TemporaryFile(dir=path.parent) as body:  # bgzip's blocks can be joined as they are
+                _write_lines(body, batches(), path)
+                _write_lines(stream, [[*header_lines[:-1], *late_lines(), header_lines[-1]]], path)
+                body.seek(0)
+                with _write_errors(path):
+                    shutil.copyfileobj(body, stream)
+        with _write_errors(path):
+            stream.write(BGZIP_END)
+    finally:
+        with _write_errors(path):
+            stream.close()
+    with quiet_htslib():
         try:
             pysam.tabix_index(str(path), preset="vcf", force=True, csi=reach >= _TABIX_REACH - 10**6)
         except OSError as error:
@@ -106,21 +111,16 @@ def write_vcf(
             raise InputError(message, path.name) from error
 
 
-def _write_bgzip(path: Path, batches: Iterable[Sequence[str]], shown: Path) -> None:
-    path.touch()  # BGZFile does not report a file that it cannot open
-    stream = pysam.BGZFile(str(path), _FAST_BGZIP, index=None)
-    try:
-        for batch in batches:
-            with _write_errors(shown):
-                stream.write(("\n".join(batch) + "\n").encode(errors="surrogateescape"))
-    finally:
-        with _write_errors(shown):
-            stream.close()
+def _write_lines(stream: IO[bytes], batches: Iterable[Sequence[str]], path: Path) -> None:
+    for batch in batches:
+        with _write_errors(path):
+            stream.writelines(bgzip_blocks(("\n".join(batch) + "\n").encode(errors="surrogateescape")))
+            stream.flush()
 
 
 @contextmanager
 def _write_errors(path: Path) -> Iterator[None]:
-    """pysam drops the system's reason when a write fails; a full disk or quota is the usual one."""
+    """A failed write does not name its file. A full disk or quota is the usual reason."""
     try:
         yield
     except OSError as error:
