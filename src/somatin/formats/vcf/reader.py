@@ -133,7 +133,8 @@ class Vcf:
 
 def open_vcf(path: Path, max_bytes: int = MAX_BYTES, max_lines: int = MAX_LINES) -> Vcf:
     """Read the header of a VCF that is plain, gzip, bgzip or BCF."""
-    require_within(path, max_bytes, max_lines)
+    if max_bytes != sys.maxsize:  # which stands for a file that is read by region
+        require_within(path, max_bytes, max_lines)
     header = []
     for first, text in _texts(path, max_bytes, _MOST_HEADER_LINES, _HEADER_BLOCK):
         for number, line in enumerate(text.split("\n"), first):
