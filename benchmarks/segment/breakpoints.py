@@ -21,8 +21,8 @@ from scipy.stats import ttest_ind
 
 from somatin.data import Segments
 from somatin.genome import Floats, Ints, Spans
-from somatin.model.depth import normalise_depth
 from somatin.model.alleles.hets import select_hets
+from somatin.model.depth import normalise_depth
 from somatin.model.segmentation import find_segments
 from somatin.simulate import Patient, simulate_patient
 from somatin.simulate.scenario import Assay, Sample, Scenario

@@ -2,7 +2,7 @@
 
     python -m benchmarks.tin.real [hcc1143] [aml31] [colo829]
 
-HCC1143 is a real mixture. For the other two, whose normals are clean, some of the tumor's reads are moved into the normal.
+HCC1143 is a real mixture. The other two have clean normals, and some of the tumor's reads are moved into them.
 """
 
 import argparse

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from somatin.formats.results.summaries import read_joint_summary, read_tin_summary
     from somatin.joint import JointOptions, JointResult, joint_call
     from somatin.pileup import PileupResult, gather, pileup
-    from somatin.report import CohortResult, ReportResult, cohort, report
+    from somatin.report import CohortResult, ReportResult, cohort, report  # type: ignore[no-redef]
     from somatin.results import JointSummary, TinSummary
     from somatin.segment import SegmentResult, segment
     from somatin.tin import TinOptions, TinResult, estimate_tin

@@ -19,8 +19,8 @@ def imported_packages(package):
     return found - {package}
 
 
-@pytest.mark.parametrize("package", sorted(STAGES | {"model", "formats", "simulate"}))
+@pytest.mark.parametrize("package", sorted(STAGES | {"model", "results", "formats", "simulate"}))
 def test_imports_run_one_way(package):
     imported = imported_packages(package)
     assert imported
-    assert not imported & (ABOVE | ({"formats"} if package == "model" else set()))
+    assert not imported & (ABOVE | ({"formats"} if package in ("model", "results") else set()))

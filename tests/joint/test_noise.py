@@ -1,7 +1,5 @@
 """The closed forms against slow integration, and the summaries against known truth."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.special import expit, logit
@@ -9,11 +7,12 @@ from scipy.stats import binom, norm
 
 from somatin.genome import Spans
 from somatin.joint.copy_number import HetTerm
-from somatin.joint.imbalance import measure_imbalance
-from somatin.joint.noise import Counts, Noise, fit_noise, het_likelihood, likelihood
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import tile
 from somatin.joint.states import Hypotheses, list_states
+from somatin.model.alleles.imbalance import measure_imbalance
+from somatin.model.alleles.noise import Counts, Noise, het_likelihood, likelihood
+from somatin.model.alleles.noise_fit import fit_noise
 from tests.joint.plain import make_sites
 
 NOISE = Noise.typical(np.full(2, 1e-3))
@@ -77,8 +76,18 @@ def test_region_summary_stands_in_for_its_hets(major):
     assert ((ratio > 0.5) & (ratio < 1.3)).all()
 
 
+@pytest.mark.parametrize("major", [(0.55, 0.62), (0.52, 0.8), (0.7, 0.97)])
+def test_the_imbalance_is_unbiased_and_its_error_is_as_stated(major):
+    n_regions, region = 150, np.repeat(np.arange(150), 80)
+    hets, everything = draw_hets(np.random.default_rng(4), major, len(region), depth=60), np.ones(len(region), bool)
+    found = measure_imbalance(hets, region, n_regions, everything, ~everything, NOISE)
+    misfit = found.shift * np.sign(found.shift[:, 1:]) - (np.array(major) - 0.5)
+    assert misfit.mean(axis=0) == pytest.approx([0, 0], abs=0.004)
+    assert misfit.std(axis=0) == pytest.approx(np.sqrt(np.einsum("gii->i", found.covariance) / n_regions), rel=0.25)
+
+
 def test_hets_hidden_by_a_nearly_pure_tumor_are_found():
-    rng, noise = np.random.default_rng(3), replace(NOISE, error_rate=NOISE.error_rate[:1], scatter=NOISE.scatter[:1])
+    rng, noise = np.random.default_rng(3), Noise.typical(NOISE.error_rate[:1])
     alt = rng.binomial(150, np.where(np.arange(200) % 2, 0.97, 0.999))[:, None]
     counts, nothing = Counts.of(150 - alt, alt, np.zeros(200, dtype=bool)), np.zeros(200, dtype=bool)
     imbalance = measure_imbalance(counts, np.zeros(200, dtype=int), 1, nothing, ~nothing, noise)

@@ -9,6 +9,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
+import pysam
 import pytest
 import yaml
 
@@ -43,6 +44,13 @@ def pairs(contaminated, clean, undetermined, two_tumors):
 
 
 @pytest.fixture(scope="module")
+def n_passed(pairs, folders):
+    """The PASS records of each row's answer."""
+    counts = [sum("PASS" in r.filter for r in pysam.VariantFile(folder / "p.somatic.vcf.gz")) for folder in folders]
+    return dict(zip(pairs, [*counts, counts[-1]], strict=True))
+
+
+@pytest.fixture(scope="module")
 def multiqc(tmp_path_factory, folders):
     out = tmp_path_factory.mktemp("multiqc")
     options = ["--no-version-check", "--no-ai", "--strict", "--module", "custom_content", "--outdir", out]
@@ -58,7 +66,7 @@ def number(cell, scale=1):
     return None if cell in ("", "NA") else pytest.approx(float(cell) / scale)
 
 
-def test_general_statistics_hold_each_patients_values(multiqc, pairs):
+def test_general_statistics_hold_each_patients_values(multiqc, pairs, n_passed):
     rows = by_name(multiqc / "multiqc_data" / "multiqc_general_stats.txt")
     assert set(rows) == set(pairs)
     for name, (tin, joint) in pairs.items():
@@ -69,7 +77,7 @@ def test_general_statistics_hold_each_patients_values(multiqc, pairs):
         assert number(row["rescued"]) == tin["n_rescued"]
         assert number(row["purity"], 100) == fit.get("purity")
         assert number(row["ploidy"]) == fit.get("ploidy")
-        assert number(row["somatic_calls"]) == (joint and joint["n_somatic"])
+        assert number(row["somatic_calls"]) == n_passed[name]
     assert {tin["status"] for tin, _ in pairs.values()} == {"contaminated", "clean", "undetermined"}
 
 
@@ -126,7 +134,7 @@ def test_patients_under_one_prefix_keep_their_own_rows(somatin, contaminated, cl
     assert len(rows_of(tmp_path / "all.cohort.tsv")) == 2
 
 
-def test_cohort_table(somatin, folders, pairs, tmp_path):
+def test_cohort_table(somatin, folders, pairs, n_passed, tmp_path):
     somatin("cohort", *folders, folders[0] / "p.summary.json", "--prefix", tmp_path / "all")
     rows = rows_of(tmp_path / "all.cohort.tsv")
     assert [(row["patient"], row["tumor"], row["normal"]) for row in rows] == [
@@ -137,9 +145,9 @@ def test_cohort_table(somatin, folders, pairs, tmp_path):
         ("P2.sorted", "001", "NA"),
     ]
     for row, name in zip(rows, ["<script>", "=1+1: core", "=1+1: edge", "P2", "P2.sorted"], strict=True):
-        tin, joint = pairs[name]
+        tin, _ = pairs[name]
         assert (row["status"], number(row["tin"]), row["rescued"]) == (tin["status"], tin["tin"], str(tin["n_rescued"]))
-        assert row["somatic_calls"] == (str(joint["n_somatic"]) if joint else "NA")
+        assert row["somatic_calls"] == str(n_passed[name])
 
 
 def test_cohort_refuses_what_report_did_not_write(somatin, tmp_path):

@@ -10,6 +10,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pysam
 import pytest
 
 from somatin.errors import InputError
@@ -56,7 +57,8 @@ def test_page_gives_the_stages_numbers(contaminated):
     answer = page[page.index('id="answer"') : page.index("<nav>")]
     assert f">{100 * tin['tin']:.1f}%<" in answer
     assert f"recovered {tin['n_rescued']} mutations" in answer
-    assert f"{joint['n_somatic']} confident somatic mutations" in answer
+    passed = [record for record in pysam.VariantFile(contaminated / "p.somatic.vcf.gz") if "PASS" in record.filter]
+    assert answer.index(f"<h2>{len(passed)} somatic mutations</h2>") == answer.index("<h2>")
     assert f">{joint['samples']['<script>']['purity']:.0%}<" in answer
     for summary in (tin, joint):
         assert f'<code>germline</code></td><td class="number">{summary["filters"]["germline"]:,}<' in page
@@ -143,7 +145,7 @@ def test_same_bytes_elsewhere_with_no_home_and_a_users_matplotlibrc(contaminated
     )
     assert (finished.returncode, finished.stderr) == (0, "")
     written = list(tmp_path.glob("p.*"))
-    assert len(written) == 5
+    assert len(written) == 7
     for path in written:
         assert path.read_bytes() == (contaminated / path.name).read_bytes()
 

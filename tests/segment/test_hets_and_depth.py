@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from somatin.model.alleles.hets import counts_of, select_hets
+from somatin.model.alleles.noise_fit import noise_of_balanced_regions
 from somatin.model.depth import normalise_depth
-from somatin.model.alleles.hets import fit_het_noise, select_hets
 from somatin.model.sex import infer_sex
 from somatin.simulate import SMALL_EXOME, Kind, Sample, Scenario, pair_scenario, simulate_patient
 from tests.segment.builders import draw_hets, make_depth
@@ -34,10 +35,11 @@ def test_foreign_dna_does_not_turn_homozygous_sites_into_hets():
 
 def test_noise_is_measured_where_the_genome_is_balanced():
     minor = np.repeat([[0.5, 0.5], [0.2, 0.35]], 4000, axis=0)
-    noise = fit_het_noise(draw_hets(np.random.default_rng(0), minor, bias=0.2))
-    assert noise.centre == pytest.approx(0.48, abs=0.004)
-    assert np.sqrt(noise.shared_variance) == pytest.approx(0.05, abs=0.006)
-    assert np.sqrt(noise.own_variance) < 0.015
+    hets = counts_of(draw_hets(np.random.default_rng(0), minor, bias=0.2))
+    noise = noise_of_balanced_regions(hets, np.arange(8000) // 100, np.full(2, 5e-4))
+    assert 0.5 + noise.reference_bias / 4 == pytest.approx(0.48, abs=0.004)
+    assert np.sqrt(noise.shared_variance) / 4 == pytest.approx(0.05, abs=0.006)
+    assert noise.scatter.max() / 4 < 0.015
 
 
 def test_gc_bias_goes_but_the_gain_of_a_gc_rich_chromosome_stays():

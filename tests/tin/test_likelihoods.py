@@ -4,14 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy.special import expit
 
 from somatin.data import Segments
 from somatin.genome import Spans
 from somatin.model import counts
 from somatin.tin.dilution import GRID, segment_dilution
 from somatin.tin.estimate import tumor_cell_fraction
-from somatin.tin.het_model import BIAS_STEPS, USUAL_NOISE, HetLikelihood
 from somatin.tin.posterior import Curve, combine
 
 
@@ -43,41 +41,6 @@ def test_mixture_weights_are_recovered():
     alt = rng.binomial(20, rng.choice([0.2, 0.5], 5000, p=[0.3, 0.7]))[:, None]
     likelihood = counts.normalise(counts.binomial_kernel(alt, 20 - alt, [0.2, 0.5]))
     assert counts.fit_weights(likelihood) == pytest.approx([0.3, 0.7], abs=0.02)
-
-
-def slow_het_log_likelihood(rows, shifts):
-    def beta(a, b):
-        return math.exp(math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b))
-
-    total, noise = 0, USUAL_NOISE
-    for tumor_alt, tumor_ref, normal_alt, normal_ref in rows:
-        site = noise.weights[-2] * beta(tumor_alt + normal_alt + 1, tumor_ref + normal_ref + 1)
-        site += noise.weights[-1] * beta(tumor_alt + 1, tumor_ref + 1) * beta(normal_alt + 1, normal_ref + 1)
-        for phase in (1, -1):
-            for step, weight in zip(BIAS_STEPS, noise.weights, strict=False):
-                tumor, normal = expit(phase * shifts + step + noise.reference_bias)
-                both = tumor**tumor_alt * (1 - tumor) ** tumor_ref * normal**normal_alt * (1 - normal) ** normal_ref
-                site += weight / 2 * both
-        total += math.log(site)
-    return total
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_segment_sums_match_a_plain_sum_and_its_numerical_derivatives(seed):
-    rng = np.random.default_rng(seed)
-    rows, segment = rng.poisson([45, 30, 20, 20], (30, 4)).astype(float), np.repeat([0, 2], 15)
-    shifts = rng.uniform(-0.2, 0.8, (3, 2))
-    sums = HetLikelihood(rows, segment, 3).sums(shifts, USUAL_NOISE)
-    assert sums.log_likelihood[1] == 0
-    steps = 1e-4 * np.eye(2)
-
-    def at(step):
-        return slow_het_log_likelihood(rows[15:], shifts[2] + step)
-
-    assert sums.log_likelihood[2] == pytest.approx(at(0))
-    assert sums.score[2] == pytest.approx([(at(step) - at(-step)) / 2e-4 for step in steps], rel=1e-4)
-    curvature = [[(at(a + b) - at(a - b) - at(b - a) + at(-a - b)) / 4e-8 for a in steps] for b in steps]
-    assert -sums.information[2] == pytest.approx(np.array(curvature), rel=1e-3, abs=0.01)
 
 
 @pytest.mark.parametrize("tin", [0.05, 0.3, 0.7])

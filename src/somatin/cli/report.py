@@ -16,9 +16,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--patient", metavar="NAME", help="the patient's name (default: the last part of the prefix)")
     add_prefix(parser)
+    genes = parser.add_argument_group("gene names, where the caller's file has none")
+    genes.add_argument("--hotspots", type=Path, action="append", metavar="FILE", help="with INFO/GENE; repeatable")
+    genes.add_argument("--gtf", type=Path, metavar="FILE", help="a GTF or GFF3")
+    genes.add_argument("--intervals", type=Path, metavar="BED", help="targets, with names in the fourth column")
 
 
 def main(args: argparse.Namespace) -> None:
     from somatin.report import report
 
-    report(args.inputs, prefix=args.prefix, patient=args.patient)
+    report(
+        args.inputs,
+        prefix=args.prefix,
+        patient=args.patient,
+        hotspots=args.hotspots,
+        intervals=args.intervals,
+        gtf=args.gtf,
+    )

@@ -12,7 +12,7 @@ from somatin.data import Depth, Segments, Sites
 from somatin.errors import InputError, Notice, UsageError
 from somatin.formats.counts.depth import read_depth
 from somatin.formats.counts.sites import read_sites
-from somatin.formats.names import listed, match_name
+from somatin.formats.names import find_sample, listed, match_name
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build, check_shared_contig
 from somatin.formats.results.joint import FILTERS, described, write_joint_vcf
@@ -41,13 +41,6 @@ class JointResult:
     summary: Path
     files: tuple[Path, ...]  # every output but the indexes
     typed_summary: JointSummary | None = None  # what `summary` holds
-
-
-def _sample(name: str, option: str, sites: Sites, path: Path) -> str:
-    found = match_name(name, sites.samples)
-    if found is None:
-        raise InputError(f"has no sample {name!r}. Give {option} one of {listed(sites.samples)}", path)
-    return found
 
 
 def _in_order(depth: Depth, sites: Sites, path: Path) -> Depth:
@@ -141,8 +134,8 @@ def joint_call(
     with Outputs(prefix) as outputs:
         estimates = [read_tin_summary(path) for path in tin]
         site_table = read_sites(sites)
-        normal = None if normal is None else _sample(normal, "--normal", site_table, sites)
-        guesses = {_sample(name, "--purity", site_table, sites): value for name, value in (purities or {}).items()}
+        normal = None if normal is None else find_sample(normal, site_table.samples, sites, "--normal")
+        guesses = {find_sample(name, site_table.samples, sites, "--purity"): x for name, x in (purities or {}).items()}
         depth_table = None if depth is None else _in_order(read_depth(depth), site_table, depth)
         segment_table = (
             None if segments is None else read_segments(segments, purity=max(guesses.values(), default=None))
@@ -176,7 +169,7 @@ def joint_call(
         save_summary(outputs.path("joint.json"), summary)
     for notice in calls.notices:
         log.warning("%s", notice)
-    log.info("%d somatic calls among %d sites. Purity: %s", calls.passed.sum(), len(site_table), _describe(calls))
+    log.info("The joint fit passes %d of %d sites. Purity: %s", calls.passed.sum(), len(site_table), _describe(calls))
     suffixes = ["joint.vcf.gz", "joint.json", *frames, *["germline.vcf.gz"] * germline_vcf]
     return JointResult(
         calls, outputs.final("joint.vcf.gz"), outputs.final("joint.json"), tuple(map(outputs.final, suffixes)), summary

@@ -42,9 +42,9 @@ def _unrelated(results: Results) -> list[Notice]:
 def collect_alerts(results: Results) -> list[Alert]:
     raised: dict[Notice, list[str]] = {notice: [] for notice in _unrelated(results)}
     for tin in results.tin_summaries:
-        for notice in tin.run.warnings:
+        for notice in tin.warnings:
             raised.setdefault(notice, []).append(f"{tin.tumor} and {tin.normal}")
-    for notice in results.joint.run.warnings if results.joint else ():
+    for notice in results.joint.warnings if results.joint else ():
         raised.setdefault(notice, [])
     several = len(results.tin_summaries) > 1
     return [Alert(notice, tuple(pairs) if several else ()) for notice, pairs in raised.items()]

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from somatin.errors import Notice
-from somatin.formats.results.headlines import Headline
 from somatin.formats.results.patient import Results
-from somatin.formats.results.summaries import JointSummary, TinSummary
+from somatin.report.answer import Answer
+from somatin.results import JointSummary, TinSummary
+from somatin.results.patient import Headline
 
 
 def _of_pair(tin: TinSummary) -> Headline:
@@ -20,7 +21,7 @@ def _of_pair(tin: TinSummary) -> Headline:
         detection_limit=tin.detection_limit,
         calls_before=tin.n_passed_before if tin.has_calls else None,
         rescued=tin.n_rescued if tin.has_calls else None,
-        calls_after=tin.n_passed_after if tin.has_calls else None,
+        calls_after=tin.calls_after if tin.has_calls else None,
     )
 
 
@@ -34,14 +35,18 @@ def _with_joint(rows: list[Headline], joint: JointSummary) -> list[Headline]:
     for row in [*rows, *(Headline(name, normal) for name in tumors if name not in paired)]:
         if fit := joint.samples.get(alias.get(row.tumor, row.tumor) or ""):
             row = replace(row, purity=fit.purity, ploidy=fit.ploidy)
-        joined.append(replace(row, somatic_calls=joint.n_somatic))
+        joined.append(row)
     return joined
 
 
-def headlines(results: Results, notices: list[Notice]) -> list[Headline]:
+def headlines(results: Results, answer: Answer, notices: list[Notice]) -> list[Headline]:
     """A row for each pair and for each other tumor sample; at least one."""
     rows = [_of_pair(tin) for tin in results.tin_summaries]
     if results.joint:
         rows = _with_joint(rows, results.joint)
     codes = ",".join(dict.fromkeys(notice.code for notice in notices))
-    return [replace(row, warnings=codes or None) for row in rows or [Headline()]]
+    counts = (len(answer.passed), len(answer.held_hotspots)) if answer.complete and answer.judged else (None, None)
+    return [
+        replace(row, warnings=codes or None, somatic_calls=counts[0], held_hotspots=counts[1])
+        for row in rows or [Headline()]
+    ]

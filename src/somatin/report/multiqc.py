@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from somatin.formats.results.headlines import Headline
 from somatin.formats.results.multiqc import row_name
+from somatin.results.patient import Headline
 
 _PARENT = {
     "parent_id": "somatin",
@@ -14,6 +14,18 @@ _PARENT = {
 _PERCENT = {"suffix": "%", "min": 0, "max": 100}
 _COUNT = {"format": "{:,.0f}", "min": 0}
 _COLUMNS = {
+    "somatic_calls": {
+        "title": "Mutations",
+        "description": "The patient's somatic mutations, over all samples: the PASS records of its .somatic.vcf.gz",
+        "scale": "Blues",
+        **_COUNT,
+    },
+    "held_hotspots": {
+        "title": "Hotspots held",
+        "description": "Known hotspots with reads that did not pass. The patient's report lists them",
+        "scale": "Reds",
+        **_COUNT,
+    },
     "tin": {
         "title": "TiN",
         "description": "Tumor in normal: the normal's share of tumor DNA, relative to the tumor sample's",
@@ -36,12 +48,6 @@ _COLUMNS = {
         **_PERCENT,
     },
     "ploidy": {"title": "Ploidy", "description": "Mean copy number of the tumor", "format": "{:,.2f}", "scale": False},
-    "somatic_calls": {
-        "title": "Somatic calls",
-        "description": "The patient's PASS calls from joint-call, over all samples",
-        "scale": "Blues",
-        **_COUNT,
-    },
     "warnings": {"title": "Warnings", "description": "The patient's report explains each", "scale": False, **_COUNT},
 }
 
@@ -60,12 +66,13 @@ def _percent(fraction: float | None) -> float | None:
 
 def _general(row: Headline) -> dict[str, Any]:
     values = {
+        "somatic_calls": row.somatic_calls,
+        "held_hotspots": row.held_hotspots or None,
         "tin": _percent(row.tin),
         "status": row.status or "not tested",
         "rescued": row.rescued,
         "purity": _percent(row.purity),
         "ploidy": row.ploidy,
-        "somatic_calls": row.somatic_calls,
         "warnings": len(row.warnings.split(",")) if row.warnings else 0,
     }
     return {column: value for column, value in values.items() if value is not None}

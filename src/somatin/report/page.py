@@ -9,7 +9,8 @@ from somatin import __version__
 from somatin.formats.results.patient import PairResults, Results
 from somatin.report import wording
 from somatin.report.alerts import Alert
-from somatin.report.calls import call_table
+from somatin.report.answer import Answer
+from somatin.report.calls import call_table, held_table
 from somatin.report.canvas import house_style
 from somatin.report.joint_figures import joint_pictures
 from somatin.report.tin_figures import tin_pictures
@@ -46,10 +47,12 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render_page(patient: str, results: Results, alerts: Sequence[Alert]) -> str:
-    answers = [wording.pair_answer(tin) for tin in results.tin_summaries]
+def render_page(patient: str, results: Results, answer: Answer, answer_file: str, alerts: Sequence[Alert]) -> str:
+    known = answer.complete and answer.judged
+    mutations = wording.about_mutations(answer, answer_file, results.joint, results.tin_summaries) if known else None
+    statements = [wording.about_pair(tin) for tin in results.tin_summaries]
     if results.joint:
-        answers.append(wording.joint_answer(results.joint, results.tin_summaries))
+        statements.append(wording.about_tumor(results.joint))
     with house_style(n_panels=3 * len(results.pairs) + 2 * len(results.samples)):
         pairs = [(pair, tin_pictures(pair)) for pair in results.pairs]
         genome = joint_pictures(results)
@@ -59,9 +62,11 @@ def render_page(patient: str, results: Results, alerts: Sequence[Alert]) -> str:
         version=__version__,
         results=results,
         alerts=alerts,
-        answers=answers,
+        statements=statements,
         pairs=[(pair, pictures) for pair, pictures in pairs if pair.summary or pictures],
         genome=genome,
-        calls=call_table(results),
+        mutations=mutations,
+        held=held_table(answer),
+        calls=call_table(answer),
         rows_shown=_ROWS_SHOWN,
     )

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from somatin.formats.results.patient import OUTCOMES, PairResults
-from somatin.formats.results.summaries import Estimate, TinSummary
 from somatin.genome import Floats
 from somatin.report import canvas
 from somatin.report.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, Axes, Figure, Picture
 from somatin.report.tracks import GenomeAxis, Track
 from somatin.report.wording import counted, interval, percent
+from somatin.results.tin import TinEstimate, TinSummary
 
 # Drawn in this order, so that the calls lie over the crowd of rejected ones.
 _OUTCOMES = {
@@ -69,11 +69,13 @@ def _candidates(candidates: pd.DataFrame, tin: TinSummary | None) -> Picture:
 
 
 def _curves(tin: TinSummary) -> list[tuple[str, Floats, dict[str, Any]]]:
-    sources: list[tuple[str, Estimate | None, dict[str, Any]]] = [
+    snv, ascna = tin.sources
+    sources: list[tuple[str, TinEstimate | None, dict[str, Any]]] = [
         ("All evidence", tin.overall, {"color": INK, "linewidth": 2.0}),
-        ("Mutations", tin.snv, {"color": ORANGE, "linestyle": "--"}),
+        ("Mutations", snv, {"color": ORANGE, "linestyle": "--"}),
     ]
-    clusters = tin.clusters if len(tin.clusters) > 1 else (tin.ascna or next(iter(tin.clusters), None),)
+    levels = tin.posterior.clusters
+    clusters = levels if len(levels) > 1 else (ascna or next(iter(levels), None),)
     for cluster, (color, _), dashes in zip(clusters, _CLUSTERS, ("-.", ":", (0, (6, 2))), strict=False):
         several = len(clusters) > 1 and cluster and cluster.n_segments
         label = counted(several, "segment") if several else "Segments"
@@ -81,20 +83,20 @@ def _curves(tin: TinSummary) -> list[tuple[str, Floats, dict[str, Any]]]:
     return [
         (
             f"{label}: {percent(estimate.tin) if tin.overall else interval(estimate)}",
-            np.nan_to_num(estimate.density / np.nanmax(estimate.density)),
+            np.array(estimate.density) / max(estimate.density),
             style,
         )
         for label, estimate, style in sources
-        if estimate and estimate.density is not None and (estimate.density > 0).any()
+        if estimate and estimate.density and max(estimate.density) > 0
     ]
 
 
 def _posterior(tin: TinSummary) -> Picture | None:
     curves = _curves(tin)
-    if tin.grid is None or not curves:
+    if not tin.posterior.grid or not curves:
         return None
     figure, axes = _half_figure()
-    grid = 100 * tin.grid
+    grid = 100 * np.array(tin.posterior.grid)
     for _, height, style in curves:
         axes.plot(grid, height, **style)
     entries = [canvas.line_key(label, **style) for label, _, style in curves]

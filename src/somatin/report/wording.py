@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from somatin.formats.results.summaries import Estimate, JointSummary, SampleFit, TinSummary
+from somatin.report.answer import Answer
+from somatin.results.joint import JointSummary, SampleFit
+from somatin.results.tin import TinEstimate, TinSummary
 
 MISSING = "\N{EN DASH}"
 
@@ -12,7 +14,7 @@ _PATTERNS = {
     "sibling": "It carries only some of the tumor's changes, as an earlier or sibling clone would.",
     "mixture": "Some of the tumor's changes are stronger in it than others, so it seems to hold more than one clone.",
 }
-_FILTERS = {
+FILTERS = {
     "other_filters": "Rejected by the caller for another reason",
     "population": "Common in the population",
     "normal_own": "The normal's own variant",
@@ -26,10 +28,12 @@ _FILTERS = {
     "normal_is_clean": "The normal is clean",
     "absent_from_normal": "Not seen in the normal",
     "foreign_dna": "Could be another person's DNA",
-    "ambiguous": "Could be inherited or somatic",
+    "ambiguous": "Neither clearly somatic nor clearly anything else",
     "reference": "No variant in this patient",
     "orientation": "Damage to the DNA, as in FFPE",
     "low_quality": "Poor reads",
+    "off_chromosomes": "On a virus, a decoy or an unplaced contig",
+    "uncounted": "Its reads could not be counted",
     "different_individuals": "Samples from different people",
 }
 
@@ -42,7 +46,7 @@ class Fact:
 
 
 @dataclass(frozen=True)
-class Answer:
+class Statement:
     status: str  # a TiN status, or "plain"
     subject: str
     headline: str
@@ -71,7 +75,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def interval(estimate: Estimate) -> str:
+def interval(estimate: TinEstimate) -> str:
     return MISSING if estimate.ci is None else f"{percent(estimate.ci[0])} to {percent(estimate.ci[1])}"
 
 
@@ -81,7 +85,7 @@ def sentence(text: str) -> str:
 
 
 def filter_meaning(name: str) -> str:
-    return _FILTERS.get(name) or name.replace("_", " ").capitalize()
+    return FILTERS.get(name) or name.replace("_", " ").capitalize()
 
 
 def _roughly(count: float) -> str:
@@ -114,11 +118,11 @@ def _verdict(tin: TinSummary) -> tuple[str, list[str]]:
         text.append(f"Allowing for this recovered {counted(tin.n_rescued, 'mutation')} that the caller had rejected.")
     else:
         text.append("A caller that takes the normal as clean can reject real mutations.")
-    doubt = tin.status == "contaminated" and tin.p_contaminated is not None and tin.p_contaminated < 0.95
-    return f"The normal is {'probably ' if doubt else ''}contaminated with tumor", text
+    unsure = tin.status == "contaminated" and tin.p_contaminated is not None and tin.p_contaminated < 0.95
+    return f"The normal is {'probably ' if unsure else ''}contaminated with tumor", text
 
 
-def pair_answer(tin: TinSummary) -> Answer:
+def about_pair(tin: TinSummary) -> Statement:
     headline, text = _verdict(tin)
     facts = []
     if tin.overall is None:
@@ -129,14 +133,13 @@ def pair_answer(tin: TinSummary) -> Answer:
     if tin.has_calls:
         rescued, errors = tin.n_rescued or 0, tin.expected_false_rescues
         note = f"{_roughly(errors)} expected to be false" if rescued and errors is not None else ""
-        facts.append(Fact("Mutations recovered", whole(rescued), note))
-        if tin.n_passed_after is not None:
-            note = "unchanged" if tin.n_passed_after == tin.n_passed_before else f"up from {whole(tin.n_passed_before)}"
-            facts.append(Fact("Calls after rescue", whole(tin.n_passed_after), note))
-    if tin.n_normal_own:
-        facts.append(Fact("The normal's own variants", whole(tin.n_normal_own), "more than TiN explains"))
+        facts.append(Fact("Rejected calls recovered", whole(rescued), note))
+    if tin.normal_own_variants:
+        facts.append(
+            Fact("The normal's own variants", whole(tin.normal_own_variants), "higher there than in the tumor")
+        )
     status = "contaminated" if tin.overall and not _is_clean(tin) else tin.status
-    return Answer(
+    return Statement(
         status, f"Tumor: {tin.tumor} \N{MIDDLE DOT} Normal: {tin.normal}", headline, " ".join(text), tuple(facts)
     )
 
@@ -150,24 +153,40 @@ def _purity(name: str, fit: SampleFit) -> Fact:
     return Fact(label, percent(fit.purity, 0), (fit.reason or "") if fit.ploidy is None else f"ploidy {fit.ploidy:.1f}")
 
 
-def joint_answer(joint: JointSummary, pairs: Sequence[TinSummary]) -> Answer:
-    text = []
-    if joint.n_somatic and joint.expected_false_calls is not None:
-        text.append(f"The expected number of false calls is {_roughly(joint.expected_false_calls)}.")
-    if any(tin.has_calls for tin in pairs):
-        text.append("These calls can include sites that your caller left out.")
-    if not pairs and not any(fit.is_normal for fit in joint.samples.values()):
+def about_tumor(joint: JointSummary) -> Statement:
+    found = any(fit.purity for fit in joint.samples.values())
+    headline = f"The tumor has {counted(len(joint.clones), 'clone')}" if found else "Purity could not be determined"
+    text = "Purity is the share of a sample's cells that are tumor cells." if found else ""
+    facts = tuple(_purity(name, fit) for name, fit in joint.samples.items())
+    return Statement("plain", f"Fitted to {counted(len(joint.samples), 'sample')}", headline, text, facts)
+
+
+def about_mutations(answer: Answer, file: str, joint: JointSummary | None, pairs: Sequence[TinSummary]) -> Statement:
+    passed = answer.passed
+    text = [f"They are the PASS records of {file}." if len(passed) else f"No record of {file} passed."]
+    if len(passed) and passed["p_somatic"].notna().any():
+        text.append(f"The expected number of false calls is {_roughly((1 - passed['p_somatic']).sum())}.")
+    limits = [stage.lowest_fraction for stage in (joint, *pairs) if stage and stage.lowest_fraction]
+    if limits:
+        text.append(
+            f"At a typical site, a mutation is called from about {percent(min(limits), int(min(limits) < 0.03))} of "
+            "the tumor's reads; a hotspot needs less."
+        )
+    if joint and not pairs and not any(fit.is_normal for fit in joint.samples.values()):
         text.append("There is no normal, so inherited variants were told from mutations by their allele fractions.")
-    if joint.resolvable_share is not None and joint.resolvable_share < 0.95:
+    if joint and joint.resolvable_share is not None and joint.resolvable_share < 0.95:
         text.append(
             f"Mutations can be told from inherited variants over {percent(joint.resolvable_share, 0)} of the genome; "
             "elsewhere some are missed."
         )
-    if joint.clones:
-        text.append("Purity is the share of a sample's cells that are tumor cells.")
-    headline = "Purity" if joint.n_somatic is None else counted(joint.n_somatic, "confident somatic mutation")
-    if len(joint.clones) > 1:
-        headline += f", in {len(joint.clones)} clones"
-    subject = f"Called by somatin from {counted(len(joint.samples), 'sample')}"
-    facts = tuple(_purity(name, fit) for name, fit in joint.samples.items())
-    return Answer("plain", subject, headline, " ".join(text), facts)
+    kept, rescued = (int(passed[name].sum()) for name in ("kept", "rescued"))
+    has_calls = any(tin.has_calls for tin in pairs)
+    parts = [
+        ("Passed by the caller", kept, "", has_calls),
+        ("Rescued", rescued, "rejected for the normal's reads", has_calls),
+        ("Found only in the reads", len(passed) - kept - rescued, "", has_calls and len(passed) > kept + rescued),
+        ("Hotspots", hotspots := int(passed["hotspot"].gt(0).sum()), "", hotspots),
+        ("Persisting", lasting := int(passed["persisting"].sum()), "far more in the normal than TiN gives", lasting),
+    ]
+    facts = tuple(Fact(label, whole(count), note) for label, count, note, shown in parts if shown)
+    return Statement("plain", "The answer", counted(len(passed), "somatic mutation"), " ".join(text), facts)

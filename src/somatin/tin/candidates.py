@@ -13,6 +13,7 @@ from somatin.model.alleles.priors import population_covers
 from somatin.model.alleles.trust import trust_of
 from somatin.model.quality import Quality
 
+COUNTS = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
 _DBSNP_FREQUENCY = 3e-4  # stands in for the frequency of a site that is only known to be in dbSNP
 _UNSEEN_FREQUENCY = 1.01e-6  # Mutect2's, for an allele that its population lacks
 _LEAST_RECOUNTED = 0.7  # share of a caller's reads that we must see, for our counts to replace them
@@ -79,7 +80,7 @@ def from_calls(calls: Calls, pop_af: Floats | None = None, hotspot: Floats | Non
     frequency, everywhere = _caller_frequencies(calls), np.ones(len(calls), dtype=bool)
     called = Candidates(
         calls.loci,
-        *(np.maximum(reads, 0) for reads in (calls.tumor_ref, calls.tumor_alt, calls.normal_ref, calls.normal_alt)),
+        **{name: np.maximum(getattr(calls, name), 0) for name in COUNTS},
         pop_af=np.maximum(frequency, 0 if pop_af is None else np.nan_to_num(pop_af)),
         hotspot=np.zeros(len(calls)) if hotspot is None else np.nan_to_num(hotspot),
         covered=everywhere & (pop_af is not None or frequency.any()),
@@ -120,8 +121,7 @@ def recount(called: Candidates, own: Candidates) -> Candidates:
     complete = ours.tumor_alt >= _LEAST_RECOUNTED * called.tumor_alt
     better = found & complete & (ours.normal_depth >= _LEAST_RECOUNTED * called.normal_depth) & ~called.loci.is_indel
     better &= (ours.normal_alt > 0) | (called.normal_alt == 0)
-    counts = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
-    changes: dict[str, Any] = {name: np.where(better, getattr(ours, name), getattr(called, name)) for name in counts}
+    changes: dict[str, Any] = {name: np.where(better, getattr(ours, name), getattr(called, name)) for name in COUNTS}
     for name in ("pop_af", "hotspot", "covered"):
         changes[name] = np.maximum(getattr(called, name), found * getattr(ours, name))
     trusted = ~(found & complete) | ours.trusted | called.passed

@@ -182,5 +182,5 @@ def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
     """Other counts, in a balanced region of an average copy ratio."""
     n = len(counts)
     nowhere = context.surroundings.dilution.at(np.full(n, -1))
-    near = Surroundings(nowhere, *np.zeros((2, n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
+    near = Surroundings(nowhere, np.zeros((n, 2)), np.zeros((n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
     return replace(context, counts=counts, priors=priors, vouched=np.zeros(n, dtype=bool), surroundings=near)

@@ -14,7 +14,7 @@ from somatin.errors import InputError, Notice, UsageError
 from somatin.formats.calls import InfoColumn, calls_name, read_calls, write_rescued
 from somatin.formats.counts.hets import read_hets
 from somatin.formats.counts.sites import read_sites
-from somatin.formats.names import listed, match_name, roles_from_names
+from somatin.formats.names import find_sample, listed, match_name, roles_from_names
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build
 from somatin.formats.results.summary import plain, save_summary
@@ -92,10 +92,8 @@ def _names_in_sites(
     """The tumor and the normal among `samples`: as given, as the caller named them, or by their own names."""
     if len(samples) < 2:
         raise InputError("has one sample, and TiN needs a tumor and a normal. For a lone tumor, use joint-call", path)
-    tumor, normal = (name and match_name(name, samples) for name in given)
-    for name, found in zip(given, (tumor, normal), strict=True):
-        if name is not None and found is None:
-            raise InputError(f"has no sample {name!r}. Choose from {listed(samples)}", path)
+    options = zip(given, ("--tumor", "--normal"), strict=True)
+    tumor, normal = (name and find_sample(name, samples, path, option) for name, option in options)
     if calls:
         tumor, normal = tumor or match_name(calls[0].tumor, samples), normal or match_name(calls[0].normal, samples)
     others = [name for name in samples if name not in (tumor, normal)]
@@ -252,5 +250,6 @@ def estimate_tin(
 
     _log_result(summary)
     rescued_paths = tuple(outputs.final(f"{name}.rescued.vcf.gz") for name in names)
-    written = [outputs.final(suffix) for suffix in ("tin.json", *tables)]
-    return TinResult(plain(summary), analysis, rescued_paths, *written, typed_summary=summary)  # type: ignore[misc]
+    json_path, segments_path, candidates_path, hets_path, own_path = map(outputs.final, ("tin.json", *tables))
+    paths = (rescued_paths, json_path, segments_path, candidates_path, hets_path, own_path)
+    return TinResult(plain(summary), analysis, *paths, summary)

@@ -13,7 +13,7 @@ from somatin.model.alleles.hets import counts_of
 from somatin.model.counts import evenly
 from somatin.results.tin import Density, PairNoise, Posterior, TinEstimate, TinSummary
 from somatin.tin.analysis import Analysis, Judged
-from somatin.tin.candidates import first_of_each, join
+from somatin.tin.candidates import COUNTS, first_of_each, join
 from somatin.tin.dilution import GRID
 from somatin.tin.estimate import tumor_cell_fraction
 from somatin.tin.notices import own_imbalance_contigs
@@ -23,7 +23,7 @@ Table = dict[str, np.ndarray]
 
 _MOST_HETS = 15_000  # to draw
 _MOST_INHERITED = 20_000  # of our own sites that are rejected as germline; a genome has millions
-_COUNTS = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt", "pop_af", "hotspot")
+_COUNTS = (*COUNTS, "pop_af", "hotspot")
 _VERDICTS = ("p_somatic", "outcome", "reason", "objection", "persisting")
 
 
@@ -90,7 +90,7 @@ def candidate_table(analysis: Analysis, sources: Sequence[str]) -> Table:
 
 def _distinct(judged: Sequence[Judged], *outcomes: str) -> list[Ints]:
     """By source, the rows with one of the outcomes; each variant once, however many callers wrote it."""
-    rows = [np.flatnonzero(np.isin(one.verdicts.outcome, outcomes)) for one in judged]
+    rows: list[Ints] = [np.flatnonzero(np.isin(one.verdicts.outcome, outcomes)) for one in judged]
     if len(judged) < 2:
         return rows
     first = first_of_each(join([one.candidates.take(some) for one, some in zip(judged, rows, strict=True)]).loci)
@@ -124,12 +124,12 @@ def summarise(analysis: Analysis, resolution: int, purity: float | None, ploidy:
     false = [1 - one.verdicts.p_somatic[rows] for one, rows in zip(calls, _distinct(calls, "rescued"), strict=True)]
     reasons = Counter(reason for one in calls or analysis.judged for reason in one.verdicts.reason.tolist() if reason)
     levels = [rounded(x.curve, n_segments=x.n_segments, n_mutations=x.n_mutations) for x in estimate.levels]
-    clusters = [
+    clusters = tuple(
         replace(rounded(x.segments_curve, n_segments=x.n_segments), density=_density(x.segments_curve))
         for x in estimate.levels
         if x.n_segments and x.segments_curve
-    ]
-    densities = map(_density, (estimate.joint, estimate.snv, estimate.ascna))
+    )
+    snv, ascna = estimate.snv, estimate.ascna
     return TinSummary(
         status=estimate.status,
         reason=estimate.reason,
@@ -140,8 +140,8 @@ def summarise(analysis: Analysis, resolution: int, purity: float | None, ploidy:
         lowest_fraction=analysis.lowest_fraction,
         pattern=estimate.pattern,
         tumor_cell_fraction=tumor_cell_fraction(tin, purity, ploidy) if tin is not None and purity and ploidy else None,
-        snv=estimate.snv and rounded(estimate.snv, n_mutations=main.n_mutations, source=analysis.snv_source),
-        ascna=estimate.ascna and rounded(estimate.ascna, n_segments=main.n_segments),
+        snv=rounded(snv, n_mutations=main.n_mutations, source=analysis.snv_source) if snv else None,
+        ascna=rounded(ascna, n_segments=main.n_segments) if ascna else None,
         levels=() if estimate.status == "undetermined" else tuple(levels),
         n_passed_before=count(calls, "kept"),
         n_passed_after=count(calls, "kept", "rescued"),
@@ -158,6 +158,6 @@ def summarise(analysis: Analysis, resolution: int, purity: float | None, ploidy:
             overdispersion=round(noise.overdispersion, 5),
             error_rate=round(analysis.error_rate, 6),
         ),
-        posterior=Posterior(tuple(GRID.tolist()), *densities, clusters=tuple(clusters)),  # type: ignore[misc]
+        posterior=Posterior(tuple(GRID.tolist()), _density(estimate.joint), _density(snv), _density(ascna), clusters),
         warnings=analysis.warnings,
     )

@@ -81,6 +81,10 @@ def _records(sites: Sites, filters: Strings, info: Sequence[Info], genotypes: St
             for refs, alts in zip(sites.ref_count[rows].T.tolist(), sites.alt_count[rows].T.tolist(), strict=True)
         ]
         keys = "AD" if genotypes is None else "GT:AD"
+        if sites.other_count is not None:
+            depths = (sites.ref_count[rows] + sites.alt_count[rows] + sites.other_count[rows]).T.tolist()
+            samples = [list(map("{}:{}".format, *both)) for both in zip(samples, depths, strict=True)]
+            keys += ":DP"
         columns = (loci.chrom, loci.pos.tolist(), loci.ref, loci.alt, filters[rows], fields)
         counts = map("\t".join, zip(*samples, strict=True))
         for chrom, pos, ref, alt, reason, text, reads in zip(*columns, counts, strict=True):
@@ -103,6 +107,7 @@ def write_joint_vcf(
         *(vcf.field_line("INFO", field.key, 1, field.type, field.description) for field in info),
         *([] if genotypes is None else genotype_line),
         vcf.field_line("FORMAT", "AD", "R", "Integer", "Reads with the reference and the alternative allele"),
+        vcf.field_line("FORMAT", "DP", 1, "Integer", "Reads of any allele, where the sites give those of others"),
         *vcf.contig_lines(sites.loci.contigs, sites.contig_lengths),
         vcf.column_line(sites.samples),
     ]

@@ -4,19 +4,23 @@ import errno
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
 from somatin.errors import InputError
-from somatin.formats.results.summaries import JointSummary, TinSummary, read_joint_summary, read_tin_summary
+from somatin.formats.results.summaries import read_joint_summary, read_tin_summary
 from somatin.formats.results.tables import SCHEMAS, read_result_table
+from somatin.formats.vcf import open_vcf
+from somatin.results import JointSummary, TinSummary
 
 OUTCOMES = ("rescued", "kept", "in_reads", "normal_own", "rejected")
 
-_TIN, _JOINT, _RESCUED = "tin.json", "joint.json", "rescued.vcf.gz"
-_OF_PAIR = (_TIN, "tin_segments.tsv", "tin_candidates.tsv.gz", "tin_hets.tsv.gz")
-_KINDS = (_TIN, _JOINT, _RESCUED, *SCHEMAS)
+_TIN, _JOINT, _RESCUED, _JOINT_VCF = "tin.json", "joint.json", "rescued.vcf.gz", "joint.vcf.gz"
+_CANDIDATES = "tin_candidates.tsv.gz"
+_OF_PAIR = (_TIN, "tin_segments.tsv", _CANDIDATES, "tin_hets.tsv.gz")
+_KINDS = (_TIN, _JOINT, _RESCUED, _JOINT_VCF, *SCHEMAS)
 
 
 @dataclass(frozen=True)
@@ -26,9 +30,19 @@ class PairResults:
     name: str
     summary: TinSummary | None
     segments: pd.DataFrame
-    candidates: pd.DataFrame
+    judged: pd.DataFrame  # a row for each candidate and source
     hets: pd.DataFrame
     rescued_vcfs: tuple[Path, ...]
+    has_table: bool  # of candidates
+
+    @cached_property
+    def candidates(self) -> pd.DataFrame:
+        """Each variant once, with its best outcome. One that only the reads show was kept by no caller."""
+        table = self.judged.copy()
+        table.loc[(table["source"] == "sites") & (table["outcome"] == "kept"), "outcome"] = "in_reads"
+        rank = table["outcome"].map({outcome: rank for rank, outcome in enumerate(OUTCOMES)})
+        best_first = table.loc[rank.sort_values(kind="stable").index]
+        return best_first.drop_duplicates(["chrom", "pos", "ref", "alt"]).sort_index()
 
 
 @dataclass(frozen=True)
@@ -42,18 +56,26 @@ class Results:
     clones: pd.DataFrame
     somatic: pd.DataFrame
     hets: pd.DataFrame
+    joint_vcf: Path | None
+
+    def has(self, kind: str) -> bool:
+        return any(_kind(path) == kind for path in self.files)
+
+    def is_normal(self, sample: str) -> bool:
+        return bool(self.joint and sample in self.joint.samples and self.joint.samples[sample].is_normal)
 
     @property
     def tin_summaries(self) -> list[TinSummary]:
         return [pair.summary for pair in self.pairs if pair.summary]
 
-    @property
+    @cached_property
     def samples(self) -> list[str]:
         """The samples of segment and joint-call, with the normal last."""
         fits = self.joint.samples if self.joint else {}
         tables = (self.segments, self.ratios, self.clones, self.somatic, self.hets)
-        names = dict.fromkeys([*fits, *(name for table in tables for name in table["sample"].unique())])
-        return sorted(names, key=lambda name: name in fits and fits[name].is_normal)
+        in_vcf = open_vcf(self.joint_vcf).samples if self.joint_vcf else ()
+        names = dict.fromkeys([*fits, *in_vcf, *(name for table in tables for name in table["sample"].unique())])
+        return sorted(names, key=self.is_normal)
 
 
 def _visible(folder: Path) -> list[Path]:
@@ -93,14 +115,6 @@ def _table(files: Sequence[Path], kind: str) -> pd.DataFrame:
     return read_result_table(_only(files, kind), kind)
 
 
-def _distinct_candidates(files: Sequence[Path]) -> pd.DataFrame:
-    """Each variant once, with its best outcome over the callers. One that only the reads show was kept by no caller."""
-    table = _table(files, "tin_candidates.tsv.gz")
-    table.loc[(table["source"] == "sites") & (table["outcome"] == "kept"), "outcome"] = "in_reads"
-    rank = table["outcome"].map({outcome: rank for rank, outcome in enumerate(OUTCOMES)})
-    return table.loc[rank.sort_values(kind="stable").index].drop_duplicates(["chrom", "pos", "ref", "alt"]).sort_index()
-
-
 def _read_pairs(files: Sequence[Path]) -> tuple[PairResults, ...]:
     groups: dict[tuple[str, Path], list[Path]] = {}
     for path in files:
@@ -118,9 +132,10 @@ def _read_pairs(files: Sequence[Path]) -> tuple[PairResults, ...]:
             name=name,
             summary=read_tin_summary(summary) if (summary := _only(group, _TIN)) else None,
             segments=_table(group, "tin_segments.tsv"),
-            candidates=_distinct_candidates(group),
+            judged=_table(group, _CANDIDATES),
             hets=_table(group, "tin_hets.tsv.gz"),
             rescued_vcfs=tuple(path for path in group if _kind(path) == _RESCUED),
+            has_table=_only(group, _CANDIDATES) is not None,
         )
         for (name, _), group in sorted(groups.items())
     )
@@ -142,4 +157,5 @@ def read_results(inputs: Sequence[Path]) -> Results:
         clones=_table(files, "clones.tsv"),
         somatic=_table(files, "somatic.tsv"),
         hets=_table(files, "joint_hets.tsv.gz"),
+        joint_vcf=_only(files, _JOINT_VCF),
     )

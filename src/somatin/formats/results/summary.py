@@ -94,7 +94,7 @@ def _typed(kind: Any, value: Any, name: str) -> Any:
         return value
     if kind is float and type(value) is int:
         return float(value)
-    raise TypeError(f"{name} is {json.dumps(value)[:40]}")
+    raise TypeError(f"{name} is {value!r:.40}")
 
 
 def load_summary(path: Path, kind: type[Kind]) -> Kind:

@@ -50,7 +50,9 @@ SCHEMAS: Mapping[str, _Schema] = {
         **_VARIANT,
         **_numbers("tumor_ref", "tumor_alt", "normal_ref", "normal_alt"),
         "source": _name,
-        "outcome": _label,
+        **dict.fromkeys(("outcome", "reason", "objection"), _label),
+        "pop_af": Column.numbers,
+        "persisting": _flag,
     },
     "tin_hets.tsv.gz": {**_SITE, **_numbers("tumor_fraction", "normal_fraction", "phase"), "used": _flag},
     "segments.tsv": {**_SPAN, "sample": _name, "log2_ratio": Column.numbers, "baseline": _label},
@@ -65,6 +67,7 @@ SCHEMAS: Mapping[str, _Schema] = {
     },
     "joint_hets.tsv.gz": {**_SITE, "sample": _name, "allele_fraction": Column.numbers},
 }
+_NEWER = ("objection", "persisting")  # columns that a table of release 0.1.0 lacks
 
 
 def read_result_table(path: Path | None, kind: str) -> pd.DataFrame:
@@ -73,8 +76,10 @@ def read_result_table(path: Path | None, kind: str) -> pd.DataFrame:
     if path is None:
         empty = Column([], "", Path(), np.zeros(0, dtype=np.int64))
         return pd.DataFrame({name: parse(empty) for name, parse in schema.items()})
-    table = open_table(path, has_columns(*schema), f"the .{kind} file that somatin wrote, with {', '.join(schema)}")
+    needed = [name for name in schema if name not in _NEWER]
+    table = open_table(path, has_columns(*needed), f"the .{kind} file that somatin wrote, with {', '.join(needed)}")
+    present = {name: parse for name, parse in schema.items() if table.has(name)}
     chunks = [
-        pd.DataFrame({name: parse(cells.column(name)) for name, parse in schema.items()}) for cells in table.chunks()
+        pd.DataFrame({name: parse(cells.column(name)) for name, parse in present.items()}) for cells in table.chunks()
     ]
-    return pd.concat(chunks, ignore_index=True)
+    return pd.concat(chunks, ignore_index=True).reindex(columns=list(schema))

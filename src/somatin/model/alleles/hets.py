@@ -63,8 +63,8 @@ def select_hets(sites: Sites) -> Bools:
         if not known[here].all():
             # Imbalance moves as many hets up as down, and a mutation is never up, however many of them there are.
             up = np.flatnonzero(2 * alt >= reads)
-            balance = np.interp(np.arange(len(here)), up, _local_balance(fraction[up])) if len(up) else _BALANCE
-            lacking[deep] |= ~known[here] & (_deviance(alt, reads, 0.5 * balance) < -2)
+            upward = np.interp(np.arange(len(here)), up, _local_balance(fraction[up])) if len(up) else _BALANCE
+            lacking[deep] |= ~known[here] & (_deviance(alt, reads, 0.5 * upward) < -2)
     selected = np.zeros(len(sites), dtype=bool)
     selected[rows[witnessed & ~lacking]] = True
     return selected

@@ -33,7 +33,7 @@ class Priors(Rows):
 
     @property
     def weight(self) -> Floats:
-        """How far each site speaks for the others. A hotspot was selected for, so it says little of how many there are."""
+        """How far each site speaks for the others. A hotspot was selected for, and says little of their number."""
         return self.acquired.clip(1) ** -0.25
 
 
@@ -44,7 +44,7 @@ def hotspot_factor(count: Floats) -> Floats:
 def _look_inherited(sites: Sites) -> Bools:
     depth = sites.ref_count + sites.alt_count
     deep = depth >= _INHERITED_DEPTH
-    return deep.any(axis=1) & (~deep | (sites.alt_count >= _INHERITED_FRACTION * depth)).all(axis=1)
+    return np.asarray(deep.any(axis=1) & (~deep | (sites.alt_count >= _INHERITED_FRACTION * depth)).all(axis=1))
 
 
 def population_covers(sites: Sites) -> Bools:

@@ -1,0 +1,100 @@
+"""The gene at each of some places, from a file of hotspots, a GTF or GFF3, or the names of the targets."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from urllib.parse import unquote
+
+import numpy as np
+
+from somatin.errors import InputError
+from somatin.formats import vcf
+from somatin.formats.reference.builds import chromosome_key
+from somatin.formats.tables import CHROM, DELIMITERS, column_key, split_cells
+from somatin.formats.text import quoted, read_lines
+from somatin.genome import Loci, Strings
+
+Named = tuple[str, int, int, str]  # a contig, the first and the last position, and a name
+
+_HOTSPOT_GENE = re.compile(r"(?:^|;)(?:GENE|GENE_SYMBOL|SYMBOL|Hugo_Symbol|GENEINFO)=([^;:,|]+)", re.IGNORECASE)
+_GTF_GENE = re.compile(r'(?:^|; ?)(?:gene_name|gene|Name)[ =]"?([^";]+)')
+_GENE_COLUMNS = ("gene", "genename", "genesymbol", "symbol", "hugosymbol")
+_TRANSCRIPT = re.compile(r"_ENST\d+$")  # COSMIC's suffix for a gene's further transcripts
+_TARGET_SUFFIX = re.compile(r"[_.:](?:exon|ex|cds|intron|target|amplicon|amp)[_.]?\d.*", re.IGNORECASE)
+_NOT_A_NAME = re.compile(r"[-+.]?|\d+(\.\d+)?|\S+:\d+(-\d+)?")
+
+
+def _of_hotspots(path: Path) -> Iterator[Named]:
+    if vcf.is_vcf(path):
+        for records in vcf.open_vcf(path).chunks():
+            columns = (records.columns[index] for index in (vcf.CHROM, vcf.REF, vcf.INFO))
+            for pos, chrom, ref, info in zip(records.column(vcf.POS).positions().tolist(), *columns, strict=True):
+                if found := _HOTSPOT_GENE.search(info):
+                    yield chrom, pos, pos + len(ref) - 1, _TRANSCRIPT.sub("", unquote(found[1]))
+        return
+    wanted: list[int] = []
+    for _, line in read_lines(path):
+        cells = max((split_cells(line, delimiter) for delimiter in DELIMITERS[:3]), key=len)
+        if not wanted:
+            keys, groups = [column_key(cell) for cell in cells], (CHROM, ("position", "pos", "start"), _GENE_COLUMNS)
+            found_columns = [next((keys.index(name) for name in names if name in keys), -1) for names in groups]
+            wanted = found_columns * (min(found_columns) >= 0)
+        elif len(cells) > max(wanted) and cells[wanted[1]].strip().isdecimal():
+            yield cells[wanted[0]].strip(), int(cells[wanted[1]]), int(cells[wanted[1]]), cells[wanted[2]].strip()
+
+
+def _of_gtf(path: Path) -> Iterator[Named]:
+    for number, line in read_lines(path):
+        if line.startswith("##FASTA"):
+            return
+        if not line.strip() or line.startswith(("#", "track", "browser")):
+            continue
+        cells = line.split("\t")
+        if len(cells) < 9 or not (cells[3].isdecimal() and cells[4].isdecimal()):
+            raise InputError(
+                f"{quoted(line)} is not a feature. Give a GTF or GFF3, with its nine columns", path, number
+            )
+        if cells[2] in ("gene", "transcript") and (found := _GTF_GENE.search(cells[8])):
+            yield cells[0], int(cells[3]), int(cells[4]), unquote(found[1])
+
+
+def _of_targets(path: Path) -> Iterator[Named]:
+    """A BED's fourth column or a Picard list's fifth, as in `TP53`, `TP53_exon4` or `ref|TP53,ref|NM_000546`."""
+    for _, line in read_lines(path):
+        cells = line.rstrip("\r\n").split("\t") if "\t" in line else re.split(r"[ ,;]+", line.strip())
+        picard = len(cells) > 4 and cells[3] in ("+", "-")
+        if len(cells) > 3 and cells[1].strip().isdecimal() and cells[2].strip().isdecimal():
+            name = _TARGET_SUFFIX.sub("", re.split("[,;]", cells[3 + picard].strip(' "'))[0].rpartition("|")[2])
+            if not _NOT_A_NAME.fullmatch(name):
+                yield cells[0].strip(' "'), int(cells[1]) + (not picard), int(cells[2]), name
+
+
+def _names_at(loci: Loci, named: Iterable[Named]) -> Strings:
+    """The name of the shortest stretch that holds each locus, or ""."""
+    names, lengths = np.full(len(loci), "", dtype=object), np.full(len(loci), np.inf)
+    by_contig = {chromosome_key(name): rows[np.argsort(loci.pos[rows])] for name, rows in loci.by_contig()}
+    positions = {key: loci.pos[rows] for key, rows in by_contig.items()}
+    keys: dict[str, str] = {}
+    for chrom, first, last, name in named:
+        key = keys.get(chrom) or keys.setdefault(chrom, chromosome_key(chrom))
+        if key in by_contig:
+            rows = by_contig[key][slice(*positions[key].searchsorted((first, last + 1)))]
+            if len(rows):
+                rows = rows[lengths[rows] > last - first]
+                names[rows], lengths[rows] = name, last - first
+    return names
+
+
+def gene_names(
+    loci: Loci, *, hotspots: Sequence[Path] = (), gtf: Path | None = None, targets: Path | None = None
+) -> Strings:
+    """From the first of these that names a gene there; "" where none does."""
+    sources = [
+        *map(_of_hotspots, hotspots),
+        *([_of_gtf(gtf)] if gtf else []),
+        *([_of_targets(targets)] if targets else []),
+    ]
+    names = np.full(len(loci), "", dtype=object)
+    for source in sources:
+        names = np.where(names == "", _names_at(loci, source), names)
+    return names
