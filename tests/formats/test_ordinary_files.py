@@ -111,6 +111,7 @@ def test_block_size_does_not_matter(tmp_path, monkeypatch, kind):
         (tsv("chrom start end T", "1 0.5 9 5"), "line 2: start is '0.5', but must be a whole number"),
         (tsv("chrom start end T", "1 9 0 5"), "line 2: end is '0', but must be above the start"),
         (tsv("chrom start end T", "1 0 9 5", "Total 0 9 5"), "line 3: chrom is 'Total'"),
+        (tsv("chrom start end T", "1 0 9 5", "NA 0 9 5"), "line 3: chrom is 'NA'"),
         (tsv("chrom start end T N", "1 0 9 5 6", "1 10 19"), "line 3: has 3 cells, but the header has 5"),
         (tsv("chrom start end T T", "1 0 9 5 6"), "two samples are named 'T'"),
         (tsv("chrom start end T", '1 0 9 "5'), "line 2: a quote is opened and never closed"),

@@ -141,7 +141,7 @@ class ContigCodes:
         for cell in distinct:
             name = re.sub(r"^(\d+)[.,]0+$", r"\1", cell.strip())  # a column of numbers, written as decimals
             if contig_key(name) not in self._by_key:
-                if not _CONTIG_NAME.fullmatch(name) or name.lower() in ("total", "sum"):
+                if not _CONTIG_NAME.fullmatch(name) or is_missing(name) or name.lower() in ("total", "sum"):
                     raise column.fault(column.cells.index(cell), "which is not a contig's name. Correct the row")
                 self._by_key[contig_key(name)] = len(self._by_key)
                 added.append(name)

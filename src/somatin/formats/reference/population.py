@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from somatin.errors import InputError, Notice
 from somatin.formats import vcf
+from somatin.formats.columns import ContigCodes
 from somatin.formats.limits import (
     MAX_ALLELE_BYTES,
     MAX_ALLELE_LINES,
@@ -236,7 +237,9 @@ class AlleleFile:
         rows["passed"] = True
         rows["id"] = cells.column(*_POSITION).positions().astype(np.uint64) << _HIGH
         rows["value"] = np.fmax(1, DETIN_COHORT * cells.column("Probability").numbers(0, 1))
-        keys = np.array([chromosome_key(name) for name in cells.column(*CHROM).text()], dtype=object)
+        contigs = ContigCodes()
+        codes = contigs.encode(cells.column(*CHROM))
+        keys = np.array([chromosome_key(name) for name in contigs.names], dtype=object)[codes]
         self._store({key: rows[keys == key] for key in set(keys)})
 
     def _store(self, contigs: Mapping[str, NDArray[Any]]) -> None:
