@@ -128,7 +128,7 @@ def test_command_on_empty_files_writes_every_output(somatin, tmp_path):
 @pytest.mark.parametrize(
     ("table", "normal", "message"),
     [
-        ("#chrom\tstart\tend\ttumor\tnormal\n1\t0\t100\t9\t9\n", "blood", "one of tumor, normal"),
+        ("#chrom\tstart\tend\ttumor\tnormal\n1\t0\t100\t9\t9\n", "blood", "one of 'tumor', 'normal'"),
         ("#chrom\tstart\tend\ttumor\tblood\n1\t0\t100\t9\t9\n", "normal", "has the samples tumor, blood"),
         ("#chrom\tstart\tend\ttumor\tnormal\nNC_1\t0\t100\t9\t9\n", "normal", "shares no contig"),
         ("#chrom\tstart\tend\ttumor\tnormal\n21\t90000000\t90000100\t9\t9\n", "normal", "builds"),

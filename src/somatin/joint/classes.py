@@ -18,6 +18,7 @@ from somatin.model.counts import evenly, sum_by
 _CHUNK = 20_000
 _MOST_LEARNT_FROM = 60_000
 _LEAST_STATE_CHANCE = 0.003
+_SPARE_MUTATIONS = 6  # that may fit no clone; more than the fit allows, which must find the clones
 _HEMIZYGOUS = 0.85  # pooled fraction above which a variant on a single chromosome is on its only copy
 
 
@@ -38,7 +39,9 @@ class Classifier:
         self.purity = tumor.fractions[0]
         rows = np.flatnonzero(observed.informs)
         rows = rows[evenly(len(rows), _MOST_LEARNT_FROM)]
-        mixture = replace(first_rates(observed, observed.variants(rows, self.purity))[0], cautious=True)
+        mixture = replace(
+            first_rates(observed, observed.variants(rows, self.purity))[0], cautious=True, spare=_SPARE_MUTATIONS
+        )
         likelihoods, change = self._weigh_rows(rows)[0], change_types(observed.sites.loci.take(rows))
         rates = mixture.update(
             tumor.rates * mixture.n_alleles / tumor.rates[0],

@@ -64,6 +64,7 @@ class Tumor:
     centre: Floats  # [tracks]: what the depth ratios were divided by, as a log
     drift: Floats  # [tracks, tracks]
     rates: Floats  # of each class of the mixture
+    unchanged: float = 0.0  # share of regions in the base state; it replaces the prior's where it is the larger
 
     def predicted_ratio(self, dosage: Floats, contrast: Floats) -> Floats:
         return log_copies(dosage) @ contrast.T - self.centre
@@ -101,7 +102,13 @@ class Fit:
 
 def states_of(evidence: Evidence, tumor: Tumor, *, haploid: bool = False) -> States:
     states = list_states(len(tumor.fractions), tumor.doubled, haploid, evidence.options)
-    return states.take((states.copies == states.base).all(axis=1)) if evidence.diploid else states
+    if evidence.diploid:
+        return states.take(states.unchanged)
+    usual = np.exp(states.log_prior[states.unchanged]).sum()
+    # A leukemia changes almost no region, and must not pay for that in each of them.
+    share = max(tumor.unchanged, usual)
+    factor = np.where(states.unchanged, share / usual, (1 - share) / (1 - usual))
+    return replace(states, log_prior=states.log_prior + np.log(factor))
 
 
 def expect(evidence: Evidence, tumor: Tumor) -> Fit:
@@ -215,7 +222,9 @@ def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
     moved = np.minimum(moved, moved[0])
     rates = evidence.mixture.update(tumor.rates, fit.likelihoods, moved, 4, evidence.known(len(tumor.rates)))
     errors = np.sqrt(np.diag(np.linalg.inv(curvature)))[:n_fractions].reshape(shape)
-    return replace(tumor, fractions=moved, centre=values[n_fractions:], drift=drift, rates=rates), errors
+    unchanged = (fit.posterior[:, fit.states.unchanged].sum() + 0.5) / (len(fit.posterior) + 1)
+    centre = values[n_fractions:]
+    return replace(tumor, fractions=moved, centre=centre, drift=drift, rates=rates, unchanged=unchanged), errors
 
 
 def refine(evidence: Evidence, start: Tumor | Fit, iterations: int = 12, tolerance: float = 0.15) -> Fit:

@@ -66,7 +66,7 @@ def lay_over_regions(observed: Observations, evidence: Evidence, fit: Fit) -> Re
     chance[observed.fitted_regions, : len(fit.states)] = fit.posterior
     chance[observed.fitted_regions, -1] = np.maximum(0, 1 - fit.posterior.sum(axis=1))
     if observed.diploid or not tumor.fractions.any():
-        chance[:, :-1], chance[:, -1] = possible & (states.copies == states.base).all(axis=1), 0
+        chance[:, :-1], chance[:, -1] = possible & states.unchanged, 0
 
     nearest = log_joint.argmax(axis=1)
     own_states, own_dosage = _as_measured(observed, fit, states.take(nearest), dosage[nearest])

@@ -19,7 +19,7 @@ from somatin.joint.proposals import (
     without_clone,
 )
 from somatin.model.alleles.background import Background
-from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, LATE, looks_like_artifacts
+from somatin.model.alleles.mixture import ALIKE, EARLY, FIRST_SUBCLONE, LATE, looks_like_artifacts
 
 # Costs and evidence are in log likelihood.
 _COST_A_FRACTION = 1.0  # as in Akaike's criterion
@@ -32,8 +32,9 @@ _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither t
 _SMALL_REGION = 0.002  # of the genome, as inherited duplications are
 _CLUSTER_EVIDENCE = 4.0  # over no tumor, where the samples differ: little but a tumor does so
 _ALIKE_EVIDENCE = 12.0  # where they do not, and paralogs can make such a cluster
-_ALIKE = 0.85  # ratio of purities
 _LEAST_ALIKE_PURITY = 0.26  # below it, a cluster alike in all samples may be any artifacts
+_LEAST_PARALOGS, _PARALOG_SHARE = 6, 0.007  # at one level in a lone sample, and as a share of its hets
+_STRAY_MUTATIONS = 0.1  # of a person with no tumor
 _LEAST_GAIN = 0.5
 _RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
 _RIVAL_PURITY, _RIVAL_PLOIDY = 0.05, 0.3  # least differences between two solutions
@@ -101,7 +102,7 @@ class _Search:
         prior = log_guess_prior(tumor.fractions, self.guesses, self.evidence.options.difference_shape)
         cost = self.clone_cost * (len(tumor.fractions) - 1 + tumor.doubled)
         if tumor.doubled:  # and such a genome does not stay even
-            changed = self.evidence.share @ fit.posterior @ (fit.states.copies != fit.states.base).any(axis=1)
+            changed = self.evidence.share @ fit.posterior @ ~fit.states.unchanged
             cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / _CHANGED_AFTER_DOUBLING)
         return fit.log_likelihood + prior - cost
 
@@ -178,7 +179,7 @@ class _Search:
     def is_tumor(self, solution: Solution, null: Fit) -> bool:
         fit, purity = solution.fit, solution.fit.tumor.fractions[0]
         needed = _ALIKE_EVIDENCE if purity.max() > _LEAST_ALIKE_PURITY else np.inf
-        if purity.min() < (_ALIKE if np.isfinite(needed) else 0.5) * purity.max():
+        if purity.min() < (ALIKE if np.isfinite(needed) else 0.5) * purity.max():
             needed = _CLUSTER_EVIDENCE
         clustered = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum() >= _LEAST_MUTATIONS
         return (clustered and fit.log_likelihood > null.log_likelihood + needed) or self._shows_imbalance(fit)
@@ -238,9 +239,11 @@ def search(evidence: Evidence, null: Fit, guesses: Floats, normal: int | None) -
     best = searcher.climb(
         max(grown, key=lambda solution: solution.score), searcher.remove, searcher.recentre, searcher.add
     )
-    # No tumor is given the fitted drift, and artifacts at any level, or it would lose on noise alone.
-    lenient = replace(evidence.mixture, bounded=False)
+    # No tumor is given the fitted drift, and room for paralogs, or it would lose on noise alone.
+    paralogs = max(_LEAST_PARALOGS, _PARALOG_SHARE * evidence.imbalance.n_hets.sum()) if len(guesses) == 1 else np.inf
+    lenient = replace(evidence.mixture, paralogs=paralogs)
     rates = lenient.update(flat.rates, null.likelihoods, flat.fractions, 60, evidence.known(len(flat.rates)))
+    rates[[Background.UNCLUSTERED, Background.PERSISTING]] = _STRAY_MUTATIONS
     null = expect(evidence, replace(flat, drift=best.fit.tumor.drift, rates=rates))
     if not searcher.is_tumor(best, null):
         return []

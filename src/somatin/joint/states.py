@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from somatin.genome import Floats, Ints, Rows
+from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.joint.options import JointOptions
 from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, LATE
 
@@ -34,6 +34,10 @@ class States(Rows):
 
     def __len__(self) -> int:
         return len(self.clone)
+
+    @property
+    def unchanged(self) -> Bools:
+        return np.asarray((self.copies == self.base).all(axis=1))
 
     def dosage(self, fractions: Floats) -> Floats:
         """[..., states, 2, samples]: copies of each allele in the average cell, from [..., clones, samples]."""

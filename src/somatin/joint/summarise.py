@@ -71,7 +71,7 @@ def copy_number_of(observed: Observations, by_region: RegionStates, sex: str | N
         minor=np.where(unknown, -1, states.copies.min(axis=1)),
         clone=np.where(by_region.off_model, -1, states.clone),
         probability=np.where(measured, by_region.chance[:, 0], np.nan),
-        changed=(states.copies != states.base).any(axis=1),
+        changed=~states.unchanged,
         n_targets=observed.depth.n_targets,
         n_hets=np.bincount(observed.region[observed.is_het], minlength=len(observed.regions)),
     )

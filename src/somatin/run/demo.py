@@ -8,7 +8,7 @@ from pathlib import Path
 from somatin.errors import InputError
 from somatin.run.cohort import run
 from somatin.run.settings import Resources
-from somatin.simulate import ReferenceFiles, write_cohort
+from somatin.simulate import DEMO_PATIENTS, ReferenceFiles, write_cohort
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ def demo(outdir: Path, *, inputs_only: bool = False, threads: int = 1) -> None:
     if inputs.exists() and not (inputs / "truth.json").exists():
         raise InputError("already exists, and is not from an earlier demo. Choose another --outdir", inputs)
     outdir.mkdir(parents=True, exist_ok=True)
-    log.info("Simulating three patients in %s", inputs)
+    log.info("Simulating %d patients in %s", len(DEMO_PATIENTS), inputs)
     with tempfile.TemporaryDirectory(prefix=".somatin-partial-", dir=outdir) as scratch:
         sheet, _ = write_cohort(Path(scratch) / "inputs")
         shutil.copytree(sheet.parent, inputs, dirs_exist_ok=True)

@@ -7,6 +7,7 @@ patient.truth.tumor.purity        # by sample; also .ploidy, .segments, .copies,
 Reads need an `Assay` with a `target_spacing`: see `write_reference`, `write_bam`, `write_fastq` and `write_cohort`.
 """
 
+from somatin.simulate.blood import blood_scenario
 from somatin.simulate.caller import CallerFiles, judge, write_caller_files
 from somatin.simulate.cohort import DEMO_ASSAY, DEMO_PATIENTS, write_cohort
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
@@ -29,6 +30,7 @@ __all__ = [
     "Sample",
     "Scenario",
     "Truth",
+    "blood_scenario",
     "judge",
     "pair_scenario",
     "simulate_patient",

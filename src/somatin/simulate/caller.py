@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from somatin.data import Sites
 from somatin.genome import Bools, Floats, Ints
 from somatin.simulate.patient import Patient
-from somatin.simulate.variants import Kind
 
 _ERROR = 0.001
 
@@ -33,7 +33,7 @@ class Judgement:
     tumor_lod: Floats
     normal_lod: Floats  # log10 odds that the normal is homozygous reference and not heterozygous
     alt_in_normal: Bools
-    failed_in_tumor: Bools  # artifacts that the caller's read filters catch
+    failed_in_tumor: Bools  # its reads there are nearly all on one strand, which only sites with read quality can show
     maybe_germline: Bools
 
     @property
@@ -52,20 +52,27 @@ def rejects_for_normal(ref: Ints, alt: Ints, least_lod: Floats | float = 2.2) ->
     return (alt >= 2) | (alt > 0.03 * (ref + alt)), lod < least_lod
 
 
+def _on_one_strand(sites: Sites, sample: int) -> Bools:
+    if sites.quality is None:
+        return np.zeros(len(sites), dtype=bool)
+    alt, forward = sites.alt_count[:, sample], sites.quality.forward[:, sample, 1]
+    return (alt >= 6) & (np.minimum(forward, alt - forward) < 0.05 * alt)
+
+
 def judge(patient: Patient, tumor: int = 0, normal: int = 1) -> Judgement:
     sites = patient.sites
     ref, alt = sites.ref_count[:, tumor], sites.alt_count[:, tumor]
     normal_ref, normal_alt = sites.ref_count[:, normal], sites.alt_count[:, normal]
     tumor_lod = _log10_likelihood(ref, alt, alt / np.maximum(ref + alt, 1)) - _log10_likelihood(ref, alt, 0)
     normal_lod = _log10_likelihood(normal_ref, normal_alt, 0) - _log10_likelihood(normal_ref, normal_alt, 0.5)
-    least_lod = np.where(patient.truth.variants.pop_af > 1e-4, 5.5, 2.2)
+    least_lod = np.where(sites.pop_af > 1e-4, 5.5, 2.2)
     alt_in_normal, maybe_germline = rejects_for_normal(normal_ref, normal_alt, least_lod)
     return Judgement(
         candidate=tumor_lod >= 6.3,
         tumor_lod=tumor_lod,
         normal_lod=normal_lod,
         alt_in_normal=alt_in_normal,
-        failed_in_tumor=(patient.truth.variants.kind == Kind.ARTIFACT) & (sites.loci.pos % 5 < 3),
+        failed_in_tumor=_on_one_strand(sites, tumor),
         maybe_germline=maybe_germline,
     )
 
@@ -75,7 +82,7 @@ def _table(patient: Patient, verdict: Judgement, tumor: int, normal: int) -> pd.
     sites, loci = patient.sites, patient.sites.loci
     table = pd.DataFrame({"contig": loci.chrom, "position": loci.pos, "ref_allele": loci.ref, "alt_allele": loci.alt})
     table["tumor_name"], table["normal_name"] = sites.samples[tumor], sites.samples[normal]
-    table["dbsnp_site"] = np.where(patient.truth.variants.pop_af > 1e-4, "DBSNP", "NOVEL")
+    table["dbsnp_site"] = np.where(sites.pop_af > 1e-4, "DBSNP", "NOVEL")
     table["t_lod_fstar"], table["init_n_lod"] = verdict.tumor_lod.round(2), verdict.normal_lod.round(2)
     for letter, role, sample in (("t", "tumor", tumor), ("n", "normal", normal)):
         ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
@@ -156,7 +163,7 @@ def write_caller_files(
     _write_call_stats(files.call_stats, table, verdict, verdict.candidate & snv)
 
     ref, alt = sites.ref_count[:, normal], sites.alt_count[:, normal]
-    hets = snv & (patient.truth.variants.pop_af >= 0.01) & (np.minimum(ref, alt) >= np.maximum(3, 0.05 * (ref + alt)))
+    hets = snv & (sites.pop_af >= 0.01) & (np.minimum(ref, alt) >= np.maximum(3, 0.05 * (ref + alt)))
     _write_segments(files.segments, patient, hets, tumor)
     header = ["CONTIG", "POSITION", "REF_COUNT", "ALT_COUNT", "REF_NUCLEOTIDE", "ALT_NUCLEOTIDE"]
     for path, letter in ((files.tumor_hets, "t"), (files.normal_hets, "n")):

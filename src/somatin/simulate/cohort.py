@@ -1,4 +1,4 @@
-"""The small cohort of `somatin demo`: a contaminated pair, a clean pair, and a patient with no normal."""
+"""The small cohort of `somatin demo`: a contaminated pair, a clean pair, a patient with no normal, and a leukemia."""
 
 import csv
 import json
@@ -39,6 +39,17 @@ DEMO_PATIENTS = {
     ),
     "clean": replace(_SMALL, seed=2, samples=(Sample("T2", 100, 0.6), Sample("N2", 60, is_normal=True))),
     "no_normal": replace(_SMALL, seed=3, samples=(Sample("T3_core", 100, 0.7), Sample("T3_margin", 100, 0.2))),
+    "leukemia": replace(
+        _SMALL,
+        seed=4,
+        samples=(Sample("marrow", 500, 0.8), Sample("remission", 400, is_normal=True, tin=0.06)),
+        panel_step=5,
+        n_mutations=7,
+        n_persisting=1,
+        altered_share=0,
+        n_private_germline=3,
+        n_rare_germline=3,
+    ),
 }
 
 

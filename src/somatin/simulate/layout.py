@@ -1,17 +1,18 @@
 """The genome of an assay: targets, sequence, and the variants and biases that all of its patients share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from somatin.genome import Floats, Loci, Spans, Strings
+from somatin.genome import Floats, Loci, Rows, Spans, Strings
 from somatin.simulate.scenario import Assay
 
 Bases = NDArray[np.uint8]  # ASCII
 BASES = np.frombuffer(b"ACGT", dtype=np.uint8)
+GENE_TARGETS = 5
 MARGIN = 1_000  # bases without targets at each end of a contig
 
 # Whole megabases of GRCh37's chromosomes 1 to 22, X and Y.
@@ -29,7 +30,7 @@ class Genome:
 
 
 @dataclass(frozen=True)
-class Catalogue:
+class Catalogue(Rows):
     """Variants that recur between patients."""
 
     loci: Loci
@@ -130,6 +131,17 @@ def _catalogue(rng: Generator, genome: Genome, level: Floats) -> Catalogue:
     loci = draw_loci(rng, genome, len(level))
     _, rows = np.unique(loci.linear(loci.pos, loci.contigs), return_index=True)
     return Catalogue(loci.take(rows), level[rows], allele_bias(rng, len(rows)))
+
+
+def as_panel(layout: Layout, step: int) -> Layout:
+    """The layout cut down to every `step`th gene."""
+    if step == 1:
+        return layout
+    genome = layout.genome
+    rows = np.arange(len(genome.targets)) // GENE_TARGETS % step == 0
+    panel = replace(genome, targets=genome.targets.take(rows), gc=genome.gc[rows], capture=genome.capture[rows])
+    known = (layout.snps, layout.artifacts, layout.hotspots)
+    return Layout(panel, *(part.take(panel.targets.locate(part.loci) >= 0) for part in known))
 
 
 @lru_cache(maxsize=4)

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from somatin.data import Depth, Sites
 from somatin.genome import Bools, Floats, Ints, Loci
-from somatin.simulate.layout import Genome, Layout, build_layout, wave
+from somatin.simulate.layout import Genome, Layout, as_panel, build_layout, wave
 from somatin.simulate.read_quality import draw_control_quality, draw_read_quality
 from somatin.simulate.scenario import Scenario
 from somatin.simulate.tumor import Tumor, grow_tumor
@@ -78,7 +78,7 @@ def _draw_counts(
     fraction = (1 - foreign) * fraction + foreign * rng.binomial(2, variants.pop_af)[:, None] / 2
     odds = np.exp(variants.bias[:, None] + 0.05 * rng.standard_t(5, fraction.shape))
     fraction = np.clip(fraction * odds / (fraction * odds + 1 - fraction), 0, 1)
-    error = np.minimum(rng.lognormal(np.log(3e-4), 1, (n, 1)), 0.02)
+    error = np.minimum(rng.lognormal(np.log(scenario.error_rate), 1, (n, 1)), 0.02)
     depth = rng.poisson(expected_depth * rng.lognormal(-0.01, 0.15, (n, 1)))
     alt = rng.binomial(depth, fraction + error * (1 - 2 * fraction))
     return (depth - alt).astype(np.int32), alt.astype(np.int32)
@@ -92,7 +92,7 @@ def _becomes_site(variants: Variants, ref: Ints, alt: Ints) -> Bools:
 def simulate_patient(scenario: Scenario) -> Patient:
     """Draw a patient. The same scenario gives the same patient."""
     rng = np.random.default_rng([scenario.seed, 2])
-    layout = build_layout(scenario.assay)
+    layout = as_panel(build_layout(scenario.assay), scenario.panel_step)
     genome = layout.genome
     tumor = grow_tumor(rng, genome, scenario)
     everything = draw_variants(rng, layout, tumor, scenario)
@@ -132,6 +132,7 @@ def write_counts(patient: Patient, prefix: str | Path) -> tuple[Path, Path]:
     from somatin.formats.counts.depth import write_depth
     from somatin.formats.counts.sites import write_sites
 
+    Path(prefix).parent.mkdir(parents=True, exist_ok=True)
     sites, paths = patient.sites, (Path(f"{prefix}.sites.vcf.gz"), Path(f"{prefix}.depth.tsv.gz"))
     write_sites(
         paths[0],

@@ -10,10 +10,10 @@ import numpy as np
 import pysam
 
 from somatin.formats.vcf import write_vcf
+from somatin.genome import join_loci
 from somatin.simulate.fragments import Fragments, Mates, sequence_contig
-from somatin.simulate.layout import Catalogue, Layout
+from somatin.simulate.layout import GENE_TARGETS, Catalogue, Layout
 from somatin.simulate.patient import Patient
-from somatin.simulate.variants import join_loci
 
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _DUPLICATE_SHARE = 0.03
@@ -57,7 +57,9 @@ def write_reference(patients: list[Patient], folder: Path) -> ReferenceFiles:
             print(f">{name}", *(text[start : start + 80] for start in range(0, len(text), 80)), sep="\n", file=fasta)
     pysam.faidx(str(files.fasta))
     rows = zip(targets.chrom, targets.start, targets.end, strict=True)
-    files.intervals.write_text("".join(f"{chrom}\t{start}\t{end}\n" for chrom, start, end in rows))
+    files.intervals.write_text(
+        "".join(f"{chrom}\t{start}\t{end}\tGENE{n // GENE_TARGETS + 1}\n" for n, (chrom, start, end) in enumerate(rows))
+    )
     _write_catalogue(files.population, layout, _population(patients), "AF", "Float")
     _write_catalogue(files.hotspots, layout, layout.hotspots, "CNT", "Integer")
     return files

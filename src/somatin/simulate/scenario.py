@@ -66,6 +66,14 @@ class Scenario:
     controls: bool = False  # give the depth table a `control` column, and sites the controls' quality
     population: bool = True  # give sites their population frequencies
     read_quality: bool = False  # give sites read-quality sums, by which 60% of the artifacts can be told
+    n_persisting: int = (
+        0  # of the clonal mutations: a founder clone's, in the normal at 25% to 60% of the tumor's level
+    )
+    subclone_in_normal: float = 1.0  # how much of its share of each subclone the normal has
+    n_neutral_losses: int = 0  # large segments where the trunk has two copies of one parent's chromosome
+    n_paralogs: int = 0  # sites at 15% to 30% in every sample
+    error_rate: float = 3e-4  # at the median site (counts only)
+    panel_step: int = 1  # only every so many of the assay's genes, of five targets each, are sequenced
 
 
 def pair_scenario(

@@ -104,6 +104,7 @@ def _contaminate(tumor: Tumor, scenario: Scenario, source: int) -> None:
             all_cells = cells + (1 - sample.tin) / 2
             tumor.fractions[:, index] = tumor.fractions[:, source] * cells / all_cells
             tumor.fractions[0, index] += purity * sample.precursor_tin / dna_per_cell / all_cells
+            tumor.fractions[tumor.n_clonal :, index] *= scenario.subclone_in_normal
 
 
 def grow_tumor(rng: Generator, genome: Genome, scenario: Scenario) -> Tumor:
@@ -126,6 +127,8 @@ def grow_tumor(rng: Generator, genome: Genome, scenario: Scenario) -> Tumor:
     shares[:, [0, source]] = shares[:, [source, 0]]  # every subclone is present in the first tumor sample
     fractions = shares * [sample.purity for sample in scenario.samples]
     copies = np.where(altered[:, None], states, trunk)
+    for row in np.argsort(-n_targets * segments.autosomal, kind="stable")[: scenario.n_neutral_losses]:
+        copies[row], clone[row] = (2, 0), 0
     tumor = Tumor(segments, n_targets, normal, trunk, copies, clone, n_clonal, fractions)
     _contaminate(tumor, scenario, source)
     return tumor

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.random import Generator
 
-from somatin.genome import Bools, Floats, Ints, Loci, Rows
+from somatin.genome import Bools, Floats, Ints, Loci, Rows, join_loci
 from somatin.simulate.layout import Layout, allele_bias, draw_loci
 from somatin.simulate.scenario import Scenario
 from somatin.simulate.tumor import Tumor, draw_clones
@@ -48,11 +48,6 @@ def _variants(loci: Loci, kind: Kind, carriers: Floats, bias: Floats) -> Variant
     )
 
 
-def join_loci(parts: list[Loci]) -> Loci:
-    columns = (np.concatenate([getattr(part, name) for part in parts]) for name in ("contig", "pos", "ref", "alt"))
-    return Loci(parts[0].contigs, *columns)
-
-
 def _germline(tumor: Tumor, loci: Loci, genotype: Bools, bias: Floats, pop_af: Floats) -> Variants:
     present = tumor.normal_copies[tumor.segments.locate(loci)] > 0
     n_alleles = (genotype & present).sum(axis=1)
@@ -88,6 +83,10 @@ def _somatic(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -
     mutated = np.where(early[:, None], on_every_copy, cells)
     carriers = np.zeros((n, len(tumor.purity), 2))
     carriers[np.arange(n), :, parent] = np.minimum(1, mutated / np.maximum(tumor.dosage[segment, :, parent], 1e-9))
+    for row in np.flatnonzero(clone == 0)[: scenario.n_persisting]:
+        normals = [sample.is_normal for sample in scenario.samples]
+        founder = rng.uniform(0.25, 0.6) * tumor.purity.max()
+        carriers[row, normals, parent[row]] = np.maximum(carriers[row, normals, parent[row]], founder)
 
     hotspot_count = np.concatenate([known.level[chosen], np.zeros(n_other)])
     listed = rng.random(n) < np.where(hotspot_count > 0, 0.5, 0.03)  # population databases hold some real mutations
@@ -100,6 +99,14 @@ def _artifacts(rng: Generator, layout: Layout, n_samples: int) -> Variants:
     known = layout.artifacts
     share = np.minimum(0.4, known.level[:, None] * rng.lognormal(0, 0.25, (len(known.level), n_samples)))
     return _variants(known.loci, Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), np.zeros(len(share)))
+
+
+def _paralogs(rng: Generator, layout: Layout, scenario: Scenario) -> Variants:
+    n = scenario.n_paralogs
+    share = rng.uniform(0.15, 0.3, (n, 1)) * rng.lognormal(0, 0.05, (n, len(scenario.samples)))
+    return _variants(
+        draw_loci(rng, layout.genome, n), Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), np.zeros(n)
+    )
 
 
 def _normal_own(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -> Variants:
@@ -119,6 +126,7 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
         _rare_germline(rng, layout, tumor, scenario),
         _artifacts(rng, layout, len(scenario.samples)),
         _normal_own(rng, layout, tumor, scenario),
+        _paralogs(rng, layout, scenario),
     ]
     loci = join_loci([part.loci for part in parts])
     columns = (np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Variants)[1:])

@@ -1,6 +1,6 @@
 """The whole of estimate-tin, on tables in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -137,9 +137,9 @@ class _Analyst:
         if limit is not None:
             eligible &= candidates.normal_alt <= limit
         rows, weight = sample_rows(context.counts, eligible)
-        context, limit = context.take(rows), None if limit is None else limit[rows]
+        context = replace(context, limit=limit).take(rows)
         for informs in informative(candidates.take(rows), self.options, xx=self.xx):
-            evidence = SnvEvidence(context, weight, informs, errors=self.errors, limit=limit, start=start)
+            evidence = SnvEvidence(context, weight, informs, errors=self.errors, start=start)
             if evidence.n_mutations:
                 return evidence
         return None

@@ -57,6 +57,7 @@ class Context(Rows):
     vouched: Bools  # a caller has weighed the tumor's reads against errors
     surroundings: Surroundings
     assay: Assay
+    limit: Floats | None = None  # with more alternative reads in the normal, a caller would not have written it
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -112,17 +113,19 @@ class PairModel:
         variance = ((variance + noise.scatter[NORMAL] ** 2) * mean**2 + (_ERROR_SD * error) ** 2) / (mean + error) ** 2
         return np.minimum(mean + error, 0.999), variance
 
-    def somatic(self, tin: ArrayLike, *, error_rate: float | None = None, limit: Floats | None = None) -> Floats:
-        """[candidates, values of TiN]. With `limit`, given that the normal showed no more alternative reads."""
+    def somatic(self, tin: ArrayLike, *, error_rate: float | None = None) -> Floats:
+        """[candidates, values of TiN]."""
         tin = np.atleast_1d(np.asarray(tin, dtype=float))
         found, step = np.empty((len(self.context), len(tin))), _CELLS // len(tin)
         for rows in (slice(start, start + step) for start in range(0, len(found), step)):
             normal = self._normal.take(rows).against_many()
             expected, variance = self._in_normal(tin, error_rate or self._error_rate, rows)
-            found[rows] = normal.likelihood(expected, variance)
-            if limit is not None:
-                written = 1 - _at_least(np.maximum(limit[rows, None], normal.alt) + 1, normal, expected, variance)
-                found[rows] /= np.maximum(written, _LEAST_WRITTEN)
+            if self.context.limit is None:
+                found[rows] = normal.likelihood(expected, variance)
+            else:
+                # With no variance: the fractions were themselves learnt from the sites that were written.
+                unwritten = at_least(np.maximum(self.context.limit[rows, None], normal.alt) + 1, normal.depth, expected)
+                found[rows] = normal.likelihood(expected, 0.0) / np.maximum(1 - unwritten, _LEAST_WRITTEN)
         return found * self._tumor.likelihood[:, None]
 
     def excess_p(self, tin: float) -> Floats:
@@ -130,18 +133,23 @@ class PairModel:
         normal = self._normal.against_many()
         expected, variance = self._in_normal(np.array([tin]), 2 * self._error_rate, slice(None))
         expected = np.minimum(expected + (0 if normal.slippage is None else 2 * normal.slippage), 0.999)
-        return _at_least(normal.alt, normal, expected, variance)[:, 0]
+        tail = np.clip(at_least(normal.alt, normal.depth, expected), 1e-300, 1 - 1e-15)
+        widened = ndtr(ndtri(tail) / np.sqrt(1 + normal.depth * expected * (1 - expected) * variance))
+        return np.where(normal.alt > 0, widened, 1)[:, 0]
 
     def _unmeasured_hets(self, tin: float) -> Floats:
-        """Hets with the segment file's imbalance, or with any, and as much of it in the normal as TiN gives."""
+        """Hets with the segment file's imbalance, or with any. The normal has as much of it as TiN gives, or none:
+        were that ruled out, a wrong guess of TiN would make mutations of these hets, and they would confirm it.
+        """
         rows, noise = self.variants.fitted_het_weight > 0, self.context.assay.noise
         counts, near = self.context.counts.take(rows), self.context.surroundings.take(rows)
-        relative = np.column_stack([np.ones(rows.sum()), near.dilution.share(tin)])
-        variance = _SHIFT_VARIANCE[:, None] * relative[:, None] ** 2
-        by_shift = het_likelihood(counts.against_many(), 0.5 + _SHIFTS[:, None] * relative[:, None], noise, variance)
-        given = het_likelihood(counts, 0.5 + np.nan_to_num(near.given_shift)[:, None] * relative, noise, 0.1**2)
         weight, found = _GIVEN_SHIFT * np.isfinite(near.given_shift), np.zeros(len(rows))
-        found[rows] = weight * given + (1 - weight) * (by_shift @ _SHIFT_PRIOR)
+        for share in near.dilution.share([0, tin]).T:
+            relative = np.column_stack([np.ones(len(share)), share])
+            shifts, variance = _SHIFTS[:, None] * relative[:, None], _SHIFT_VARIANCE[:, None] * relative[:, None] ** 2
+            anywhere = het_likelihood(counts.against_many(), 0.5 + shifts, noise, variance) @ _SHIFT_PRIOR
+            given = het_likelihood(counts, 0.5 + np.nan_to_num(near.given_shift)[:, None] * relative, noise, 0.1**2)
+            found[rows] += (weight * given + (1 - weight) * anywhere) / 2
         return found
 
     def likelihoods(self, nodes: Sequence[float], further_levels: Sequence[float] = ()) -> Floats:
@@ -153,10 +161,12 @@ class PairModel:
         trunk = trunk.mean(axis=1)  # the fractions were learnt from early and late mutations alike
         return self.variants.likelihoods(np.column_stack([self._unmeasured_hets(tin), trunk, trunk, further]))
 
-    def learn(self, levels: Sequence[float], weight: Floats, rounds: int = 1) -> Learnt:
+    def learn(
+        self, levels: Sequence[float], weight: Floats, rounds: int = 1, paralogs: float = Mixture.paralogs
+    ) -> Learnt:
         """Refit the class rates and the mutations' fractions. `weight` is how many candidates a row stands for."""
         context, clones = self.context, np.column_stack([np.ones(len(levels)), levels])
-        mixture = Mixture.of(context.counts, weight, context.priors, context.assay)
+        mixture = replace(Mixture.of(context.counts, weight, context.priors, context.assay), paralogs=paralogs)
         rates = mixture.start(weight.sum(), clones)
         kinds = kinds_of_classes(mixture.n_background, len(rates))
         for _ in range(rounds):
@@ -169,13 +179,6 @@ class PairModel:
         return Learnt(
             self._mass, ClassRates.fit(rates, mixture.n_background, likelihoods, context.change, options, weight)
         )
-
-
-def _at_least(count: Floats, counts: Counts, expected: Floats, variance: Floats) -> Floats:
-    """The binomial tail, widened for a `variance` of the expected log odds."""
-    tail = np.clip(at_least(count, counts.depth, expected), 1e-300, 1 - 1e-15)
-    widened = ndtr(ndtri(tail) / np.sqrt(1 + counts.depth * expected * (1 - expected) * variance))
-    return np.where(count <= 0, 1, np.where(count > counts.depth, 0, widened))
 
 
 def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:

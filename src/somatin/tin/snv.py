@@ -24,7 +24,7 @@ UNMEASURED_ERRORS: Mapping[float, float] = {0.2: 0.25, 0.6: 0.3, 1.4: 0.25, 3: 0
 _MOST_ROWS = (8_000, 3_000)  # of those that are far lower in the normal, and of the rest
 _ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only shifts the curve
 _OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN)
-_PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5])  # of a level, and of those
+_PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.2])  # of a level, of those, and of variants alike in both samples
 # The shares of a level's mutations that the normal has less of, and more of: as usual, and at most.
 _OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.25, 10
 _CLONAL_FRACTION, _AMPLE_READS = 0.1, 20
@@ -76,18 +76,17 @@ class SnvEvidence:
         informs: Bools,
         *,
         errors: Mapping[float, float],
-        limit: Floats | None,
         start: float,
     ) -> None:
-        """The classes are learnt from all of `context`. `limit` is from `normal_read_limit`; `start` is a guess."""
+        """The classes are learnt from all of `context`. `start` is a guess."""
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
-        self._weight, self._limit = weight[informs] / weight.min(), None if limit is None else limit[informs]
+        self._weight = weight[informs] / weight.min()
         everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
         coarse = GRID[::6]
         for first in (True, False, False):
-            self._set(everything.learn([self._tin], weight), usual=first)
+            self._set(everything.learn([self._tin], weight, paralogs=np.inf), usual=first)
             self._tin = float(coarse[self._events(coarse).profile().argmax()])
-        self._set(everything.learn([self._tin], weight), usual=False)
+        self._set(everything.learn([self._tin], weight, paralogs=np.inf), usual=False)
         self.events = self._events(GRID)
 
     def __len__(self) -> int:
@@ -99,7 +98,9 @@ class SnvEvidence:
         rates, n_background = learnt.rates.rates, learnt.rates.n_background
         likelihoods, kinds = self._model.likelihoods([self._tin]), kinds_of_classes(n_background, len(rates))
         groups = rates[:, None] * (kinds[:, None] == _OTHER_KINDS)
-        self._others = likelihoods @ (groups / groups.sum(axis=0))
+        # Whatever is alike in both samples can pass for a mutation at a TiN of 1, and must gain nothing by that.
+        alike = self._model.somatic(1.0)
+        self._others = np.hstack([likelihoods @ (groups / groups.sum(axis=0)), alike])
         self._scale = self._others.max(axis=1, keepdims=True) + 1e-200
         self._persisting = likelihoods[:, [Background.PERSISTING]]
         off_level = rates[[Background.UNCLUSTERED, Background.PERSISTING]] * (not usual)
@@ -107,7 +108,7 @@ class SnvEvidence:
         self._off_level = np.minimum((off_level + _OFF_LEVEL_PRIOR * _OFF_LEVEL) / everyone, _MOST_OFF_LEVEL)
 
     def _events(self, grid: Floats, error_rate: float | None = None) -> Events:
-        somatic = self._model.somatic(grid, error_rate=error_rate, limit=self._limit)
+        somatic = self._model.somatic(grid, error_rate=error_rate)
         somatic *= self._model.context.priors.acquired[:, None]
         lower, higher = self._off_level
         at_tin = (1 - lower - higher) * somatic + lower * _mean_below(somatic, grid) + higher * self._persisting
@@ -145,7 +146,7 @@ class SnvEvidence:
     def detection_limit(self) -> float:
         """The TiN at which the mutations' reads in the normal would stand three deviations above errors."""
         context = self._model.context
-        depth = self._members * context.counts.depth[:, NORMAL] * (1 if self._limit is None else self._limit >= 1)
+        depth = self._members * context.counts.depth[:, NORMAL] * (1 if context.limit is None else context.limit >= 1)
         signal = float(depth @ (context.counts.fraction[:, TUMOR] * context.surroundings.dilution.known_ratio))
         errors = self._error_rate * depth.sum()
         variance = np.average((np.array(list(self._errors)) - 1) ** 2, weights=list(self._errors.values()))

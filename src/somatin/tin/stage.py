@@ -77,13 +77,15 @@ class _Annotator:
         return sites
 
     def notices(self, sites: Sites | None, calls: Sequence[Calls]) -> list[Notice]:
-        """Of the callers' contigs that the population lacks. Sites show that for themselves."""
-        if sites is not None or not self.population:
+        """Of what the population lacks, unless pileup has said so."""
+        if not self.population or any(
+            notice.code == "population_incomplete" for notice in (sites.notices if sites else ())
+        ):
             return []
-        from somatin.formats.reference.population import incomplete_population, missing_contigs
+        from somatin.formats.reference.population import population_warnings
 
-        contigs = dict.fromkeys(name for table in calls for name in table.loci.contigs)
-        return incomplete_population(missing_contigs(self.population, contigs))
+        contigs = dict.fromkeys(name for table in (*calls, *filter(None, [sites])) for name in table.loci.contigs)
+        return population_warnings(self.population, contigs)
 
 
 def _names_in_sites(

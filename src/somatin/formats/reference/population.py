@@ -39,6 +39,7 @@ _LETTERS = np.array([chr(code) for code in range(256)], dtype=object)
 _IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
 _HIGH = np.uint64(32)
 _FIRST_ROWS = 300
+_MANY_ROWS, _RARE_FREQUENCY = 250, 0.001  # most rows of a whole population are rarer than this
 _NAMED_CONTIGS = 23  # enough for all that a human population can lack
 
 OneOrMorePaths = Path | Sequence[Path]
@@ -275,6 +276,21 @@ def incomplete_population(missing: Sequence[str]) -> list[Notice]:
     return [Notice("population_incomplete", f"{message}. Give --population once for each chromosome's file")] * bool(
         missing
     )
+
+
+def population_warnings(population: Sequence[Path | AlleleFile], contigs: Iterable[str]) -> list[Notice]:
+    """Of chromosomes that the files lack, and of files whose first rows are all common variants."""
+    with vcf.quiet_htslib():
+        files = [file if isinstance(file, AlleleFile) else AlleleFile(file, counts=False) for file in population]
+    found = incomplete_population(missing_contigs(files, contigs))
+    values = np.concatenate([[], *(alleles.values for file in files for alleles in file.first_alleles.values())])
+    if len(values) >= _MANY_ROWS and np.nanmin(values) >= _RARE_FREQUENCY:
+        message = (
+            f"The population seems to hold no variant rarer than {np.nanmin(values):.2g}, so the patient's rare "
+            "inherited variants are told from mutations by their reads alone. Give one that has rare variants too"
+        )
+        found.append(Notice("population_incomplete", message))
+    return found
 
 
 def _lookup(paths: Sequence[Path], loci: Loci, contig_lengths: Mapping[str, int] | None, *, counts: bool) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from somatin.data import Sites
 from somatin.genome import Floats
 from somatin.model.alleles.hets import counts_of
-from somatin.model.alleles.noise import USUAL_ERROR_RATE, Noise, likelihood
+from somatin.model.alleles.noise import LEAST_ALT, USUAL_ERROR_RATE, Noise, likelihood
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.alleles.priors import hotspot_factor, priors_of
 
@@ -18,7 +18,8 @@ _SNPS_FOR_EACH_MUTATION = 300  # there; leukemias have fewer mutations, and soli
 _SHARE_VARIANCE = 0.05**2  # of the measured share, in log odds
 _IMBALANCED, _IMBALANCE_VARIANCE = 0.2, 1.2**2  # the patient's hets that a tumor has moved, and how far
 _MOST_SHARE = 0.95  # beyond it a sample has no reads of the patient's worth keeping
-_LEAST_STRAYS = 8
+_LEAST_STRAYS, _STRAY_SHARE = 8, 0.2  # a stranger has about two in five of the common alleles that a patient lacks
+_STRAY_FRACTIONS = (0.01, 0.35)
 _CHUNK = 50_000
 
 
@@ -43,11 +44,15 @@ def _fit_genotypes(sites: Sites, share: Floats, frequency: Floats, mutation_prio
 
 
 def share_from_strays(snps: Sites, sample: int, patient: int) -> float:
-    """Another person's share of `sample`, from a caller's records at common SNPs that the sample `patient` lacks."""
-    counts, common = counts_of(snps), snps.pop_af >= COMMON_FREQUENCY
-    fraction, lacked = counts.fraction[:, sample], counts.fraction[:, patient] < 0.1 * counts.fraction[:, sample]
-    rows = common & lacked & (counts.depth[:, patient] >= 20) & (snps.hotspot_count == 0)
-    if rows.sum() < _LEAST_STRAYS:
+    """Another person's share of `sample`, from its reads at the common SNPs that the sample `patient` lacks.
+
+    It needs few sites, and takes a caller's records too. Half of the reads would be a het that `patient` has lost.
+    """
+    counts = counts_of(snps)
+    (fraction, own), common = counts.fraction.T[[sample, patient]], snps.pop_af >= COMMON_FREQUENCY
+    lacked = common & (own < _STRAY_FRACTIONS[0]) & (counts.depth[:, patient] >= 20) & (snps.hotspot_count == 0)
+    rows = lacked & (counts.alt[:, sample] > LEAST_ALT) & (fraction > np.maximum(10 * own, _STRAY_FRACTIONS[0]))
+    if rows.sum() < max(_LEAST_STRAYS, _STRAY_SHARE * lacked.sum()) or np.median(fraction[rows]) > _STRAY_FRACTIONS[1]:
         return 0.0
     return float(fraction[rows].sum() / (1 / (2 - snps.pop_af[rows])).sum())  # the mean dose of one who has the allele
 

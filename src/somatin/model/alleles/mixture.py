@@ -19,17 +19,23 @@ HET, EARLY, LATE, FIRST_SUBCLONE = range(4)
 _HET_RATE = 2e-4  # per allele, over all of a person's hets
 _MOST_PRIVATE_HETS = 600  # in an exome
 _PRIOR_SITES = 0.5  # of each class, before any is seen
-_PRIOR_PRIVATE_ARTIFACTS = 3
+_PRIOR_PRIVATE_ARTIFACTS = _PRIOR_HETS = 3
+_PRIOR_HET_SHARE, _PRIOR_TRUNK_SHARE = 0.04, 0.012  # of the variants that look like hets
 _DECAY = (1.0, 0.25, 0.08, 0.03)  # the highest levels of artifact, each as a share of the commoner of the two below
-_ALIKE = 0.6  # samples whose purities are within this ratio give a clone the look of a shared artifact
-_SPARE_MUTATIONS, _SPARE_SHARE = 6, 0.4  # the most that fit no clone: so many, and this share of those that do
+ALIKE = 0.85  # samples whose purities are within this ratio give a clone the look of a paralog
+_SPARE_MUTATIONS, _SPARE_SHARE = 1.5, 0.4
+_UNEVEN_SHARE = 1 / 12  # of the artifacts that differ between samples, the most that differ widely
+_MIMICS = 0.3  # artifacts allowed for at each level under a faint trunk, as a share of its mutations
+_FAINT_SUBCLONE = 0.03  # the most mutations of one, as a share of the trunk's
+_MISSED_SHARE, _UNRESOLVED_OF_TRUNK, _UNRESOLVED_OF_SUBCLONES = 0.02, 0.1, 0.2  # in no clone: when fitting, and calling
+_ALIKE_TO, _EQUAL_TO = (0.17, 0.45), (0.26, 0.65)  # a clone under this share of cells, and within this ratio of it
 
 
 def looks_like_artifacts(fractions: Floats, visible: float) -> Bools:
     """Which clones [clones, samples] have mutations too faint, and too alike between samples, to tell from noise."""
     highest, lowest = fractions.max(axis=1), fractions.min(axis=1)
-    equal = (highest < 0.26) & (lowest > 0.65 * highest) & (fractions.shape[1] > 1)
-    return (highest < 2 * visible) | ((highest < 0.17) & (lowest > 0.45 * highest)) | equal
+    equal = (highest < _EQUAL_TO[0]) & (lowest > _EQUAL_TO[1] * highest) & (fractions.shape[1] > 1)
+    return (highest < 2 * visible) | ((highest < _ALIKE_TO[0]) & (lowest > _ALIKE_TO[1] * highest)) | equal
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,8 @@ class Mixture:
     n_prior_hets: float
     n_het_like: float  # variants that look like hets; sets the weight of the prior that splits them
     somatic_odds: float  # prior, of a mutation against a private het
-    bounded: bool = True  # artifacts grow rarer at higher fractions
+    paralogs: float = _PRIOR_SITES  # the most at each high level, where a clone would look like them
+    spare: float = _SPARE_MUTATIONS  # the most mutations that fit no clone, beyond a share of those that do
     cautious: bool = False  # for calling: allow for subclones that were missed, and for artifacts among a faint trunk
 
     @classmethod
@@ -51,7 +58,9 @@ class Mixture:
         n_hets = max(5.0, float(((np.abs(counts.pooled_fraction - 0.5) < 0.2) * weight).sum()))
         het_rate = min(2 * options.unseen_frequency * priors.het_excess, _HET_RATE)
         odds = options.somatic_rate / (2 * options.unseen_frequency)
-        return cls(assay, n_hets / het_rate, 3 * min(priors.het_excess, 5), min(n_hets, _MOST_PRIVATE_HETS), odds)
+        return cls(
+            assay, n_hets / het_rate, _PRIOR_HETS * min(priors.het_excess, 5), min(n_hets, _MOST_PRIVATE_HETS), odds
+        )
 
     @property
     def n_background(self) -> int:
@@ -62,8 +71,8 @@ class Mixture:
         counts[SHARED_ARTIFACTS] = _PRIOR_SITES / 5
         counts[FIRST_PRIVATE_ARTIFACT : self.n_background] = _PRIOR_PRIVATE_ARTIFACTS
         # In a lone, nearly pure sample the trunk looks like the germline, and these alone divide the two.
-        counts[self.n_background + HET] = self.n_prior_hets + 0.04 * self.n_het_like
-        counts[self.n_background + np.array([EARLY, LATE])] += 0.012 * self.somatic_odds * self.n_het_like
+        counts[self.n_background + HET] = self.n_prior_hets + _PRIOR_HET_SHARE * self.n_het_like
+        counts[self.n_background + np.array([EARLY, LATE])] += _PRIOR_TRUNK_SHARE * self.somatic_odds * self.n_het_like
         counts[Background.UNCLUSTERED] = 2 * self.somatic_odds
         counts[Background.PERSISTING] = self.somatic_odds * _PRIOR_SITES
         counts[[Background.REFERENCE, Background.STRAY_HET, Background.FOREIGN]] = 0
@@ -81,23 +90,26 @@ class Mixture:
         if self.cautious:  # no mutation is evidence for its own subclone
             subclones[:] = np.maximum(subclones - 1, _PRIOR_SITES / 2)
         trunk, faint = clones[EARLY] + clones[LATE], looks_like_artifacts(fractions, visible)
-        subclones[:] = np.where(faint[1:], np.minimum(subclones, 0.03 * trunk), subclones)
-        unresolved = 0.1 * trunk + 0.2 * subclones.sum() if self.cautious else 0.02 * trunk
-        least, spare = 2 * self.somatic_odds, _SPARE_MUTATIONS + _SPARE_SHARE * clones[EARLY:].sum()
+        subclones[:] = np.where(faint[1:], np.minimum(subclones, _FAINT_SUBCLONE * trunk), subclones)
+        unresolved = _UNRESOLVED_OF_TRUNK * trunk + _UNRESOLVED_OF_SUBCLONES * subclones.sum()
+        unresolved = unresolved if self.cautious else _MISSED_SHARE * trunk
+        least, spare = 2 * self.somatic_odds, self.spare + _SPARE_SHARE * clones[EARLY:].sum()
         rates[Background.UNCLUSTERED] = np.clip(rates[Background.UNCLUSTERED], least + unresolved, least + spare)
         rates[Background.PERSISTING] = min(rates[Background.PERSISTING], spare)
         artifacts = rates[SHARED_ARTIFACTS].reshape(-1, len(SHARED_LEVELS))
-        artifacts[:] = np.outer(artifacts.sum(axis=1), artifacts.sum(axis=0)) / artifacts.sum()
-        rates[Background.UNEVEN_ARTIFACT] = min(
-            rates[Background.UNEVEN_ARTIFACT], _PRIOR_SITES + artifacts[-1].sum() / 12
-        )
+        unequal = artifacts[1:]
+        unequal[:] = np.outer(unequal.sum(axis=1), unequal.sum(axis=0)) / unequal.sum()
+        uneven = _PRIOR_SITES + _UNEVEN_SHARE * unequal[-1].sum()
+        rates[Background.UNEVEN_ARTIFACT] = min(rates[Background.UNEVEN_ARTIFACT], uneven)
         if self.cautious and faint[0]:
             level = np.abs(np.array(SHARED_LEVELS) - fractions[0].mean() / 2).argmin()
-            artifacts[1, : level + 1] += np.maximum(0, 0.3 * trunk - artifacts.sum(axis=0)[: level + 1])
-        if self.bounded and fractions[0].min() >= _ALIKE * fractions[0].max():
-            for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
-                below = min(len(fractions[0]), 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
-                artifacts[:, level] *= min(1, (0.4 + decay * below) / artifacts[:, level].sum())
+            unequal[0, : level + 1] += np.maximum(0, _MIMICS * trunk - artifacts.sum(axis=0)[: level + 1])
+        # Artifacts grow rarer at higher fractions. Paralogs do not, and are bounded only where a clone looks like them.
+        alike = fractions.shape[1] == 1 or fractions[0].min() > ALIKE * fractions[0].max()
+        for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
+            below = decay * min(len(fractions[0]), 2) * artifacts[:, level - 2 : level].sum(axis=0).max()
+            unequal[:, level] *= min(1, (_PRIOR_SITES / 5 + below) / unequal[:, level].sum())
+            artifacts[0, level] = min(artifacts[0, level], self.paralogs if alike else np.inf)
         rates[Background.REFERENCE] = self.n_alleles
         return rates
 
@@ -118,5 +130,8 @@ class Mixture:
         return rates
 
     def log_rate_terms(self, rates: Floats, known: Floats) -> float:
-        """The Poisson terms of the likelihood, beyond each listed variant's own."""
-        return float(known @ np.log(rates + 1e-9) - np.delete(rates, Background.REFERENCE).sum())
+        """The Poisson terms of the likelihood, beyond each listed variant's own. The trunk's prior sites cost nothing."""
+        trunk = self.n_background + np.array([EARLY, LATE])
+        expected = np.delete(rates, Background.REFERENCE).sum()
+        expected -= np.minimum(rates[trunk], self.pseudocounts(1)[trunk] - _PRIOR_SITES).sum()
+        return float(known @ np.log(rates + 1e-9) - expected)

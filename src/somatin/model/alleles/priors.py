@@ -14,7 +14,6 @@ _UNKNOWN = 2  # times the frequency of an unseen allele: a singleton in a large 
 _HETS_FOR_EACH_PRIVATE = 50  # an exome has about 20,000 hets, and 400 that no population holds
 _INHERITED_FRACTION, _INHERITED_DEPTH = 0.35, 8  # in every sample, for a variant to look inherited
 _COVERED = 0.2  # least share of inherited variants that a population knows, where it has any data; usually it is 0.98
-_RARE_FREQUENCY, _MANY_KNOWN = 0.005, 500  # among so many known variants of a person, dozens are so rare
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ def unknown_sites(n: int, like: Priors) -> Priors:
 
 
 def population_notices(sites: Sites) -> list[Notice]:
-    """What pileup warned of; and if it did not, of a population that lacks chromosomes, regions or rare variants."""
+    """What pileup warned of; and if it did not, of a population that lacks chromosomes or regions."""
     if any(notice.code == "population_incomplete" for notice in sites.notices):
         return list(sites.notices)
     inherited = _look_inherited(sites) & sites.loci.chromosomal & ~sites.loci.on("Y", "MT")
@@ -96,11 +95,6 @@ def population_notices(sites: Sites) -> list[Notice]:
         problem = (
             f"knows only {len(known) / inherited.sum():.0%} of the inherited variants, as an exome's file does for a "
             f"genome. It is taken to have no data elsewhere, {effect}. Give one that covers what was sequenced"
-        )
-    elif len(known) >= _MANY_KNOWN and known.min() > _RARE_FREQUENCY and len(known) < 0.98 * inherited.sum():
-        problem = (
-            f"holds no variant rarer than {known.min():.2g}, so the patient's rare inherited variants are told from "
-            "mutations by their reads alone. Give one that has rare variants too"
         )
     else:
         return list(sites.notices)

@@ -1,13 +1,14 @@
 """The warnings about wrong samples."""
 
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
 from somatin.data import Depth, Sites
 from somatin.errors import Notice
 from somatin.genome import Floats
+from somatin.model.alleles.donor import share_from_strays
 from somatin.model.alleles.hets import select_hets
 from somatin.model.identity.foreign import estimate_against, estimate_alone
 from somatin.model.identity.swap import holds_more_tumor
@@ -60,6 +61,9 @@ def _compare_people(snps: Sites) -> tuple[dict[str, float | None], list[tuple[st
             strangers.append((snps.samples[pair[0]], snps.samples[pair[1]]))
         else:
             fractions |= {name: share for name, share in mixed.items() if share >= 0.2 or not fractions[name]}
+    for sample, other in permutations(range(len(snps.samples)), 2) if not strangers else ():  # for small panels
+        if not fractions[snps.samples[sample]] and (share := share_from_strays(snps, sample, other)):
+            fractions[snps.samples[sample]] = share
     return fractions, strangers
 
 
