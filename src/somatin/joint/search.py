@@ -29,6 +29,7 @@ _LEAST_MUTATIONS = 1.5  # of a clone: one alone agrees with nothing
 _IMBALANCE_EVIDENCE = 12.0  # over no tumor
 _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
+_LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
 _SMALL_REGION = 0.002  # of the genome, as inherited duplications are
 _CLUSTER_EVIDENCE = 4.0  # over no tumor, where the samples differ: little but a tumor does so
 _ALIKE_EVIDENCE = 12.0  # where they do not, and paralogs can make such a cluster
@@ -72,7 +73,7 @@ def imbalance_evidence(evidence: Evidence, fit: Fit) -> float:
         np.where(evidence.imbalance.n_hets >= 10 * _CLEAR_HETS, shift.max(axis=1), np.ptp(shift, axis=1)) > _CLEAR_SHIFT
     )
     most = np.select([clear, evidence.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE)
-    return float(np.minimum(gain, most)[~may_be_inherited].sum())
+    return float(np.minimum(gain - np.clip(gain, 0, _LUCKY_GAIN), most)[~may_be_inherited].sum())
 
 
 def _mean_difference(values: Floats) -> float:

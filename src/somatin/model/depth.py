@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
 
 from somatin.data import Depth, Sites
 from somatin.genome import Bools, Floats, Rows, Spans
@@ -34,6 +33,8 @@ class DepthRatios(Rows):
 def running_median(values: Floats, window: int) -> Floats:
     if len(values) < window:
         return np.full(len(values), np.median(values) if len(values) else 0.0)
+    from scipy.ndimage import median_filter  # slow to import, and estimate-tin seldom has depth
+
     return median_filter(np.ascontiguousarray(values), window, mode="mirror")
 
 
@@ -82,6 +83,8 @@ def _gc_trend(log_ratio: Floats, gc: Floats) -> Floats:
     knots = np.unique(np.concatenate([inner, np.quantile(gc, [0.001, 0.999]) if len(gc) > 10_000 else []]))
     fitted = slice(None, None, max(len(gc) // 50_000, 1))
     basis = np.column_stack([np.interp(gc[fitted], knots, unit) for unit in np.eye(len(knots))])
+    from scipy.ndimage import uniform_filter1d
+
     basis -= uniform_filter1d(basis, _LEVEL_WINDOW, axis=0)
     gram = basis.T @ basis + np.eye(len(knots))
     trend = np.zeros(len(gc))

@@ -23,7 +23,9 @@ class CohortResult:
 def cohort(inputs: Sequence[Path], *, prefix: str | Path) -> CohortResult:
     """Write `<prefix>.cohort.tsv`, with a row for each tumor sample, in order of the patients' names.
 
-    `inputs` are the `P.summary.json` files that `report` wrote, or folders that hold them or a folder for each patient.
+    Args:
+        inputs: the `P.summary.json` files that `report` wrote, or folders that hold them or a folder for each patient.
+        prefix: start of the output's path.
     """
     files = find_files(inputs, lambda path: path.name.endswith(f".{SUFFIX}"))
     if not files:

@@ -72,9 +72,13 @@ def segment(
 ) -> SegmentResult:
     """Find the copy-number segments that all samples share.
 
-    Writes `<prefix>.segments.tsv`, `<prefix>.seg` for IGV, and `<prefix>.ratios.tsv.gz` for plots. Where the depth
-    table has no controls, ratios are taken against `normal`, or else against the least aberrant sample. Without
-    `depth`, hets alone are used. A breakpoint stays if its p-value is under `alpha`.
+    Args:
+        sites: allele counts of the samples, from `pileup`.
+        depth: their depth by target. Without it, hets alone are used.
+        prefix: start of the outputs' paths: `.segments.tsv`, `.seg` for IGV, and `.ratios.tsv.gz` for plots.
+        normal: the sample that ratios are taken against, where the depth table has no controls. By default, the least
+            aberrant one.
+        alpha: a breakpoint stays if its p-value is under this.
     """
     with Outputs(prefix) as outputs:
         depth_table = None if depth is None else read_depth(depth)

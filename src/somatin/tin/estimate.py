@@ -25,6 +25,10 @@ _UNLIKE = 4.0  # log-likelihood over a TiN of 1, at which inherited variants and
 _LEVEL_EVIDENCE = 3.0  # log Bayes factor for a level above zero
 _SUBCLONAL = 0.8  # of another level's fraction in the tumor
 _DISAGREE = 12.0  # chi-square that one pair in 2,000 reaches by chance
+_RULED_OUT, _FAR = (
+    0.02,
+    1e3,
+)  # chance of any TiN, at even prior odds, under which a large one is ruled out, and its cost
 _LEAST_LIMIT = 0.003
 _CHECK_TUMOR = "Check that the tumor sample holds tumor, and that the two are not one sample"
 _SURE_WITHOUT_SEGMENTS = 0.95  # mutations alone cannot tell a trace of tumor from a noisy library
@@ -135,6 +139,9 @@ def estimate(
     levels = _levels(snv, ascna, has_ratios)
     joint, snv_curve, ascna_curve = levels[0].curve, levels[0].mutations_curve, levels[0].segments_curve
     p = float(expit(joint.log_bayes_factor + logit(prior)))
+    if expit(joint.log_bayes_factor) < _RULED_OUT:
+        # A far peak, as of a founder clone, is wide enough to fill a flat prior's interval even so.
+        joint = Curve(joint.log_likelihood - _FAR * (options.max_clean_limit < GRID))
     limit = _detection_limit(snv, ascna)
     status, reason = _judge(joint, p, levels[0], limit, options)
     tin = {"contaminated": joint.tin, "clean": 0.0}.get(status)

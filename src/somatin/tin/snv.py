@@ -80,7 +80,7 @@ class SnvEvidence:
     ) -> None:
         """The classes are learnt from all of `context`. `start` is a guess."""
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
-        self._weight = weight[informs] / weight.min()
+        self._stands_for, self._weight = weight[informs], weight[informs] / weight.min()
         everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
         coarse = GRID[::6]
         for first in (True, False, False):
@@ -97,10 +97,13 @@ class SnvEvidence:
         self._model.use(learnt.mass)
         rates, n_background = learnt.rates.rates, learnt.rates.n_background
         likelihoods, kinds = self._model.likelihoods([self._tin]), kinds_of_classes(n_background, len(rates))
-        groups = rates[:, None] * (kinds[:, None] == _OTHER_KINDS)
+        # Only some of each kind inform TiN, and few of the artifacts, so each is scaled to the members that do.
+        groups = rates[:, None] * (kinds[:, None] == (Kind.SOMATIC, *_OTHER_KINDS))
+        by_kind = likelihoods @ groups
+        members = self._stands_for @ (by_kind / (by_kind.sum(axis=1, keepdims=True) + 1e-300)) + _PSEUDOCOUNTS[:-1]
+        others = (by_kind / members)[:, 1:] * min(members[0] / groups[:, 0].sum(), 1)
         # Whatever is alike in both samples can pass for a mutation at a TiN of 1, and must gain nothing by that.
-        alike = self._model.somatic(1.0)
-        self._others = np.hstack([likelihoods @ (groups / groups.sum(axis=0)), alike])
+        self._others = np.hstack([others, self._model.somatic(1.0)])
         self._scale = self._others.max(axis=1, keepdims=True) + 1e-200
         self._persisting = likelihoods[:, [Background.PERSISTING]]
         off_level = rates[[Background.UNCLUSTERED, Background.PERSISTING]] * (not usual)

@@ -108,9 +108,12 @@ def _names_in_sites(
     return tumor, normal
 
 
-def _check_segment_samples(segments: Segments, path: Path, tumor: str) -> None:
-    if len(segments.samples) > 1 and tumor not in segments.samples:
-        raise InputError(f"has no sample {tumor!r}. Name the tumor with --tumor, from {listed(segments.samples)}", path)
+def _with_names(segments: Segments, path: Path, tumor: str, normal: str) -> Segments:
+    """The segments of several samples, with the pair's names spelt as the other inputs have them."""
+    if len(segments.samples) == 1:
+        return segments
+    names = {match_name(normal, segments.samples): normal, find_sample(tumor, segments.samples, path, "--tumor"): tumor}
+    return replace(segments, samples=tuple(names.get(name, name) for name in segments.samples))
 
 
 def _output_names(paths: Sequence[Path]) -> list[str]:
@@ -207,7 +210,7 @@ def estimate_tin(
         tumor = tumor or (records[0].tumor if records else "tumor")
         normal = normal or (records[0].normal if records else "normal")
         if spans is not None and segments is not None:
-            _check_segment_samples(spans, segments, tumor)
+            spans = _with_names(spans, segments, tumor, normal)
             purity, ploidy = purity or spans.purity, ploidy or spans.ploidy
         hets = read_hets(tumor_hets, normal_hets, tumor=tumor, normal=normal) if tumor_hets and normal_hets else None
         read = zip([*calls, sites, segments, tumor_hets], [*records, own, spans, hets], strict=True)

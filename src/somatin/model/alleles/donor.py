@@ -68,6 +68,7 @@ def without_foreign_reads(sites: Sites, share: Floats) -> tuple[Sites, Floats]:
     frequency = np.where(vague, _SNP_FREQUENCY, np.maximum(priors.frequency, priors.options.unseen_frequency))
     mutation_prior = np.where(vague, 1 / _SNPS_FOR_EACH_MUTATION, priors.options.somatic_rate)
     mutation_prior *= hotspot_factor(sites.hotspot_count)
+    frequency /= np.where(vague, hotspot_factor(sites.hotspot_count) ** 0.5, 1)  # a hotspot is seldom a common SNP
     chunks = [slice(start, start + _CHUNK) for start in range(0, len(sites), _CHUNK)]
     fitted = [_fit_genotypes(sites.take(rows), share, frequency[rows], mutation_prior[rows]) for rows in chunks]
     theirs, dose = (np.concatenate(part) for part in zip(*fitted, strict=True))

@@ -13,6 +13,7 @@ HET_FREQUENCY = 1e-4  # at this population frequency a variant is far likelier i
 _HIGHEST_ERROR_RATE = 0.005
 _NEIGHBOURS = 11
 _BALANCE = 0.45  # the minor fraction of the more balanced hets, where there is no imbalance
+_LEAST_UP = 0.2  # share of sites with most reads alternative; among hets it is over 0.4
 _LIKE_NEIGHBOURS = 0.35  # least share of its neighbours' minor fraction, as far as a site's own bias goes
 
 
@@ -64,7 +65,8 @@ def select_hets(sites: Sites) -> Bools:
             # Imbalance moves as many hets up as down, and a mutation is never up, however many of them there are.
             up = np.flatnonzero(2 * alt >= reads)
             upward = np.interp(np.arange(len(here)), up, _local_balance(fraction[up])) if len(up) else _BALANCE
-            lacking[deep] |= ~known[here] & (_deviance(alt, reads, 0.5 * upward) < -2)
+            mostly_mutations = len(up) < _LEAST_UP * len(here)
+            lacking[deep] |= ~known[here] & (_deviance(alt, reads, upward * (1 if mostly_mutations else 0.5)) < -2)
     selected = np.zeros(len(sites), dtype=bool)
     selected[rows[witnessed & ~lacking]] = True
     return selected

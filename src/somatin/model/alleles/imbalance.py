@@ -15,6 +15,8 @@ REGIONAL_VARIANCE = 0.1  # how far a region's offsets differ from the genome's i
 _EXTREME = 0.88  # pooled fraction beyond which a het is hard to tell from a homozygous site
 _LEAST_EXTREME_SITES, _MOST_PLAIN_SHARE = 8, 0.15  # make a region one whose hets are hidden among such sites
 _MAX_LOG_ODDS = 7.0
+_MOST_HETS = 250  # a region; with more, a model of copy number errs by more than sampling does
+_FIRST_HETS = 120  # enough to fit the noise about
 _NEARLY_LOST = 0.4  # a shift beyond which hets say more of errors than of offsets
 _VARIANCE_PRIOR_SD = 0.03  # how far patients differ in the variance of their offsets
 
@@ -96,9 +98,16 @@ class _Slopes:
 
 
 def measure_imbalance(
-    counts: Counts, region: Ints, n_regions: int, is_het: Bools, is_common: Bools, noise: Noise, most_hets: int = 250
+    counts: Counts,
+    region: Ints,
+    n_regions: int,
+    is_het: Bools,
+    is_common: Bools,
+    noise: Noise,
+    most_hets: int = _MOST_HETS,
+    start: Floats | None = None,
 ) -> Imbalance:
-    """Maximum likelihood, from at most `most_hets` a region.
+    """Maximum likelihood, from at most `most_hets` a region. `start` is a guess of the shift, or 0 for none.
 
     Where a nearly pure tumor has lost one parent's copy, hets cannot be picked out. There the common SNPs that are
     nearly all alternative reads are taken as a mixture of such hets and of homozygous sites.
@@ -110,7 +119,9 @@ def measure_imbalance(
 
     rows = _capped(np.flatnonzero(np.where(extreme[region], nearly_all, is_het)), region, n_regions, most_hets)
     counts, region = counts.take(rows), region[rows]
-    log_odds = logit(np.where(extreme[:, None], 0.95, _first_guess(counts, region, n_regions, noise)))
+    guess = _first_guess(counts, region, n_regions, noise)
+    guess = guess if start is None else np.where(start.any(axis=1, keepdims=True), 0.5 + start, guess)
+    log_odds = logit(np.where(extreme[:, None], 0.95, guess))
     moving = np.ones(n_regions, dtype=bool)
     for _ in range(10):  # Newton's method, in the regions that are not yet within a fifth of a standard error
         here = moving[region]
@@ -166,6 +177,6 @@ def fit_hets(hets: Counts, region: Ints, n_regions: int, error_rate: Floats, mos
     """Imbalance and noise together, with no model of copy number."""
     everything = np.ones(len(hets), dtype=bool)
     noise = noise_of_balanced_regions(hets, region, error_rate)
-    shift = clear_shift(measure_imbalance(hets, region, n_regions, everything, ~everything, noise))
+    shift = clear_shift(measure_imbalance(hets, region, n_regions, everything, ~everything, noise, _FIRST_HETS))
     noise = refit_noise(hets, shift[region], noise)
-    return measure_imbalance(hets, region, n_regions, everything, ~everything, noise, most_hets)
+    return measure_imbalance(hets, region, n_regions, everything, ~everything, noise, most_hets, shift)

@@ -130,7 +130,7 @@ class Mixture:
         return rates
 
     def log_rate_terms(self, rates: Floats, known: Floats) -> float:
-        """The Poisson terms of the likelihood, beyond each listed variant's own. The trunk's prior sites cost nothing."""
+        """The likelihood's Poisson terms, beyond each listed variant's own. The trunk's prior sites cost nothing."""
         trunk = self.n_background + np.array([EARLY, LATE])
         expected = np.delete(rates, Background.REFERENCE).sum()
         expected -= np.minimum(rates[trunk], self.pseudocounts(1)[trunk] - _PRIOR_SITES).sum()
