@@ -5,6 +5,7 @@ patient.truth.variants.somatic    # which of patient.sites are mutations
 patient.truth.tumor.purity        # by sample; also .ploidy, .segments, .copies, .dosage, .fractions
 
 Reads need an `Assay` with a `target_spacing`: see `write_reference`, `write_bam`, `write_fastq` and `write_cohort`.
+`spike_reads` puts mutations into real reads.
 """
 
 from somatin.simulate.caller import CallerFiles, judge, write_caller_files
@@ -12,6 +13,7 @@ from somatin.simulate.cohort import DEMO_ASSAY, DEMO_PATIENTS, write_cohort
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
 from somatin.simulate.reads import ReferenceFiles, write_bam, write_fastq, write_reference
 from somatin.simulate.scenario import EXOME, GENOME, PANEL, SMALL_EXOME, Assay, Sample, Scenario, pair_scenario
+from somatin.simulate.spike import Mutation, Portion, spike_reads
 from somatin.simulate.variants import Kind
 
 __all__ = [
@@ -24,7 +26,9 @@ __all__ = [
     "Assay",
     "CallerFiles",
     "Kind",
+    "Mutation",
     "Patient",
+    "Portion",
     "ReferenceFiles",
     "Sample",
     "Scenario",
@@ -32,6 +36,7 @@ __all__ = [
     "judge",
     "pair_scenario",
     "simulate_patient",
+    "spike_reads",
     "variant_keys",
     "write_bam",
     "write_caller_files",

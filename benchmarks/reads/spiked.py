@@ -1,0 +1,103 @@
+"""somatin beside Mutect2, on mutations put into real reads. Needs bwa, bcftools and Java.
+
+python -m benchmarks.reads.spiked --data DIR --work DIR
+"""
+
+import argparse
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pysam
+
+from benchmarks.mutect2.peers import mutect2
+from benchmarks.reads.sets import SOURCES, TIN, Spiked, spiked_patient
+from somatin.pileup.forced import normalise
+from somatin.run.cohort import run
+from somatin.run.settings import Resources
+
+Variant = tuple[str, int, str, str]  # with the position from 1
+NORMALS = ("clean", f"TiN {TIN}", "none")
+
+
+def passed(vcf: Path, fasta: Path) -> set[Variant]:
+    """The PASS alleles, normalised, with multi-base substitutions split into their bases."""
+    found = set()
+    with pysam.VariantFile(str(vcf)) as records, pysam.FastaFile(str(fasta)) as reference:
+        for record in (record for record in records if "PASS" in record.filter):
+            for allele in record.alts or ():
+                pos, ref, alt = normalise(reference, record.chrom, record.start, record.ref or "", allele)
+                parts = enumerate(zip(ref, alt, strict=True)) if len(ref) == len(alt) else [(0, (ref, alt))]
+                found |= {(record.chrom, pos + 1 + at, old, new) for at, (old, new) in parts if old != new}
+    return found
+
+
+def run_somatin(bams: Sequence[Path], resources: Resources, folder: Path) -> Path:
+    """`somatin run` on a tumor and perhaps its normal. Returns the prefix of its results."""
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = [f"P,{name},{status},{bam.resolve()}\n" for name, status, bam in zip("TN", "10", bams, strict=False)]
+    (folder / "sheet.csv").write_text("patient,sample,status,bam\n" + "".join(rows))
+    run(folder / "sheet.csv", outdir=folder, resources=resources)
+    return folder / "P" / "P"
+
+
+def answer(prefix: Path) -> Path:
+    return next(path for kind in ("somatic", "joint") if (path := Path(f"{prefix}.{kind}.vcf.gz")).exists())
+
+
+def outcomes(patient: Spiked, callers: Sequence[str], normals: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """A row for each true or called variant, under each normal and caller."""
+    files = patient.reference
+    truth = {(m.contig, m.pos, m.ref, m.alt): m.cell_fraction / 2 for m in patient.mutations}
+    for normal, extra in zip(NORMALS, ([patient.clean_normal], [patient.tainted_normal], []), strict=True):
+        bams, stem = [patient.tumor, *extra], normal.replace(" ", "-")
+        for caller in callers if normal in normals else ():
+            if caller == "Mutect2":
+                vcf = mutect2(bams, files, patient.folder / f"{stem}.vcf.gz", *["-normal", "N"] * len(extra))
+            else:
+                resources = Resources(files.fasta, files.intervals, (files.population,))
+                vcf = answer(run_somatin(bams, resources, patient.folder / f"{caller}-{stem}"))
+            called = passed(vcf, files.fasta)
+            for variant in sorted(called | set(truth)):
+                yield {
+                    "normal": normal,
+                    "caller": caller,
+                    "variant": ":".join(map(str, variant)),
+                    "kind": "SNV" if len(variant[2]) == len(variant[3]) else "indel",
+                    "fraction": truth.get(variant, 0),
+                    "called": variant in called,
+                }
+
+
+def scores(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    true = rows["fraction"] > 0
+    table = (
+        rows.assign(true=true, found=true & rows["called"], false=~true).groupby(by)[["true", "found", "false"]].sum()
+    )
+    table["F1"] = (2 * table["found"] / (table["true"] + table["found"] + table["false"])).round(3)
+    return table.unstack("caller")  # type: ignore[return-value]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--data", type=Path, default=os.environ.get("SOMATIN_TEST_DATA"), help="the public read sets")
+    parser.add_argument("--work", type=Path, required=True, help="scratch folder; reads and Mutect2's calls are reused")
+    parser.add_argument("--sets", nargs="+", choices=SOURCES, default=list(SOURCES))
+    parser.add_argument("--callers", nargs="+", default=["Mutect2", "somatin"])
+    parser.add_argument("--normals", nargs="+", choices=NORMALS, default=NORMALS)
+    args = parser.parse_args()
+    rows = pd.DataFrame(
+        {"set": name, "seed": seed, "use": "held out" if SOURCES[name].held_out else "tuning"} | row
+        for name in args.sets
+        for seed in range(SOURCES[name].seeds)
+        for row in outcomes(spiked_patient(args.data, args.work, name, seed), args.callers, args.normals)
+    )
+    rows.to_csv(args.work / "outcomes.tsv", sep="\t", index=False)
+    for by in (["normal", "set"], ["normal", "fraction"], ["use", "normal", "kind"]):
+        print(scores(rows, [*by, "caller"]).to_string(), end="\n\n")
+
+
+if __name__ == "__main__":
+    main()
