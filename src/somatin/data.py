@@ -14,15 +14,20 @@ class ReadQuality(Rows):
     The comments name each one's FORMAT field. Sums run over the reads that `AD` counts.
     """
 
-    depth: Ints  # DP [sites, samples]: reads above the quality limits, of any allele
+    depth: Ints  # DP [sites, samples]: reads above the quality limits, of any allele, deleted bases included
     raw_depth: Ints  # RDP [sites, samples]: the same, before the quality limits
     forward: Ints  # ADF: reads on the forward strand
     f1r2: Ints  # F1R2: reads of pairs whose first read is on the forward strand
     base_quality_sum: Ints  # BQS
     mapping_quality_sum: Ints  # MQS
-    mismatch_sum: Ints  # NMS: each read's mismatches and gaps per 1,000 aligned bases, the site itself left out
+    mismatch_sum: Ints  # NMS: mismatches and gaps per 1,000 aligned bases, but for the site and its neighbours
     read_position_sum: Ints  # RPS: position from the 5' end, in percent of the read's length
     end_distance_sum: Ints  # EDS: distance to the nearer aligned end, in percent of the read's length
+    # Files from before these were counted lack them.
+    raw_count: Ints | None = None  # RAD: AD before the quality limits
+    clipped: Ints | None = None  # ADC: reads with a soft clip; not counted at indels
+    commonest_other: Ints | None = None  # OMX [sites, samples]: reads of the commonest of the other alleles
+    one_unit_away: Ints | None = None  # ONE [sites, samples]: reads one repeat unit longer or shorter than the indel
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,9 @@ class Sites(Rows):
     other_count: Ints | None = None  # [sites, samples]: reads of the locus's other alleles, a deleted base included
     phase_set: Ints | None = None  # position of the first variant that shares this one's reads; 0 when none does
     uncounted: Bools | None = None  # forced alleles that reads cannot be counted for, whose counts say nothing
+    repeat_unit: Strings | None = None  # RU: of the tandem repeat at the site or just beside it; "" when there is none
+    repeat_length: Ints | None = None  # RL: that repeat's bases in the reference
+    n_linked: Ints | None = None  # LINKED: differences nearby that this variant's reads have and reference reads lack
     notices: tuple[Notice, ...] = ()  # what pileup warned of, and what reading the file turned up
 
     def __len__(self) -> int:

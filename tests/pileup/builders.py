@@ -130,14 +130,14 @@ def unruly_reads(reference, spans, n_fragments, rng, contig="chr1"):
 
 def _unruly_read(reference, start, rng, contig):
     operations, pos = [], start  # one (operation, base) for each step
+    linked = rng.random() < 0.4  # it has variants that go together, some side by side
     for _ in range(rng.choice([1, 20, 70, 70, 70])):
         if pos >= len(reference) + 3:  # reads may hang over a contig's end
             break
         base = reference[pos] if pos < len(reference) else "A"
-        if (pos % 37 == 0 and rng.random() < 0.5 and base != "N") or rng.random() < 0.02:
-            operations.append(
-                (rng.choice("MMMX"), other_base(base) if pos % 37 == 0 and base != "N" else rng.choice("ACGTN"))
-            )
+        variant = base != "N" and (rng.random() < 0.5 if pos % 37 == 0 else linked and pos % 106 in (0, 20, 21, 30))
+        if variant or rng.random() < 0.02:
+            operations.append((rng.choice("MMMX"), other_base(base) if variant else rng.choice("ACGTN")))
         else:
             operations.append((rng.choice("M" * 30 + "="), "=" if rng.random() < 0.01 else base))
         pos += 1
@@ -147,7 +147,7 @@ def _unruly_read(reference, start, rng, contig):
         elif pos % 71 == 0 and rng.random() < 0.5:
             operations += [("I", base) for base in reference[pos - 1 - pos % 4 : pos]]
         elif rng.random() < 0.004:
-            kind, size = rng.choice("IDNP"), rng.choice([1, 2, 30])
+            kind, size = rng.choice("IDNP"), rng.choice([1, 2, 9])
             operations += [(kind, rng.choice("ACGT") if kind == "I" else "") for _ in range(size)]
             pos += size * (kind in "DN")
     for end in (0, 1):
@@ -174,3 +174,29 @@ def assert_same_rows(one, other):
             assert_same_rows(value, getattr(other, name))
         else:
             np.testing.assert_equal(value, getattr(other, name), err_msg=name)
+
+
+def shared_start(one, other):
+    """How many of their first bases are equal."""
+    return next((n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other)))
+
+
+def clipped_reads(reference, start, end, inserted, origins, length=100):
+    """Reads of the haplotype with `inserted` in place of `start` to `end`, from an aligner that opens no gap.
+
+    It keeps the side that matches further, and clips the rest. `origins` are the reads' starts on the haplotype.
+    """
+    haplotype, shift = reference[:start] + inserted + reference[end:], end - start - len(inserted)
+    reads = []
+    for origin in origins:
+        bases = haplotype[origin : origin + length]
+        head = shared_start(bases, reference[origin:])
+        tail = shared_start(bases[::-1], reference[: origin + shift + length][::-1])
+        if max(head, tail) >= 20:
+            pos, cigar = (
+                (origin, f"{head}M{length - head}S")
+                if head >= tail
+                else (origin + shift + length - tail, f"{length - tail}S{tail}M")
+            )
+            reads.append(Read(pos, bases, re.sub(r"(?<!\d)0S", "", cigar), flag=16 * (origin % 2)))
+    return reads

@@ -1,23 +1,33 @@
-"""The slow, obvious pileup that the compiled one is tested against: every read at every position."""
+"""The slow, obvious pileup that the compiled one is tested against: every read at every position.
+
+It knows nothing of clips or of alleles of 20 bases and more, which are tested on reads whose truth is known.
+"""
 
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cache
 
 import pysam
 
 from somatin.pileup.forced import normalise
+from tests.pileup.builders import shared_start
 
-SUMS = (
-    "count",
-    "forward",
-    "f1r2",
-    "base_quality_sum",
-    "mapping_quality_sum",
-    "mismatch_sum",
-    "read_position_sum",
-    "end_distance_sum",
-)
+DELETED = "deleted"
+
+
+@dataclass
+class Event:
+    """Differences of a read that touch. The next joins if it starts by `touches`, and none does if that is None."""
+
+    start: int
+    end: int
+    first: int
+    last: int
+    touches: int | None
+    quality: int = 255
+    has_gap: bool = False
+    parts: int = 1
 
 
 class Alignment:
@@ -35,22 +45,46 @@ class Alignment:
             offset += size * (kind in "MIS=X")
             pos += size * (kind in "MDN=X")
         bases = list(record.query_sequence)
-        self.differences = len(self.gaps)
+        self.deleted = {at for kind, pos, _, size in self.gaps if kind == "D" for at in range(pos, pos + size)}
+        self.mismatches = {}
         for pos, offset in self.offsets.items():
             expected = reference[pos : pos + 1] or "N"
             bases[offset] = expected if bases[offset] == "=" else bases[offset]
-            self.differences += "N" not in (expected, bases[offset]) and bases[offset] != expected
+            if "N" not in (expected, bases[offset]) and bases[offset] != expected:
+                self.mismatches[pos] = bases[offset]
         self.bases = "".join(bases)
         self.qualities = record.query_qualities or [max(30, limits.min_base_quality)] * len(bases)
+        self.first, self.last = min(self.offsets.values(), default=0), max(self.offsets.values(), default=0)
+        self.events = self._events(reference + "N" * 100)
+
+    def _events(self, reference):
+        parts = []
+        for kind, pos, offset, size in self.gaps:
+            if self.first < offset <= self.last:
+                most = max(size, 3)
+                slide = shared_start(self.bases[offset : offset + most], reference[pos : pos + most])
+                end, last = pos + size * (kind == "D"), offset + size * (kind == "I")
+                parts.append(Event(pos, end, offset, last, end + slide if slide < most else None, has_gap=True))
+        for pos in self.mismatches:
+            offset = self.offsets[pos]
+            parts.append(Event(pos, pos + 1, offset, offset + 1, pos + 1, self.qualities[offset]))
+        events = []
+        for part in sorted(parts, key=lambda part: (part.first, part.start)):
+            last = events[-1] if events else None
+            if last and None not in (last.touches, part.touches) and part.start <= last.touches:
+                last.end, last.last, last.touches, last.parts = part.end, part.last, part.touches, last.parts + 1
+                last.quality, last.has_gap = min(last.quality, part.quality), last.has_gap or part.has_gap
+            else:
+                events.append(part)
+        return events
 
 
 @dataclass
 class Seen:
     read: Alignment
-    allele: str
-    offset: int
+    allele: str | int  # its bases, or its change of length if it is neither of an indel's alleles
+    offset: int | None
     quality: int
-    own_differences: int
     passes: bool = False
 
 
@@ -81,6 +115,7 @@ class SlowSample:
                 if not record.flag & 0x704 and record.query_sequence:
                     name = record.query_name if record.is_paired and not record.is_supplementary else number
                     fragments[name].append(Alignment(record, self.reference, limits))
+        self.reads = [read for reads in fragments.values() for read in reads if read.offsets]
         self.over = defaultdict(list)  # each position's fragments
         for reads in fragments.values():
             overlap = len(reads) == 2 and reads[1].record.reference_start < reads[0].record.reference_end
@@ -98,82 +133,66 @@ class SlowSample:
             ref = self.reference[pos : pos + 1]
             for reads in self.over[pos] if ref and ref != "N" else ():
                 seen = self._settle([self._see_bases(read, pos, ref) for read in reads])
-                if seen and seen.passes and seen.allele not in (ref, "N"):
+                if seen and seen.passes and seen.allele not in (ref, "N", DELETED):
                     support[pos, ref, seen.allele] += 1
-        gaps = {
-            (allele, read.record.query_name)
-            for read in {read for fragments in self.over.values() for reads in fragments for read in reads}
-            for allele in self._gap_alleles(read)
+        shown = {
+            (self.spell(read, event), read.record.query_name)
+            for read in self.reads
+            for event in read.events
+            if read.well_mapped and (event.has_gap or event.parts > 1) and event.quality >= self.limits.min_base_quality
         }
-        support.update(allele for allele, _ in gaps)
-        return {allele for allele, count in support.items() if self._stands_out(count, self.coverage(allele[0]))}
+        support.update(allele for allele, _ in shown if allele and len(allele[1] + allele[2]) > 2)
+        return {allele for allele, count in support.items() if self.stands_out(count, self.coverage(allele[0]))}
 
-    def _stands_out(self, count, coverage):
+    def stands_out(self, count, coverage, significance=None):
         expected = max(count, coverage) * self.limits.error_rate
         chance = 1 - sum(math.exp(-expected) * expected**k / math.factorial(k) for k in range(count))
-        return count >= max(2, self.limits.min_allele_fraction * coverage) and chance < self.limits.significance
+        enough = count >= max(2, self.limits.min_allele_fraction * coverage)
+        return enough and chance < (significance or self.limits.significance)
 
-    def _gap_alleles(self, read):
-        for kind, pos, offset, size in read.gaps if read.well_mapped else ():
-            if min(read.offsets.values()) < offset <= max(read.offsets.values()):
-                ref = self.reference.ljust(pos + size, "N")[pos - 1 : pos + size * (kind == "D")]
-                alt = ref[0] + read.bases[offset : offset + size * (kind == "I")]
-                if set(ref + alt) <= set("ACGT"):
-                    allele = normalise(self.fasta, self.contig, pos - 1, ref, alt)
-                    if allele[0] >= read.record.reference_start and allele[1][-1] != allele[2][-1]:
-                        yield allele
+    def spell(self, read, event):
+        before = self.reference.ljust(event.end, "N")[event.start - 1 : event.start] if event.has_gap else ""
+        ref = before + self.reference.ljust(event.end, "N")[event.start : event.end]
+        alt = before + read.bases[event.first : event.last]
+        if ref != alt and set(ref + alt) <= set("ACGT"):
+            pos, ref, alt = normalise(self.fasta, self.contig, event.start - len(before), ref, alt)
+            if pos >= read.record.reference_start and ref[-1] != alt[-1]:
+                return pos, ref, alt
+        return None
 
-    def tally(self, pos, ref, alt):
-        """DP and RDP, and each of SUMS for the reference and the alternative."""
-        totals = {"depth": 0, "raw_depth": 0} | {name: [0, 0] for name in SUMS}
-        nearby = {id(reads): reads for at in range(pos, pos + 60) for reads in self.over[at]}
+    def sightings(self, pos, ref, alt):
+        first = pos - (len(ref) != len(alt) and ref[0] != alt[0])
+        nearby = {id(reads): reads for at in range(pos - 1, pos + 60) for reads in self.over[at]}
         for reads in nearby.values():
-            reads = [read for read in reads if read.record.reference_end > pos]
+            reads = [read for read in reads if read.record.reference_end > first]
             if len(ref) == len(alt):
-                sightings = [self._see_bases(read, pos, ref) for read in reads]
-                for seen in sightings:
-                    if seen and len(ref) > 1 and seen.allele not in (ref, alt):
-                        seen.allele = "other"
+                each = [self._see_bases(read, pos, ref) for read in reads]
+                for seen in each:
+                    if seen and len(ref) > 1 and seen.allele not in (ref, alt, DELETED):
+                        seen.allele = len(seen.allele) - len(ref)
             else:
-                sightings = [self._see_indel(read, pos, ref, alt) for read in reads]
-            seen = self._settle(sightings)
-            totals["raw_depth"] += bool(seen)
-            totals["depth"] += bool(seen and seen.passes)
-            if seen and seen.passes and seen.allele in (ref, alt):
-                for name, value in zip(SUMS, self._measures(seen), strict=True):
-                    totals[name][seen.allele == alt] += value
-        return totals
-
-    def _measures(self, seen):
-        record, length, aligned = seen.read.record, len(seen.read.bases), seen.read.offsets.values()
-        others = min(max(seen.read.differences - seen.own_differences, 0), len(aligned))
-        return (
-            1,
-            record.is_forward,
-            record.is_forward != record.is_read2,
-            seen.quality,
-            60 if record.mapping_quality == 255 else record.mapping_quality,
-            int(1000 * others / len(aligned) + 0.5),
-            int(100 * (seen.offset if record.is_forward else length - 1 - seen.offset) / length + 0.5),
-            int(100 * max(0, min(seen.offset - min(aligned), max(aligned) - seen.offset)) / length + 0.5),
-        )
+                each = [self._see_indel(read, pos, ref, alt) for read in reads]
+            if seen := self._settle(each):
+                yield seen
 
     def _see_bases(self, read, pos, ref):
-        if pos not in read.offsets or pos + len(ref) - 1 not in read.offsets:
+        ends = (pos, pos + len(ref) - 1)
+        if any(at not in read.offsets and at not in read.deleted for at in ends):
             return None
-        first, end = read.offsets[pos], read.offsets[pos + len(ref) - 1] + 1
-        bases = read.bases[first:end]
-        return Seen(
-            read, bases, first, min(read.qualities[first:end]), unlike(bases, ref) if len(bases) == len(ref) else 0
-        )
+        if read.deleted.intersection(ends):
+            return Seen(read, DELETED, None, 255)
+        first, end = read.offsets[ends[0]], read.offsets[ends[1]] + 1
+        return Seen(read, read.bases[first:end], first, min(read.qualities[first:end]))
 
-    def _see_indel(self, read, pos, ref, alt):
+    @cache  # noqa: B019 - a sample lives as long as its test
+    def layout(self, pos, ref, alt):
+        """An indel's anchors and flank, and its two haplotypes between the flanks."""
         padding = 100
-        before, after = ("N" * padding + self.reference[:pos])[-padding:], self.reference[pos + len(ref) :] + "N" * 400
+        before, after = ("N" * padding + self.reference[:pos])[-padding:], self.reference[pos + len(ref) :] + "N" * 500
         left = pos if ref[0] == alt[0] else pos - 1
         start = padding - (pos - left)
         whole = {allele: before + allele + after for allele in (ref, alt)}
-        same = next((n for n in range(256) if whole[ref][start + n] != whole[alt][start + n]), 256)
+        same = next((n for n in range(384) if whole[ref][start + n] != whole[alt][start + n]), 384)
         right = max(left + same + max(0, len(ref) - len(alt)), pos + len(ref))
         span = {ref: right - left, alt: right - left + len(alt) - len(ref)}
         for flank in range(3, 13):
@@ -181,35 +200,43 @@ class SlowSample:
             size = min(map(len, haplotype.values()))
             if all(unlike(haplotype[ref][end], haplotype[alt][end]) >= 2 for end in (slice(size), slice(-size, None))):
                 break
+        return left, right, flank, haplotype
+
+    def _see_indel(self, read, pos, ref, alt):
+        left, right, flank, haplotype = self.layout(pos, ref, alt)
+        span = {allele: len(text) - 2 * flank - 1 for allele, text in haplotype.items()}
+        size = min(map(len, haplotype.values()))
         at_left, at_right = read.offsets.get(left), read.offsets.get(right)
         spans = at_left is not None and at_right is not None
-        gapped = spans and at_right - at_left != span[ref]
-        if gapped:
+        covers = read.record.reference_start <= left and read.record.reference_end > right
+        deleted = Seen(read, DELETED, None, 255) if covers and read.deleted & {left, right} else None
+        if (at_left is None and at_right is None) or (deleted and left == pos):
+            return deleted
+        if spans and at_right - at_left != span[ref]:
             between, expected = read.bases[at_left + 1 : at_right], haplotype[alt][flank + 1 : -flank - 1]
             fits = len(between) == len(expected) and unlike(between, expected) <= span[alt] // 10
-            allele = alt if fits else "other"
-        elif at_left is None and at_right is None:
-            return None
+            allele = alt if fits else at_right - at_left - span[ref]
         else:
             from_left = at_right is None or (spans and at_left >= len(read.bases) - 1 - at_right)
             first = at_left - flank if from_left else at_right + flank + 1 - size
             if first < 0 or first + size > len(read.bases):
-                return None
+                return deleted
             bases = read.bases[first : first + size]
             errors = {a: unlike(bases, text[:size] if from_left else text[-size:]) for a, text in haplotype.items()}
             clear = [a for a, b in ((alt, ref), (ref, alt)) if errors[a] <= 1 and errors[b] >= errors[a] + 2]
-            if not clear and not spans:
-                return None
-            allele = clear[0] if clear else ref if errors[ref] <= 2 + size // 10 else "other"
+            if (deleted and clear != [alt]) or (not clear and not spans):
+                return deleted
+            allele = clear[0] if clear else ref if errors[ref] <= 2 + size // 10 else 0
             at_left = at_left if from_left else at_right - span.get(allele, span[ref])
         if at_left < flank or at_left - flank + size > len(read.bases):
             return None
-        return Seen(read, allele, at_left, read.qualities[at_left], int(gapped))
+        return Seen(read, allele, at_left, sum(read.qualities[at_left - flank : at_left - flank + size]) // size)
 
     def _settle(self, sightings):
         """What a fragment says, given what each of its reads does."""
         sightings = [seen for seen in sightings if seen]
         sightings = [seen for seen in sightings if seen.read.well_mapped] or sightings
+        sightings = [seen for seen in sightings if seen.allele != DELETED] or sightings
         if not sightings:
             return None
         chosen, evidence = sightings[0], sightings[0].quality

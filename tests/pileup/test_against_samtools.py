@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+import numpy as np
 import pysam
 import pytest
 
@@ -43,6 +44,7 @@ def samtools_bases(reads, fasta):
 
 
 def differing_positions(reads, fasta, folder):
+    """Bases that are part of a longer allele are left out, since their reads are counted for that."""
     columns = samtools_bases(reads, fasta)
     rows = [
         (*place, ref, alt)
@@ -50,10 +52,18 @@ def differing_positions(reads, fasta, folder):
         for alt in sorted({base.upper() for base in bases} - {ref, "N"} or {other_base(ref)})
     ]
     sites, _ = run_pileup(folder, [reads], fasta, force_sites=[write_variants(folder / "all.vcf", rows)])
-    sites = sites.take(~sites.loci.is_indel)
-    assert len(sites) >= len(columns) > 100
+    single = np.array([len(ref + alt) == 2 for ref, alt in zip(sites.loci.ref, sites.loci.alt, strict=True)])
+    longer = sites.take(
+        ~single & ~(sites.loci.is_indel & [r[0] == a[0] for r, a in zip(sites.loci.ref, sites.loci.alt, strict=True)])
+    )
+    taken = {
+        (c, p + n)
+        for c, p, r in zip(longer.loci.chrom, longer.loci.pos, longer.loci.ref, strict=True)
+        for n in range(len(r))
+    }
+    sites = sites.take(single & [place not in taken for place in zip(sites.loci.chrom, sites.loci.pos, strict=True)])
+    assert len(sites) >= len(columns) - len(taken) > 100 * max(len(longer), 1)
     ours = zip(
-        sites.quality.depth[:, 0].tolist(),
         sites.ref_count[:, 0].tolist(),
         sites.alt_count[:, 0].tolist(),
         *sites.quality.forward[:, 0].T.tolist(),
@@ -63,7 +73,7 @@ def differing_positions(reads, fasta, folder):
     for *place, alt, counts in zip(sites.loci.chrom, sites.loci.pos.tolist(), sites.loci.alt, ours, strict=True):
         ref, bases = columns[tuple(place)]
         both_strands = (bases[base] + bases[base.lower()] for base in (ref, alt))
-        if counts != (bases.total(), *both_strands, bases[ref], bases[alt]):
+        if counts != (*both_strands, bases[ref], bases[alt]):
             differing.add(tuple(place))
     return differing
 

@@ -20,7 +20,8 @@ from tests.pileup.builders import (
     write_fasta,
     write_variants,
 )
-from tests.pileup.slow import SUMS, SlowSample
+from tests.pileup.slow import SlowSample
+from tests.pileup.slow_site import SlowSite
 
 TILE = plan.TILE
 
@@ -51,16 +52,18 @@ def test_counts_equal_the_slow_version(tmp_path, seed):
 
     samples = [SlowSample(bam, fasta, "chr1", Limits(**qualities)) for bam in bams]
     found = {allele for sample in samples for allele in sample.candidates()}
-    expected = {allele for allele in found if any(sample.tally(*allele)["count"][1] for sample in samples)}
-    assert sum(len(ref) != len(alt) for _, ref, alt in expected) >= 5
-    expected |= {normalise(pysam.FastaFile(str(fasta)), "chr1", *allele) for allele in forced}
+    given = {normalise(pysam.FastaFile(str(fasta)), "chr1", *allele) for allele in forced}
+    slow = {allele: SlowSite(samples, *allele, forced=allele in given) for allele in found | given}
+    expected = {allele for allele, site in slow.items() if site.is_listed}
+    assert sum(len(ref) != len(alt) for _, ref, alt in expected - given) >= 5
     alleles = list(zip((sites.loci.pos - 1).tolist(), sites.loci.ref, sites.loci.alt, strict=True))
     assert sorted(alleles) == sorted(expected)
+    assert sites.n_linked.tolist() == [len(slow[allele].linked) for allele in alleles]
+    assert list(zip(sites.repeat_unit, sites.repeat_length, strict=True)) == [slow[allele].repeat for allele in alleles]
     fields = vars(sites.quality) | {"count": np.dstack([sites.ref_count, sites.alt_count])}
     for column, sample in enumerate(samples):
         for row, allele in enumerate(alleles):
-            ours = {name: fields[name][row, column].tolist() for name in ("depth", "raw_depth", *SUMS)}
-            assert ours == sample.tally(*allele), allele
+            assert {name: values[row, column].tolist() for name, values in fields.items()} == slow[allele].tally(column)
         for row, (start, end) in enumerate(zip(depth.spans.start, depth.spans.end, strict=True)):
             known = [pos for pos in range(start, end) if reference[pos] != "N"]
             assert depth.depth[row, column] == pytest.approx(np.mean([sample.coverage(pos) for pos in known]), rel=1e-5)

@@ -47,11 +47,11 @@ def test_each_fault_loses_trust_and_eight_good_reads_keep_it(n_each, method):
 
 def test_the_discriminant_learns_which_metrics_go_wrong_together():
     rng = np.random.default_rng(0)
-    doubt = np.full((1200, len(LIMITS)), -0.5)
-    doubt[:200, :2] = rng.uniform(1.05, 2, (200, 1))
+    severity = np.full((1200, len(LIMITS)), -0.5)
+    severity[:200, :2] = rng.uniform(1.05, 2, (200, 1))
     probes = np.full((2, len(LIMITS)), -0.5)
     probes[0, :2] = probes[1, 2:4] = 0.7
-    like_the_rejects, unlike_them = Discriminant.fit(doubt).chance_of_pass(probes)
+    like_the_rejects, unlike_them = Discriminant.fit(severity).chance_of_pass(probes)
     assert like_the_rejects < 0.2
     assert unlike_them > 0.9
 
@@ -80,10 +80,29 @@ def test_indels_leave_out_the_base_quality_difference():
 
 
 def test_samples_count_by_their_reads_of_the_variant():
-    sites = sites_with_reads([[70, 100]] * 2, [[30, 0]] * 2)
-    sites.quality.mapping_quality_sum[0, 1] //= 4
-    sites.quality.mapping_quality_sum[1, 0] //= 4
-    assert (assess_quality(sites).trust > 0.8).tolist() == [True, False]
+    sites = sites_with_reads([[70, 300]] * 2, [[300, 15], [15, 300]])
+    spoil(sites, slice(None), "base_quality_sum", 15, sample=1)
+    assert (assess_quality(sites).trust > 0.5).tolist() == [True, False]
+
+
+@pytest.mark.parametrize(("field", "mean"), FAULTS)
+def test_a_fault_that_the_reference_reads_share_is_not_the_variants(field, mean):
+    sites = sites_with_reads([1800], [200])
+    getattr(sites.quality, field)[0, 0] = mean * 1800, mean * 200
+    assert assess_quality(sites).trust.item() > 0.9
+
+
+def test_poorer_mapping_is_excused_in_a_known_or_plentiful_allele():
+    sites = sites_with_reads([90, 90, 55], [10, 10, 45], pop_af=[0, 0.2, 0])
+    spoil(sites, slice(None), "mapping_quality_sum", 30)
+    assert (assess_quality(sites).trust > 0.8).tolist() == [False, True, True]
+
+
+def test_a_variant_whose_reads_mostly_fail_the_limits_loses_trust():
+    sites = sites_with_reads([100, 100, 100], [10, 10, 10])
+    raw, none = np.array([[[104, 11]], [[104, 40]], [[400, 40]]]), np.zeros((3, 1, 2), dtype=int)
+    quality = replace(sites.quality, raw_count=raw, clipped=none, commonest_other=none[..., 0])
+    assert (assess_quality(replace(sites, quality=quality)).trust > 0.8).tolist() == [True, False, True]
 
 
 def test_controls_count_where_they_have_reads():

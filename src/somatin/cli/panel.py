@@ -19,4 +19,5 @@ def main(args: argparse.Namespace) -> None:
         threads=args.threads,
         min_base_quality=args.min_base_quality,
         min_mapping_quality=args.min_mapping_quality,
+        count_duplicates=args.count_duplicates,
     )

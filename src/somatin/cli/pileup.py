@@ -40,6 +40,9 @@ def add_reads_arguments(parser: argparse.ArgumentParser, reads_help: str) -> Non
             metavar="Q",
             help=f"the lowest {name} quality that counts (default: %(default)s)",
         )
+    parser.add_argument(
+        "--count-duplicates", action="store_true", help="count reads that are marked as duplicates, as for amplicons"
+    )
     add_threads(parser)
     add_prefix(parser)
 
@@ -116,4 +119,5 @@ def main(args: argparse.Namespace) -> None:
         min_allele_fraction=args.min_allele_fraction,
         max_depth=args.max_depth,
         common_frequency=args.common_frequency,
+        count_duplicates=args.count_duplicates,
     )

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from somatin.genome import Ints, Strings
 
 TALLY: np.dtype[Any]
+FACTS: np.dtype[Any]
+LONGEST_DELETION: int
 USE_LIBDEFLATE: bool  # when false, htslib decodes BAM files as it does CRAM
 
 class Reason(IntFlag):
@@ -16,11 +18,13 @@ class Reason(IntFlag):
     HINTED = 2
     COMMON = 4
     FORCED = 8
+    SUPERSEDED = 16
 
 class DamagedInput(Exception): ...
 
 class Counter:
     cancelled: bool
+    fasta: pysam.FastaFile
     def __init__(
         self, files: Sequence[pysam.AlignmentFile], fasta: pysam.FastaFile, limits: Mapping[str, float]
     ) -> None: ...
@@ -35,16 +39,19 @@ class Counter:
         rows: tuple[Ints, Ints],
         given: Iterable[tuple[int, str, str, int]],
         hotspots: Ints,
-    ) -> tuple[Ints, Strings, Strings, Ints, NDArray[Any], Ints, Ints]:
+    ) -> tuple[NDArray[Any], Strings, Strings, Strings, NDArray[Any], Ints, Ints]:
         """Count part of one contig. `tids` has its number in each file, or -1.
 
-        Spans are (starts, ends): sorted, disjoint, int64 and from 0. `regions` must hold all the rest, and lie at
-        least 1,024 bases apart. Candidates are sought in `search`, with fewer reads needed at the sorted positions
-        `hotspots`. Each of `given` (position from 0, REF, ALT, Reason) is counted too.
+        Spans are (starts, ends): sorted, disjoint, int64 and from 0. `regions` must hold `rows` and `given`, and lie
+        at least 2,048 bases apart. Candidates are sought where they meet `search`, with fewer reads needed at the
+        sorted positions `hotspots`. Each of `given` (position from 0, REF, ALT, Reason) is counted too.
 
-        Returns each site's position from 1, REF, ALT, Reason and TALLY [sites, samples]; then for `rows` the summed
+        Returns each site's FACTS, REF, ALT, repeat unit and TALLY [sites, samples]; then for `rows` the summed
         coverage [rows, samples, (well mapped, the rest)] and the bases [rows, (not N, G or C)].
         """
+
+    def census(self) -> Ints:
+        """[5, samples]: the last task's reads; then those left out as duplicates, as failed, and by each limit."""
 
 def index_offsets(file: pysam.AlignmentFile, tid: int, length: int, step: int) -> Ints:
     """For each `step` bases of a BAM's contig, the virtual offsets between which its reads lie; zeros if none do."""

@@ -1,13 +1,13 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The compiled core of pileup. It runs without the GIL.
 
-Each sample's reads are decoded once and held for one window. A first pass over their mismatches and gaps finds the
-candidates; a second counts every sample at the union. Nothing in a result depends on where windows or tasks end.
+Each sample's reads are decoded once and held for one window. A first pass over their mismatches, gaps and clips finds
+the candidates; a second counts every sample at the union. Nothing in a result depends on where windows or tasks end.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport exp, lgamma, log
-from libc.stdlib cimport qsort
+from libc.stdlib cimport abs, qsort
 from pysam.libcalignmentfile cimport AlignmentFile
 from pysam.libcfaidx cimport FastaFile
 
@@ -18,6 +18,7 @@ cdef struct Limits:  # see somatin.pileup.options.Limits
     int min_base_quality, min_mapping_quality
     uint32_t max_depth
     double min_allele_fraction, error_rate, significance, hotspot_significance
+    bint count_duplicates
 
 
 class DamagedInput(Exception):
@@ -27,25 +28,21 @@ class DamagedInput(Exception):
 include "reference.pxi"
 include "bam.pxi"
 include "reads.pxi"
+include "census.pxi"
 include "observe.pxi"
+include "alleles.pxi"
+include "haplotypes.pxi"
 include "window.pxi"
+include "tally.pxi"
+include "realign.pxi"
+include "columns.pxi"
 
 cdef enum:
     WINDOW_STEP = 512
     WINDOW_BYTES = 1 << 20  # of reads in a sample; small enough to stay in the processor's cache
     LOOKAHEAD = REACH + TILE
-
-TALLY = np.dtype(
-    [("depth", np.int32), ("raw_depth", np.int32)]
-    + [
-        (name, np.int32, 2)
-        for name in (
-            "count", "forward", "f1r2", "base_quality_sum", "mapping_quality_sum", "mismatch_sum",
-            "read_position_sum", "end_distance_sum",
-        )
-    ]
-)
-cdef bytes LETTER_OF_CODE = LETTERS.ljust(256, b"N")
+    FAR_LOOKAHEAD = FAR_REACH + TILE  # reads are loaded this far only for a long deletion
+    SHORTEST_MISREAD = 10  # an indel this long is counted in reads that differ from it by a base
 
 
 cdef class Counter:
@@ -53,10 +50,11 @@ cdef class Counter:
 
     cdef public bint cancelled  # set from another thread to end a task early
     cdef list files
-    cdef FastaFile fasta
+    cdef readonly FastaFile fasta
     cdef Limits limits
     cdef Reference reference
     cdef Window *window
+    cdef Locus *locus
     cdef Sample *samples
     cdef int n_samples
 
@@ -70,8 +68,9 @@ cdef class Counter:
     def __init__(self, files, FastaFile fasta not None, limits):
         self.files, self.fasta, self.limits = list(files), fasta, limits
         self.window = <Window *>calloc(1, sizeof(Window))
+        self.locus = <Locus *>calloc(1, sizeof(Locus))
         self.samples = <Sample *>calloc(len(self.files), sizeof(Sample))
-        if self.window == NULL or self.samples == NULL:
+        if self.window == NULL or self.locus == NULL or self.samples == NULL:
             raise MemoryError()
         self.n_samples = len(self.files)
         cdef Sample *sample
@@ -93,20 +92,14 @@ cdef class Counter:
             free(sample.reads.data)
             free(sample.store.data)
             free(sample.tile_reads)
-        if self.window != NULL:
-            free(self.window.supported.data)
-            free(self.window.gaps.data)
-            free(self.window.gap_text.data)
-            free(self.window.sites.data)
-            free(self.window.haplotypes.data)
-            free(self.window.pairing.data)
+        free_window(self.window)
+        free_locus(self.locus)
         free(self.reference.near.codes.data)
         free(self.reference.far.codes.data)
         free(self.given.data)
         free(self.text.data)
         free(self.sites.data)
         free(self.tallies.data)
-        free(self.window)
         free(self.samples)
 
     def count(self, bytes contig, int64_t length, tids, *, regions, search, rows, given, hotspots):
@@ -125,20 +118,34 @@ cdef class Counter:
         for pos, ref, alt, reason in given:
             self.add_given(pos, ref.encode(), alt.encode(), reason)
         sort_sites(&self.given)
+        for number in range(self.n_samples):
+            memset(&self.samples[<int>number].census, 0, sizeof(Census))
         if starts.shape[0]:
             for number, tid in enumerate(tids):
                 self.open_query(&self.samples[<int>number], self.files[number], tid, starts, ends)
             with nogil:
                 for region in range(starts.shape[0]):
                     self.count_region(starts[region], ends[region])
-        return (*self.site_columns(), depth_sums, base_counts)
+        tallies = to_array(&self.tallies, TALLY).reshape(-1, self.n_samples)
+        return (*site_columns(&self.sites, &self.text), tallies, depth_sums, base_counts)
+
+    def census(self):
+        """See the type stub."""
+        cdef int64_t[:, ::1] counts = np.empty((5, self.n_samples), dtype=np.int64)
+        cdef const Census *of
+        for i in range(self.n_samples):
+            of = &self.samples[i].census
+            counts[0, i], counts[1, i], counts[2, i] = of.reads, of.duplicate, of.failed
+            counts[3, i], counts[4, i] = of.badly_mapped, of.badly_read
+        return np.asarray(counts)
 
     cdef int add_given(self, int64_t pos, bytes ref, bytes alt, int reason) except -1:
         cdef bytes letters = ref + alt
         cdef uint8_t *codes = <uint8_t *>extend(&self.text, len(letters))
         for i in range(len(letters)):
             codes[i] = CODE_OF_LETTER[<uint8_t>letters[i]]
-        return add_site(&self.given, &self.text, pos, len(ref), len(alt), reason)
+        add_site(&self.given, &self.text, pos, len(ref), len(alt), reason)
+        return 0
 
     cdef int open_query(
         self, Sample *sample, AlignmentFile file, int tid, const int64_t[::1] starts, const int64_t[::1] ends
@@ -148,11 +155,13 @@ cdef class Counter:
         close_query(sample)
         free(sample.tile_reads)
         sample.reads.used = sample.store.used = sample.has_record = 0
-        sample.last_pos, sample.file, sample.tid = -1, file.htsfile, tid
+        sample.last_pos, sample.nameless_pos, sample.file, sample.tid = -1, -1, file.htsfile, tid
+        sample.census.first, sample.census.n_spans = starts[0], self.search_starts.shape[0]
+        sample.census.starts, sample.census.ends = &self.search_starts[0], &self.search_ends[0]
         if sample.reader != NULL:
             sample.reader.chunk = -1
-        sample.first_tile = starts[0] >> TILE_BITS
-        sample.n_tiles = ((ends[count - 1] + LOOKAHEAD) >> TILE_BITS) - sample.first_tile + 1
+        sample.first_tile = max(starts[0] - LOOKBEHIND, 0) >> TILE_BITS
+        sample.n_tiles = ((ends[count - 1] + FAR_LOOKAHEAD) >> TILE_BITS) - sample.first_tile + 1
         sample.tile_reads = <uint32_t *>calloc(sample.n_tiles, sizeof(uint32_t))
         if sample.tile_reads == NULL:
             raise MemoryError()
@@ -165,7 +174,8 @@ cdef class Counter:
             free(intervals)
             raise MemoryError()
         for i in range(count):
-            intervals[i].beg, intervals[i].end = starts[i] & ~(TILE - 1), ends[i] + LOOKAHEAD
+            intervals[i].beg = max(starts[i] - LOOKBEHIND, 0) & ~(TILE - 1)
+            intervals[i].end = ends[i] + FAR_LOOKAHEAD
         wanted.intervals, wanted.count, wanted.tid = intervals, count, tid
         wanted.min_beg, wanted.max_end = intervals[0].beg, intervals[count - 1].end
         sample.query = sam_itr_regions(file.index, file.header.ptr, wanted, 1)
@@ -184,12 +194,12 @@ cdef class Counter:
             window.start, limit, most = window.end, min(end, window.end + MAX_WINDOW), 0
             move_reference(&self.reference, window.start - 512, limit + 1024)
             for number in range(self.n_samples):
-                drop_reads(&self.samples[number], window.start)
+                drop_reads(&self.samples[number], window.start - LOOKBEHIND)
             while window.end < limit and most < WINDOW_BYTES:
                 window.end = min(limit, window.end + WINDOW_STEP)
                 for number in range(self.n_samples):
                     sample = &self.samples[number]
-                    load_reads(sample, window.start, window.end + LOOKAHEAD, &self.reference, &self.limits)
+                    load_reads(sample, window.start - LOOKBEHIND, window.end + LOOKAHEAD, &self.reference, &self.limits)
                     most = max(most, sample.store.used)
             self.count_window()
         return 0
@@ -209,20 +219,59 @@ cdef class Counter:
                 pair_reads(sample, &window.pairing)
                 survey(window, sample, &self.reference, &self.limits)
                 self.choose_snvs()
-                self.choose_indels(sample)
+                self.choose_alleles(sample)
                 self.add_depth(sample)
         self.add_base_counts()
-        cdef size_t size = self.merge_sites() * self.n_samples * sizeof(Tally)
-        if size:
-            memcpy(extend(&self.sites, window.sites.used), window.sites.data, window.sites.used)
-            tallies = <Tally *>memset(extend(&self.tallies, size), 0, size)
-            for number in range(self.n_samples):
-                count_sites(window, &self.samples[number], self.text.data, tallies, self.n_samples, &self.limits)
+        if merge_sites(window, self.text.data, &self.reference):
+            self.count_sites()
         return 0
 
-    cdef inline int reason_at(self, int64_t pos, int count) noexcept nogil:
-        cdef int reason = reason_for(count, self.window.coverage[0][pos - self.window.start], &self.limits)
+    cdef int count_sites(self) except -1 nogil:
+        cdef Window *window = self.window
+        cdef Site *sites = <Site *>window.sites.data
+        cdef size_t n_sites = window.sites.used // sizeof(Site), size = self.n_samples * sizeof(Tally), i
+        cdef int64_t reach = 0
+        cdef Sample *sample
+        cdef int number
+        for i in range(n_sites):
+            reach = max(reach, sites[i].reach)
+        for number in range(self.n_samples):
+            sample = &self.samples[number]
+            sample.first_read = 0
+            if reach >= window.end + REACH:
+                load_reads(sample, window.start - LOOKBEHIND, reach + TILE, &self.reference, &self.limits)
+                pair_reads(sample, &window.pairing)
+        for i in range(n_sites):
+            self.count_site(&sites[i], <Tally *>memset(extend(&self.tallies, size), 0, size))
+        memcpy(extend(&self.sites, window.sites.used), sites, window.sites.used)
+        return 0
+
+    cdef int count_site(self, Site *site, Tally *tallies) except -1 nogil:
+        cdef Locus *locus = self.locus
+        cdef const uint8_t *haplotypes = self.window.haplotypes.data
+        cdef int i
+        locus.sightings.used = 0
+        for i in range(self.n_samples):
+            look_at_reads(locus, &self.samples[i], site, self.text.data, haplotypes, &tallies[i], &self.limits)
+        cede_to_longer_event(locus, site, &self.reference, self.search_starts, self.search_ends, &self.limits)
+        find_repeat(site, &self.reference)
+        if not site.reason & (COMMON | FORCED | SUPERSEDED):
+            if is_misaligned(locus, self.samples, self.n_samples, site, &self.reference, &self.limits):
+                site.reason |= SUPERSEDED
+        find_neighbours(locus, site)
+        add_sightings(locus, site, tallies)
+        # A long allele's reads also fit its misreadings, which only a small part of them spell out.
+        if abs(site.n_alt - site.n_ref) >= SHORTEST_MISREAD and not site.reason & FORCED:
+            if 5 * site.support < tallies[site.finder].count[ALT_ALLELE]:
+                site.reason |= SUPERSEDED
+        return 0
+
+    cdef inline int reason_at(self, int64_t pos, int count, bint long) noexcept nogil:
+        cdef int coverage = self.window.coverage[0][pos - self.window.start]
+        cdef int reason = reason_for(count, coverage, &self.limits)
         cdef Py_ssize_t above
+        if long and count >= max(MIN_ALT_READS, self.limits.min_allele_fraction * coverage / 2):
+            reason = FOUND  # errors do not make such alleles, and half of their reads are clipped too short to say
         if reason == HINTED:
             above = first_above(self.hotspots, pos)
             if above == 0 or self.hotspots[above - 1] != pos:
@@ -238,7 +287,7 @@ cdef class Counter:
         cdef size_t i
         for i in range(window.supported.used // sizeof(int32_t)):
             pos = window.start + slots[i] // 4
-            reason = self.reason_at(pos, window.support[slots[i]])
+            reason = self.reason_at(pos, window.support[slots[i]], False)
             window.support[slots[i]] = 0
             if reason:
                 text = <uint8_t *>extend(&self.text, 2)
@@ -247,39 +296,26 @@ cdef class Counter:
         window.supported.used = 0
         return 0
 
-    cdef int choose_indels(self, const Sample *sample) except -1 nogil:
+    cdef int choose_alleles(self, const Sample *sample) except -1 nogil:
         cdef Window *window = self.window
-        cdef size_t n_gaps = sort_sites(&window.gaps), first = 0, last, size
-        cdef const Site *gaps = <const Site *>window.gaps.data
+        cdef size_t n_shown = sort_sites(&window.shown), first = 0, last, size
+        cdef const Site *shown = <const Site *>window.shown.data
+        cdef Site *site
         cdef int count, level, reason
-        while first < n_gaps:
-            last, count, level = first, 0, level_at(window, sample, gaps[first].pos, &self.limits)
-            while last < n_gaps and compare_alleles(&gaps[first], &gaps[last]) == 0:
-                if last == first or gaps[last].fragment != gaps[last - 1].fragment:
-                    count += fragment_level(gaps[last].fragment) >= level
+        while first < n_shown:
+            last, count, level = first, 0, level_at(window, sample, shown[first].pos, &self.limits)
+            while last < n_shown and compare_alleles(&shown[first], &shown[last]) == 0:
+                if last == first or shown[last].fragment != shown[last - 1].fragment:
+                    count += fragment_level(shown[last].fragment) >= level
                 last += 1
-            reason = self.reason_at(gaps[first].pos, count)
+            reason = self.reason_at(shown[first].pos, count, is_long(&shown[first]))
             if reason:
-                size = gaps[first].n_ref + gaps[first].n_alt
-                memcpy(extend(&self.text, size), window.gap_text.data + gaps[first].text, size)
-                add_site(&window.sites, &self.text, gaps[first].pos, gaps[first].n_ref, gaps[first].n_alt, reason)
+                size = shown[first].n_ref + shown[first].n_alt
+                memcpy(extend(&self.text, size), window.shown_text.data + shown[first].text, size)
+                site = add_site(&window.sites, &self.text, shown[first].pos, shown[first].n_ref, shown[first].n_alt, 0)
+                site.reason, site.finder, site.support = reason, sample.number, count
             first = last
         return 0
-
-    cdef Py_ssize_t merge_sites(self) except -1 nogil:
-        """Sort the window's sites, make one of each allele, and return how many that leaves."""
-        cdef size_t n_sites = sort_sites(&self.window.sites), kept = 0, i
-        cdef Site *sites = <Site *>self.window.sites.data
-        for i in range(n_sites):
-            if kept and compare_alleles(&sites[kept - 1], &sites[i]) == 0:
-                sites[kept - 1].reason |= sites[i].reason
-                continue
-            sites[kept] = sites[i]
-            if sites[kept].n_ref != sites[kept].n_alt:
-                lay_out_indel(&sites[kept], self.text.data, &self.reference, &self.window.haplotypes)
-            kept += 1
-        self.window.sites.used = kept * sizeof(Site)
-        return kept
 
     cdef int add_depth(self, const Sample *sample) except -1 nogil:
         """Add the window's coverage to its rows, scaled back up where it was capped."""
@@ -318,42 +354,3 @@ cdef class Counter:
             self.base_counts[row, 1] += strong
             row += 1
         return 0
-
-    cdef tuple site_columns(self):
-        cdef const Site *sites = <const Site *>self.sites.data
-        cdef size_t count = self.sites.used // sizeof(Site), i
-        cdef str letters = to_array(&self.text, np.uint8).tobytes().translate(LETTER_OF_CODE).decode()
-        pos, reason = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int32)
-        ref, alt = np.empty(count, dtype=object), np.empty(count, dtype=object)
-        cdef int64_t[::1] pos_view = pos
-        cdef int32_t[::1] reason_view = reason
-        for i in range(count):
-            pos_view[i], reason_view[i] = sites[i].pos + 1, sites[i].reason
-            ref[i] = letters[sites[i].text : sites[i].text + sites[i].n_ref]
-            alt[i] = letters[sites[i].text + sites[i].n_ref : sites[i].text + sites[i].n_ref + sites[i].n_alt]
-        return pos, ref, alt, reason, to_array(&self.tallies, TALLY).reshape(count, self.n_samples)
-
-
-cdef int add_site(Buffer *sites, const Buffer *text, int64_t pos, int n_ref, int n_alt, int reason) except -1 nogil:
-    """Add a site whose REF and ALT are the last bytes of `text`."""
-    cdef Site *site = <Site *>memset(extend(sites, sizeof(Site)), 0, sizeof(Site))
-    site.pos, site.reach, site.n_ref, site.n_alt, site.reason = pos, pos, n_ref, n_alt, reason
-    site.text = text.used - n_ref - n_alt
-    site.alt_key = alt_key(text.data + text.used - n_alt, n_alt)
-    return 0
-
-
-def index_offsets(AlignmentFile file not None, int tid, int64_t length, int64_t step):
-    """See the type stub."""
-    offsets = np.zeros(((length + step - 1) // step, 2), dtype=np.int64)
-    cdef int64_t[:, ::1] view = offsets
-    cdef Query *query
-    cdef Py_ssize_t i
-    for i in range(view.shape[0]):
-        query = sam_itr_queryi(file.index, tid, i * step, (i + 1) * step)
-        if query == NULL:
-            raise DamagedInput(0, "the index cannot be searched")
-        if query.n_off:
-            view[i, 0], view[i, 1] = query.off[0].u, query.off[query.n_off - 1].v
-        hts_itr_destroy(query)
-    return offsets

@@ -38,7 +38,7 @@ def posterior(prior: Floats, log_ratio: Floats) -> Floats:
 
 def evidence_of_bad_mapping(sites: Sites) -> Floats:
     """The log likelihood ratio of the controls sharing one allele fraction, against each having a genotype."""
-    alt, ref = sites.alt_count[..., None], sites.ref_count[..., None]
+    alt, ref = sites.alt_count[..., None], sites.not_alt_count[..., None]
     by_genotype = beta_binomial_kernel(alt, ref, _GENOTYPE_FRACTIONS, _CONCENTRATION)
     by_fraction = beta_binomial_kernel(alt, ref, _ARTIFACT_FRACTIONS, _CONCENTRATION)
     common, rare = _ALLELE_FREQUENCIES, 1 - _ALLELE_FREQUENCIES

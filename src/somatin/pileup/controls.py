@@ -45,13 +45,16 @@ def build_panel(
     threads: int = 1,
     min_base_quality: int = MIN_BASE_QUALITY,
     min_mapping_quality: int = MIN_MAPPING_QUALITY,
+    count_duplicates: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> PanelResult:
     """Write `P.panel.npz` from normal samples of other people, sequenced and aligned as the patients will be.
 
     With `population`, a known SNP needs more evidence than another position before it is marked as badly mapped.
     """
-    limits = Limits(min_base_quality, min_mapping_quality, significance=_SIGNIFICANCE)
+    limits = Limits(
+        min_base_quality, min_mapping_quality, significance=_SIGNIFICANCE, count_duplicates=count_duplicates
+    )
     depths, raw_depths, evidence = [], [], []
     with (
         open_inputs(reads, fasta=fasta, indexes=indexes, intervals=intervals, population=population) as inputs,

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from queue import SimpleQueue
 from typing import Any
 
@@ -15,17 +15,21 @@ from numpy.typing import NDArray
 from somatin.data import Depth, ReadQuality, Sites
 from somatin.errors import InputError
 from somatin.formats.reads.alignments import open_reads
-from somatin.formats.reference.population import fetch_alleles
-from somatin.genome import Floats, Loci, Spans
-from somatin.pileup._count import Counter, DamagedInput, Reason
+from somatin.formats.reference.population import Alleles, fetch_alleles
+from somatin.genome import Floats, Loci, Spans, Strings
+from somatin.pileup import parts
+from somatin.pileup._count import LONGEST_DELETION, Counter, DamagedInput, Reason
 from somatin.pileup.forced import Allele
 from somatin.pileup.inputs import Inputs, undecodable
-from somatin.pileup.layout import NOWHERE, holds, join
-from somatin.pileup.notices import COMMON_SNPS, COVERED_ROWS, WRONG_REF
+from somatin.pileup.layout import NOWHERE, Stretches, clip, holds, join
+from somatin.pileup.notices import CENSUS, COMMON_SNPS, COVERED_ROWS, WRONG_REF
 from somatin.pileup.options import Limits
 from somatin.pileup.plan import Task
 
-_REGION_GAP = 1024  # the compiled core reads a little past each region, and they must not meet
+_REGION_GAP = 2048  # the compiled core reads past each region, and they must not meet
+_LEAST_TELLING = (
+    0.2  # of the reads over a forced allele; with fewer able to tell it from the reference, it is uncounted
+)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ class Engine:
         forced = listed[bisect_left(listed, (task.start,)) : bisect_left(listed, (task.end,))]
         forced_pos = np.array([allele[0] for allele in forced], dtype=np.int64)
         places = join(task.search, (forced_pos, forced_pos + 1))
-        population = fetch_alleles(inputs.population, contig, *places)
+        population = fetch_alleles(inputs.population, contig, *_widen(places, parts.REACH))
         hotspots = fetch_alleles(inputs.hotspots, contig, *places)
         common = population.passed & (np.minimum(population.values, 1 - population.values) >= self.common_frequency)
         snps = population.snvs(common & holds(task.search, population.pos - 1))
@@ -105,12 +109,12 @@ class Engine:
         given = [(*allele, Reason.FORCED) for allele in forced]
         given += [(*snp, Reason.COMMON) for snp in zip((snp_pos - 1).tolist(), snp_ref, snp_alt, strict=True)]
         try:
-            pos, ref, alt, reason, tally, coverage, bases = counter.count(
+            facts, ref, alt, unit, tally, coverage, bases = counter.count(
                 contig.encode(),
                 inputs.fasta.lengths[contig],
                 [sample.tids.get(contig, -1) for sample in inputs.samples],
                 regions=join(places, task.rows, gap=_REGION_GAP),
-                search=task.search,
+                search=join(self._search_before(task), task.search),
                 rows=task.rows,
                 given=given,
                 hotspots=hotspots.pos - 1,
@@ -122,28 +126,50 @@ class Engine:
                 raise InputError(f"{problem}. Check it, and run samtools faidx again", inputs.fasta.path) from error
             raise undecodable(inputs.samples[number].file, inputs.fasta, problem) from error
 
-        sites = Sites(
-            loci=Loci((contig,), np.zeros(len(pos), dtype=np.int32), pos, ref, alt),
-            samples=inputs.names,
-            ref_count=tally["count"][..., 0],
-            alt_count=tally["count"][..., 1],
-            pop_af=population.lookup(pos, ref, alt),
-            hotspot_count=hotspots.lookup(pos, ref, alt),
-            has_population=bool(inputs.population),
-            quality=ReadQuality(**{field.name: tally[field.name] for field in fields(ReadQuality)}),
-            contig_lengths=inputs.fasta.lengths,
-        )
-        candidate = (reason & Reason.FOUND > 0) | ((reason & Reason.HINTED > 0) & (sites.hotspot_count > 0))
-        keep = candidate & (sites.alt_count.sum(axis=1) > 0)  # no read that has the gap may span its repeat
-        keep |= (reason & Reason.COMMON > 0) & (tally["depth"].sum(axis=1) > 0)
-        keep |= reason & Reason.FORCED > 0
+        loci = Loci((contig,), np.zeros(len(ref), dtype=np.int32), facts["pos"], ref, alt)
+        sites = self._sites(loci, facts, unit, tally, hotspots)
+        sites = replace(sites, pop_af=parts.frequencies(sites.loci, population, counter.fasta))
         depth, raw_depth = self._depth(task, coverage, bases)
         tallies = {
             COVERED_ROWS: (depth.depth > 0).sum(axis=0).tolist(),
             COMMON_SNPS: [int(known.sum())],
             WRONG_REF: [int((known & ~fits).sum())],
-        }
-        return Counted(sites.take(keep), depth, raw_depth, tallies)
+        } | dict(zip(CENSUS, counter.census().tolist(), strict=True))
+        return Counted(sites, depth, raw_depth, tallies)
+
+    def _search_before(self, task: Task) -> Stretches:
+        """Where the task before this one seeks candidates, some of which reach into this one and take its reads."""
+        targets, start = self.inputs.layout.targets, max(task.start - _REGION_GAP, 0)
+        everywhere = np.array([start]), np.array([task.start])
+        return clip(everywhere if targets is None else targets.get(task.contig, NOWHERE), start, task.start)
+
+    def _sites(self, loci: Loci, facts: NDArray[Any], unit: Strings, tally: NDArray[Any], hotspots: Alleles) -> Sites:
+        """The sites that are to be written, as yet without their population frequencies."""
+        reason, depth, count = facts["reason"], tally["depth"], tally["count"]
+        forced, has_reads = reason & Reason.FORCED > 0, count[..., 1].any(axis=1)
+        uncounted = ~has_reads & (tally["raw_depth"].sum(axis=1) < _LEAST_TELLING * tally["overlapping"].sum(axis=1))
+        uncounted[forced] |= np.array([len(ref) > LONGEST_DELETION + 1 for ref in loci.ref[forced]], dtype=bool)
+        sites = Sites(
+            loci=loci,
+            samples=self.inputs.names,
+            ref_count=count[..., 0],
+            alt_count=count[..., 1],
+            pop_af=np.zeros(len(loci)),
+            hotspot_count=hotspots.lookup(loci.pos, loci.ref, loci.alt),
+            has_population=bool(self.inputs.population),
+            quality=ReadQuality(**{field.name: tally[field.name] for field in fields(ReadQuality)}),
+            contig_lengths=self.inputs.fasta.lengths,
+            other_count=depth - count.sum(axis=2),
+            phase_set=facts["first_linked"],
+            uncounted=uncounted & forced,
+            repeat_unit=unit,
+            repeat_length=facts["repeat_length"],
+            n_linked=facts["n_linked"],
+        )
+        candidate = (reason & Reason.FOUND > 0) | ((reason & Reason.HINTED > 0) & (sites.hotspot_count > 0))
+        keep = candidate & has_reads  # no read that has the gap may span its repeat
+        keep |= (reason & Reason.COMMON > 0) & depth.any(axis=1)
+        return sites.take((keep | forced) & (reason & Reason.SUPERSEDED == 0))
 
     def _depth(self, task: Task, coverage: NDArray[Any], bases: NDArray[Any]) -> tuple[Depth, Floats]:
         known = np.maximum(bases[:, 0], 1)
@@ -153,6 +179,10 @@ class Engine:
         # Every target has a row. A bin has one only if it has reads, so that a part of a genome stays a part.
         keep = (coverage.sum(axis=(1, 2)) > 0) | (self.inputs.layout.targets is not None)
         return Depth(spans, self.inputs.names, means[..., 0], gc).take(keep), means.sum(axis=2)[keep]
+
+
+def _widen(stretches: Stretches, by: int) -> Stretches:
+    return join((np.maximum(stretches[0] - by, 0), stretches[1] + by))
 
 
 def _stop(pool: ThreadPoolExecutor, counters: Sequence[Counter]) -> None:

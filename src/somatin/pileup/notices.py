@@ -12,10 +12,36 @@ log = logging.getLogger(__name__)
 COVERED_ROWS = "covered_rows"  # for each sample, the targets or bins that have a usable read
 COMMON_SNPS = "common_snps"  # of the population, at known bases of the reference
 WRONG_REF = "wrong_ref"  # those among them whose REF is not the reference's base
+CENSUS = ("reads", "duplicate_reads", "failed_reads", "badly_mapped_reads", "badly_read_reads")  # for each sample
+
+# For each kind of read that is left out: the warning's code, what is wrong with most reads, and the remedy.
+_LEFT_OUT = {
+    "duplicate_reads": (
+        "mostly_duplicates",
+        "are marked as duplicates",
+        "If they are amplicons, or consensus reads, count them with --count-duplicates",
+    ),
+    "failed_reads": (
+        "mostly_failed_reads",
+        "are flagged as failing quality checks",
+        "Check the tool that flagged them",
+    ),
+    "badly_mapped_reads": (
+        "mostly_low_mapping_quality",
+        "are under the mapping-quality limit",
+        "Check the alignment, or lower --min-mapping-quality",
+    ),
+    "badly_read_reads": (
+        "mostly_low_base_quality",
+        "have a middle base under the base-quality limit",
+        "Check the run, or lower --min-base-quality",
+    ),
+}
+_FEWEST_READS = 50  # that a share is judged from
 
 # Patches and lifted files disagree at a few bases in a thousand; more than this points to a file of another build.
 _MOST_WRONG_REF = 0.01
-_FROM_TALLIES = ("no_usable_reads", "population_wrong_ref")
+_FROM_TALLIES = ("no_usable_reads", "population_wrong_ref", *(code for code, _, _ in _LEFT_OUT.values()))
 
 
 def conclude(findings: Findings, samples: Sequence[str]) -> Findings:
@@ -34,6 +60,11 @@ def _judge(tallies: Mapping[str, Sequence[int]], samples: Sequence[str]) -> Iter
         if not covered:
             message = f"Sample {quoted(sample)} has no usable read where pileup looked"
             yield Notice("no_usable_reads", f"{message}. Check its file and the intervals")
+    for name, (code, problem, remedy) in _LEFT_OUT.items():
+        for sample, reads, count in zip(samples, tallies.get("reads", ()), tallies.get(name, ()), strict=False):
+            if reads >= _FEWEST_READS and count > reads / 2:
+                message = f"In sample {quoted(sample)}, {count:,} of {reads:,} reads {problem}, and are left out"
+                yield Notice(code, f"{message}. {remedy}")
     wrong, common = sum(tallies.get(WRONG_REF, ())), sum(tallies.get(COMMON_SNPS, ()))
     if wrong > _MOST_WRONG_REF * common:
         message = f"REF is not the reference's base in {wrong:,} of the population's {common:,} common SNPs"

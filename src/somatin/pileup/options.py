@@ -22,6 +22,7 @@ class Limits:
     error_rate: float = 1e-3
     significance: float = 1e-4
     hotspot_significance: float = 0.02
+    count_duplicates: bool = False
 
     def __post_init__(self) -> None:
         if not LOWEST_MAX_DEPTH <= self.max_depth <= HIGHEST_MAX_DEPTH:

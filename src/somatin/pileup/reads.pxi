@@ -6,7 +6,9 @@ cdef enum:
     REVERSE = 0x10
     SECOND_OF_PAIR = 0x80
     SUPPLEMENTARY = 0x800
-    SKIPPED_FLAGS = 0x704  # unmapped, secondary, failed, duplicate
+    FAILED = 0x200
+    DUPLICATE = 0x400
+    UNMAPPED_OR_SECONDARY = 0x104
     INSERTION = 1
     DELETION = 2
     LAST_OPERATION = 8
@@ -18,6 +20,7 @@ cdef enum:
     ASSUMED_MAPPING_QUALITY = 60
     TILE_BITS = 5  # the depth cap is decided for each tile of 32 bases
     TILE = 1 << TILE_BITS
+    LOOKBEHIND = TILE  # reads that end this far before a site are still held
 
 
 cdef struct Mismatch:
@@ -36,6 +39,15 @@ cdef struct Read:
     uint16_t flag
     uint8_t mapping_quality, level
     bint well_mapped, may_overlap
+    bint has_events  # it has a gap, or mismatches side by side
+
+
+cdef struct Census:  # of the reads whose middle lies where candidates are sought
+    int64_t reads, duplicate, failed, badly_mapped, badly_read
+    const int64_t *starts
+    const int64_t *ends
+    Py_ssize_t span, n_spans  # the first that ends after the latest read's start
+    int64_t first  # reads before this are another task's
 
 
 cdef struct Sample:
@@ -51,6 +63,10 @@ cdef struct Sample:
     Buffer reads, store
     uint32_t *tile_reads  # how many reads overlap each tile, counted before the cap
     int64_t first_tile, n_tiles
+    Census census
+    size_t first_read  # the reads before this one end too far before the site being counted
+    int64_t nameless_pos
+    uint32_t nameless[256]  # how many reads named `*` have started there, by the last bits of their end
 
 
 cdef inline const uint32_t *cigar_of(const Read *read) noexcept nogil:
@@ -189,25 +205,42 @@ cdef inline int find_mismatches(Read *read, Reference *reference) except -1 nogi
                             count += 1
         offset += size * is_kind(cigar[i], ON_READ)
         shift += size * is_kind(cigar[i], ON_REFERENCE)
-    read.n_mismatches = count
+    read.n_mismatches, read.has_events = count, read.n_gaps > 0
+    for i in range(1, count):
+        read.has_events |= found[i].shift == found[i - 1].shift + 1
     return 0
+
+
+cdef inline uint64_t hash_nameless(Sample *sample, const Read *read) noexcept nogil:
+    """Reads named `*` are separate reads. Each is known by its span, and its turn among those with that span."""
+    if read.pos != sample.nameless_pos:
+        memset(sample.nameless, 0, sizeof(sample.nameless))
+        sample.nameless_pos = read.pos
+    sample.nameless[read.end & 255] += 1
+    cdef int64_t[3] key = [read.pos, read.end, sample.nameless[read.end & 255]]
+    return hash_bytes(<const uint8_t *>key, sizeof(key))
 
 
 cdef inline int keep_record(Sample *sample, int64_t start, Reference *reference, const Limits *limits) except -1 nogil:
     cdef const RecordCore *core = &sample.record.core
-    if core.flag & SKIPPED_FLAGS or core.n_cigar == 0 or core.l_qseq == 0 or core.pos < 0:
+    if core.flag & UNMAPPED_OR_SECONDARY or core.n_cigar == 0 or core.l_qseq == 0 or core.pos < 0:
+        return 0
+    add_to_census(&sample.census, &sample.record, limits)
+    if core.flag & FAILED or (core.flag & DUPLICATE and not limits.count_duplicates):
         return 0
     cdef const uint8_t *source = sample.record.data
     cdef Read read
     read.pos, read.mate_pos, read.flag = core.pos, core.mpos, core.flag
     read.length, read.name_size, read.n_cigar = core.l_qseq, core.l_qname, core.n_cigar
-    read.name_hash = hash_bytes(source, core.l_qname - core.l_extranul)
     measure(sample, &read)
+    cdef size_t name_size = core.l_qname - core.l_extranul
+    cdef bint named = name_size != 2 or source[0] != b"*"
+    read.name_hash = hash_bytes(source, name_size) if named else hash_nameless(sample, &read)
     if not read.aligned or read.end <= start & ~(TILE - 1) or not survives_cap(sample, &read, limits):
         return 0
     read.well_mapped = core.qual >= limits.min_mapping_quality
     read.mapping_quality = ASSUMED_MAPPING_QUALITY if core.qual == NO_QUALITY else core.qual
-    cdef bint has_mate = core.flag & (PAIRED | MATE_UNMAPPED | SUPPLEMENTARY) == PAIRED
+    cdef bint has_mate = named and core.flag & (PAIRED | MATE_UNMAPPED | SUPPLEMENTARY) == PAIRED
     read.may_overlap = has_mate and core.mtid == core.tid and core.mpos < read.end
 
     cdef size_t head = read.name_size + 4 * <size_t>read.n_cigar, packed_size = (read.length + 1) // 2, i

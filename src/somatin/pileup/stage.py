@@ -91,6 +91,7 @@ def pileup(
     min_allele_fraction: float = MIN_ALLELE_FRACTION,
     max_depth: int = MAX_DEPTH,
     common_frequency: float | None = None,
+    count_duplicates: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> PileupResult:
     """Count all of a patient's samples at the union of their candidates, and write `P.sites.vcf.gz`, `P.depth.tsv.gz`.
@@ -99,10 +100,13 @@ def pileup(
     `shard=(i, n)` does the ith of n parts, from 1, which `gather` joins. `progress` is called with the share done.
     `hotspots` is one file or several. A file whose read groups name several samples is refused, unless
     `merge_samples` says that they are one. Warnings are logged, and kept in the header of the sites.
+    `count_duplicates` counts the reads that are marked as duplicates, as amplicons need.
     """
     if shard is not None and not 1 <= shard[0] <= shard[1]:
         raise UsageError(f"there is no shard {shard[0]} of {shard[1]}. Count them from 1")
-    limits = Limits(min_base_quality, min_mapping_quality, max_depth, min_allele_fraction)
+    limits = Limits(
+        min_base_quality, min_mapping_quality, max_depth, min_allele_fraction, count_duplicates=count_duplicates
+    )
     depths: list[Depth] = []
     n_sites = 0
     with open_inputs(
@@ -144,7 +148,7 @@ def pileup(
         settings = (
             f"min_base_quality={min_base_quality} min_mapping_quality={min_mapping_quality} max_depth={max_depth} "
             f"min_allele_fraction={min_allele_fraction:g} common_frequency={common_frequency:g}"
-        )
+        ) + " count_duplicates=1" * count_duplicates
         header = [f"##source=somatin pileup {__version__}", f"##somatin_pileup={settings}"]
         with Outputs(prefix) as outputs, closing(results):
             write_sites(

@@ -1,8 +1,7 @@
-# The work on one window of one sample: its coverage, the candidates that it shows, and its counts at the sites.
+# The work on one window of one sample: its coverage, and the candidates that it shows.
 
 cdef enum:
     MAX_WINDOW = 16384
-    MAX_INDEL = 1000
     MIN_ALT_READS = 2
 
 cpdef enum Reason:
@@ -10,19 +9,7 @@ cpdef enum Reason:
     HINTED = 2  # enough reads only if it is a hotspot allele
     COMMON = 4
     FORCED = 8
-
-
-cdef struct Tally:
-    int32_t depth, raw_depth
-    # Each of these has the reference, then the alternative.
-    int32_t count[2]
-    int32_t forward[2]
-    int32_t f1r2[2]
-    int32_t base_quality_sum[2]
-    int32_t mapping_quality_sum[2]
-    int32_t mismatch_sum[2]
-    int32_t read_position_sum[2]
-    int32_t end_distance_sum[2]
+    SUPERSEDED = 16  # its reads belong to another site
 
 
 cdef struct Window:
@@ -32,8 +19,8 @@ cdef struct Window:
     int32_t coverage[2][MAX_WINDOW + 1]
     int32_t support[4 * MAX_WINDOW]  # fragments with each other base at each position; left all zero
     Buffer supported  # which entries of `support` are in use
-    Buffer gaps, gap_text  # a Site for each gap in each read
-    Buffer sites, haplotypes, pairing
+    Buffer shown, shown_text  # a Site for each allele that a read shows, other than single bases
+    Buffer sites, haplotypes, pairing, scratch
 
 
 cdef inline int level_at(const Window *window, const Sample *sample, int64_t pos, const Limits *limits) noexcept nogil:
@@ -68,34 +55,33 @@ cdef inline void uncover_overlap(
         pos += size * is_kind(cigar[i], ON_REFERENCE)
 
 
-cdef int note_gap(
-    Window *window, const Read *read, int64_t after, int offset, int size, bint inserted, Reference *reference
-) except -1 nogil:
-    """Left-align the gap that follows position `after`, and note it if it then lies in the window."""
-    cdef int64_t lowest = max(read.pos, after - MAX_REPEAT)
-    cdef const uint8_t *ref = reference_bases(reference, lowest, after + size + 1) + (after - lowest)  # ref[0]: `after`
-    cdef const uint8_t *bases = bases_of(read) + offset
-    cdef int shift = 0, i
-    while ref[-shift] == (bases[size - 1 - shift] if inserted and shift < size else ref[size - shift]):
-        shift += 1
-        if after - shift < lowest:  # the read starts inside the repeat
-            return 0
-    cdef int64_t anchor = after - shift
-    if not window.start <= anchor < window.end:
-        return 0
+cdef inline int note_allele(Window *window, const Read *read, Site *site) except -1 nogil:
+    if window.start <= site.pos < window.end and read.pos - REACH <= site.pos <= read.end:
+        site.fragment = read.name_hash
+        if site.n_ref + site.n_alt > 2:
+            (<Site *>extend(&window.shown, sizeof(Site)))[0] = site[0]
+    return 0
 
+
+cdef int note_events(Window *window, const Read *read, Reference *reference, const Limits *limits) except -1 nogil:
+    cdef size_t count = list_events(read, &window.scratch, reference), i
+    cdef const Event *events = <const Event *>window.scratch.data
     cdef Site site
-    site.pos, site.fragment, site.text = anchor, read.name_hash, window.gap_text.used
-    site.n_ref, site.n_alt = (1, size + 1) if inserted else (size + 1, 1)
-    cdef uint8_t *text = <uint8_t *>extend(&window.gap_text, size + 2)
-    memcpy(text, ref - shift, site.n_ref)
-    for i in range(site.n_alt):
-        text[site.n_ref + i] = ref[i - shift] if i <= shift else bases[i - shift - 1]
-    for i in range(size + 2):
-        if INDEX_OF_BASE[text[i]] < 0:
-            return 0
-    site.alt_key = alt_key(text + site.n_ref, site.n_alt)
-    (<Site *>extend(&window.gaps, sizeof(Site)))[0] = site
+    for i in range(count):
+        if (events[i].has_gap or events[i].parts > 1) and events[i].quality >= limits.min_base_quality:
+            if events[i].end >= window.start and spell_event(&site, &window.shown_text, reference, read, &events[i]):
+                note_allele(window, read, &site)
+    return 0
+
+
+cdef int note_clips(Window *window, const Read *read, Reference *reference, const Limits *limits) except -1 nogil:
+    cdef Site site
+    if read.first_aligned >= SEED:
+        if spell_clip(&site, &window.shown_text, &window.scratch, reference, read, -1, limits):
+            note_allele(window, read, &site)
+    if read.length - read.last_aligned > SEED:
+        if spell_clip(&site, &window.shown_text, &window.scratch, reference, read, 1, limits):
+            note_allele(window, read, &site)
     return 0
 
 
@@ -126,42 +112,42 @@ cdef inline int note_mismatches(
 
 
 cdef int survey(Window *window, const Sample *sample, Reference *reference, const Limits *limits) except -1 nogil:
-    """Fill the window's coverage, support and gaps from one sample."""
+    """Fill the window's coverage, support and alleles from one sample."""
     cdef const Read *reads = <const Read *>sample.reads.data
     cdef const Read *read
     cdef const uint32_t *cigar
     cdef int64_t width = window.end - window.start, pos, size
-    cdef int offset, kind, i
+    cdef int kind, i
     cdef int32_t total
     cdef bint yields
     cdef size_t number
     window.capped = level_between(sample, window.start, window.end - 1, limits) > 0
-    window.gaps.used = window.gap_text.used = 0
+    window.shown.used = window.shown_text.used = 0
     for kind in range(2):
         memset(window.coverage[kind], 0, (width + 1) * sizeof(int32_t))
     for number in range(sample.reads.used // sizeof(Read)):
         read = &reads[number]
-        if read.pos >= window.end:
+        if read.pos >= window.end + REACH:
             break
-        cigar, pos, offset = cigar_of(read), read.pos, 0
+        if read.well_mapped:
+            note_clips(window, read, reference, limits)
+        if read.pos >= window.end:
+            continue
+        cigar, pos = cigar_of(read), read.pos
         yields = read.mate != NULL and (
             read > read.mate if read.well_mapped == read.mate.well_mapped else read.mate.well_mapped
         )
         for i in range(read.n_cigar):
-            size, kind = cigar[i] >> 4, cigar[i] & 15
+            size = cigar[i] >> 4
             if is_kind(cigar[i], ALIGNED):
                 cover(window, sample, read, pos, pos + size, 1, limits)
                 if yields:
                     uncover_overlap(window, sample, read, pos, pos + size, limits)
-            elif (
-                (kind == INSERTION or kind == DELETION) and read.well_mapped and 0 < size <= MAX_INDEL
-                and read.first_aligned < offset <= read.last_aligned and window.start < pos <= window.end + MAX_REPEAT
-            ):
-                note_gap(window, read, pos - 1, offset, size, kind == INSERTION, reference)
-            offset += size * is_kind(cigar[i], ON_READ)
             pos += size * is_kind(cigar[i], ON_REFERENCE)
         if read.well_mapped:
             note_mismatches(window, sample, read, limits)
+            if read.has_events:
+                note_events(window, read, reference, limits)
     for kind in range(2):
         total = 0
         for i in range(width):
@@ -186,6 +172,10 @@ cdef inline int reason_for(int count, int coverage, const Limits *limits) noexce
     return HINTED if chance < limits.hotspot_significance else 0
 
 
+cdef inline bint is_long(const Site *site) noexcept nogil:
+    return abs(site.n_alt - site.n_ref) >= LONG_INDEL
+
+
 cdef inline int compare_alleles(const Site *one, const Site *other) noexcept nogil:
     if one.pos != other.pos:
         return -1 if one.pos < other.pos else 1
@@ -207,88 +197,41 @@ cdef inline size_t sort_sites(Buffer *sites) noexcept nogil:
     return count
 
 
-cdef int lay_out_indel(Site *site, const uint8_t *text, Reference *reference, Buffer *haplotypes) except -1 nogil:
-    """Find the site's anchors, and write its two haplotypes."""
-    cdef const uint8_t *alt = text + site.text + site.n_ref
-    cdef int lead = text[site.text] != alt[0]  # 1 if the alleles come without a shared first base
-    cdef int head = MAX_FLANK + lead, tail = MAX_REPEAT + MAX_FLANK + 2, same = 0
-    site.left, site.haplotypes = site.pos - lead, haplotypes.used
-    cdef const uint8_t *ref = reference_bases(reference, site.pos - head, site.pos + site.n_ref + tail)
-    cdef int ref_size = head + site.n_ref + tail, alt_size = head + site.n_alt + tail
-    cdef uint8_t *both = <uint8_t *>extend(haplotypes, ref_size + alt_size)
-    cdef uint8_t *changed = both + ref_size
-    memcpy(both, ref, ref_size)
-    memcpy(changed, ref, head)
-    memcpy(changed + head, alt, site.n_alt)
-    memcpy(changed + head + site.n_alt, ref + head + site.n_ref, tail)
-    while same < MAX_REPEAT and both[MAX_FLANK + same] == changed[MAX_FLANK + same]:
-        same += 1
-    site.right = max(site.left + same + max(0, site.n_ref - site.n_alt), site.pos + site.n_ref)
-    site.reach = min(site.right, site.pos + REACH)
-
-    cdef int shorter = site.right - site.left + min(0, site.n_alt - site.n_ref), flank, margin = 0, stretch
-    for flank in range(MIN_FLANK, MAX_FLANK + 1):
-        site.flank = flank
-        margin, stretch = MAX_FLANK - site.flank, shorter + 2 * site.flank + 1
-        ref_size = site.right - site.left + 2 * site.flank + 1
-        alt_size = ref_size + site.n_alt - site.n_ref
-        if count_differences(both + margin, changed + margin, stretch) >= 2 and (
-            count_differences(both + margin + ref_size - stretch, changed + margin + alt_size - stretch, stretch) >= 2
-        ):
-            break
-    memmove(both, both + margin, ref_size)
-    memmove(both + ref_size, changed + margin, alt_size)
-    haplotypes.used = site.haplotypes + ref_size + alt_size
-    return 0
+cdef Site *add_site(Buffer *sites, const Buffer *text, int64_t pos, int n_ref, int n_alt, int reason) except NULL nogil:
+    """Add a site whose REF and ALT are the last bytes of `text`."""
+    cdef Site *site = <Site *>memset(extend(sites, sizeof(Site)), 0, sizeof(Site))
+    site.pos = site.left = site.reach = pos
+    site.n_ref, site.n_alt, site.reason = n_ref, n_alt, reason
+    site.text = text.used - n_ref - n_alt
+    site.alt_key = alt_key(text.data + text.used - n_alt, n_alt)
+    return site
 
 
-cdef inline void add_read(Tally *tally, const Read *read, const Observation *seen) noexcept nogil:
-    cdef int allele = seen.allele
-    cdef bint reverse = read.flag & REVERSE != 0
-    cdef int64_t from_start = read.length - 1 - seen.offset if reverse else seen.offset
-    cdef int64_t from_end = max(0, min(seen.offset - read.first_aligned, read.last_aligned - seen.offset))
-    cdef int64_t others = min(max(0, read.n_mismatches + read.n_gaps - seen.differences), read.aligned)
-    tally.count[allele] += 1
-    tally.forward[allele] += not reverse
-    tally.f1r2[allele] += reverse == (read.flag & SECOND_OF_PAIR != 0)
-    tally.base_quality_sum[allele] += seen.quality
-    tally.mapping_quality_sum[allele] += read.mapping_quality
-    tally.mismatch_sum[allele] += (1000 * others + read.aligned // 2) // read.aligned
-    tally.read_position_sum[allele] += (100 * from_start + read.length // 2) // read.length
-    tally.end_distance_sum[allele] += (100 * from_end + read.length // 2) // read.length
+cdef Py_ssize_t merge_sites(Window *window, const uint8_t *text, Reference *reference) except -1 nogil:
+    """Sort the window's sites, make one of each allele, and return how many that leaves."""
+    cdef size_t n_sites = sort_sites(&window.sites), kept = 0, i
+    cdef Site *sites = <Site *>window.sites.data
+    for i in range(n_sites):
+        if kept and compare_alleles(&sites[kept - 1], &sites[i]) == 0:
+            sites[kept - 1].reason |= sites[i].reason
+            if (sites[i].support - sites[kept - 1].support or sites[kept - 1].finder - sites[i].finder) > 0:
+                sites[kept - 1].finder, sites[kept - 1].support = sites[i].finder, sites[i].support
+            continue
+        sites[kept] = sites[i]
+        if sites[kept].n_ref != sites[kept].n_alt:
+            lay_out_indel(&sites[kept], text, reference, &window.haplotypes)
+        kept += 1
+    window.sites.used = kept * sizeof(Site)
+    return kept
 
 
-cdef void count_sites(
-    const Window *window, const Sample *sample, const uint8_t *text, Tally *tallies, int n_samples, const Limits *limits
-) noexcept nogil:
-    """Add the sample's reads to `tallies`, which is [the window's sites, samples]."""
-    cdef const Site *sites = <const Site *>window.sites.data
-    cdef const Read *reads = <const Read *>sample.reads.data
-    cdef const Read *read
-    cdef size_t n_sites = window.sites.used // sizeof(Site), first = 0, number, i
-    cdef bint capped = level_between(sample, window.start, window.end - 1 + REACH, limits) > 0
-    cdef Observation seen, by_mate
-    cdef Tally *tally
-    for number in range(sample.reads.used // sizeof(Read)):
-        read = &reads[number]
-        while first < n_sites and sites[first].reach < read.pos:
-            first += 1
-        for i in range(first, n_sites):
-            if sites[i].pos >= read.end:
-                break
-            if capped and read.level < level_between(sample, sites[i].pos, sites[i].reach, limits):
-                continue
-            seen = observe(read, &sites[i], text, window.haplotypes.data)
-            if seen.allele == NO_ALLELE:
-                continue
-            seen.passes = seen.quality >= limits.min_base_quality
-            if read.mate != NULL:
-                by_mate = observe(read.mate, &sites[i], text, window.haplotypes.data)
-                if not speaks_for_pair(read, &seen, &by_mate, limits):
-                    continue
-            tally = &tallies[i * n_samples + sample.number]
-            tally.raw_depth += 1
-            if seen.passes and read.well_mapped:
-                tally.depth += 1
-                if seen.allele < OTHER_ALLELE:
-                    add_read(tally, read, &seen)
+cdef void free_window(Window *window) noexcept:
+    if window != NULL:
+        free(window.supported.data)
+        free(window.shown.data)
+        free(window.shown_text.data)
+        free(window.sites.data)
+        free(window.haplotypes.data)
+        free(window.pairing.data)
+        free(window.scratch.data)
+        free(window)

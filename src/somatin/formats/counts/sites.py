@@ -1,6 +1,7 @@
 """The sites VCF: allele counts of a patient's samples. Only FORMAT/AD is needed, so other tools' files serve."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -19,15 +20,30 @@ FORMAT_LINE = "##somatin_format=sites/1"
 
 # The attribute, and its field's ID, Number and description.
 _QUALITY = {
-    "depth": ("DP", "1", "Reads above the quality limits, of any allele"),
+    "depth": ("DP", "1", "Reads above the quality limits, of any allele, deleted bases included"),
     "raw_depth": ("RDP", "1", "Reads before the quality limits"),
     "forward": ("ADF", "R", "Reads on the forward strand"),
     "f1r2": ("F1R2", "R", "Reads of pairs whose first read is on the forward strand"),
     "base_quality_sum": ("BQS", "R", "Sum of base qualities"),
     "mapping_quality_sum": ("MQS", "R", "Sum of mapping qualities"),
-    "mismatch_sum": ("NMS", "R", "Sum of each read's other mismatches and gaps per 1,000 aligned bases"),
+    "mismatch_sum": ("NMS", "R", "Sum of mismatches and gaps per 1,000 bases, but for the site and its neighbours"),
     "read_position_sum": ("RPS", "R", "Sum of positions from the 5' end, in percent of the read"),
     "end_distance_sum": ("EDS", "R", "Sum of distances to the nearer aligned end, in percent of the read"),
+}
+_LATER_QUALITY = {  # which older files lack
+    "raw_count": ("RAD", "R", "Reads before the quality limits, by allele"),
+    "clipped": ("ADC", "R", "Reads with a soft clip; 0 at indels"),
+    "commonest_other": ("OMX", "1", "Reads of the commonest other allele"),
+    "one_unit_away": ("ONE", "1", "Reads one repeat unit longer or shorter than this indel"),
+}
+_OTHERS = ("OAD", "1", "Integer", "Reads of the locus's other alleles, deleted bases included")
+# The attribute, and its INFO field's ID, Number, Type and description. Each is left out where it is 0 or empty.
+_CONTEXT = {
+    "repeat_unit": ("RU", "1", "String", "Unit of the tandem repeat at the site or just beside it"),
+    "repeat_length": ("RL", "1", "Integer", "Bases of that repeat in the reference"),
+    "n_linked": ("LINKED", "1", "Integer", "Differences nearby that this allele's reads have and reference reads lack"),
+    "phase_set": ("FIRST_LINKED", "1", "Integer", "Position of the first of those and this allele"),
+    "uncounted": ("UNCOUNTED", "0", "Flag", "A forced allele that the reads cannot be counted for"),
 }
 _CONTROL = {
     "passing_share": ("CTRL_PASS", "1", "Share of the controls' reads above the quality limits"),
@@ -51,6 +67,9 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
         raise InputError("was written by a later somatin. Upgrade somatin", path)
     formats, infos = source.declared("FORMAT"), source.declared("INFO")
     quality = quality and all(key in formats for key, _, _ in _QUALITY.values())
+    quality_fields = _QUALITY | {name: field for name, field in _LATER_QUALITY.items() if field[0] in formats}
+    is_ours = "sites/1" in source.values("somatin_format")  # other tools use RU and RL in other senses
+    context = [name for name, field in _CONTEXT.items() if is_ours and field[0] in infos]
     control = all(key in infos for key, _, _ in _CONTROL.values())
     has_population = "POP_AF" in infos
     has_counts = False
@@ -70,8 +89,10 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
             pop_af=np.nan_to_num(records.info_by_allele("POP_AF", 0, 1)),
             hotspot_count=np.nan_to_num(records.info_by_allele("HOTSPOT", 0)).astype(np.float32),
         )
+        arrays.append(other_count=_other_alleles(records, counts))
+        arrays.append(**{name: _context_field(records, name, bases) for name in context})
         if quality:
-            arrays.append(**{name: _quality_field(records, key, number) for name, (key, number, _) in _QUALITY.items()})
+            arrays.append(**{name: _quality_field(records, *field[:2]) for name, field in quality_fields.items()})
         if control:
             arrays.append(**{name: records.info_by_allele(f[0]).astype(np.float32) for name, f in _CONTROL.items()})
     contig, pos = arrays.pop("contig"), arrays.pop("pos")
@@ -81,19 +102,59 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
     if order is not None:
         contig, pos = contig[order], pos[order]
     ref, alt = bases.decode(arrays.pop("ref", order)), bases.decode(arrays.pop("alt", order))
+    loci, others = Loci(contigs.names, contig, pos, ref, alt), arrays.pop("other_count", order)
+    columns: dict[str, Any] = {name: arrays.pop(name, order) for name in context}
+    if "repeat_unit" in columns:
+        columns["repeat_unit"] = bases.decode(columns["repeat_unit"])
+    if "phase_set" in columns:
+        columns["phase_set"] = _phase_sets(loci, columns["phase_set"])
     return Sites(
-        loci=Loci(contigs.names, contig, pos, ref, alt),
+        loci=loci,
         samples=source.samples,
         ref_count=arrays.pop("ref_count", order),
         alt_count=arrays.pop("alt_count", order),
         pop_af=arrays.pop("pop_af", order),
         hotspot_count=arrays.pop("hotspot_count", order),
         has_population=has_population,
-        quality=ReadQuality(**{name: arrays.pop(name, order) for name in _QUALITY}) if quality else None,
+        quality=ReadQuality(**{name: arrays.pop(name, order) for name in quality_fields}) if quality else None,
         control=ControlQuality(**{name: arrays.pop(name, order) for name in _CONTROL}) if control else None,
         contig_lengths=source.contig_lengths,
         notices=Findings.read(source.header, path).notices,
+        other_count=others if _OTHERS[0] in formats or others.any() else None,
+        **columns,
     )
+
+
+def _other_alleles(records: vcf.Records, counts: Floats) -> Ints:
+    """FORMAT/OAD; or else, in a record of several alleles, the rest of its AD."""
+    if records.has_format(_OTHERS[0]):
+        return _quality_field(records, *_OTHERS[:2])
+    record, total = records.alleles.record, np.zeros(counts.shape[:2])
+    for sample in range(counts.shape[1]):
+        depths = records.counts(sample, "AD")
+        widest = int(depths.width.max(initial=0))
+        for index in range(widest if widest > 2 else 0):
+            total[:, sample] += np.nan_to_num(depths.at(record, index))
+    return _whole(np.maximum(total - counts.sum(axis=2), 0))
+
+
+def _context_field(records: vcf.Records, name: str, bases: AlleleCodes) -> NDArray[Any]:
+    key, _, kind, _ = _CONTEXT[name]
+    if kind == "Integer":
+        return _whole(records.info_by_allele(key, 0, _MAX_SUM))
+    return (records.flag(key) if kind == "Flag" else bases.encode(records.info(key)))[records.alleles.record]
+
+
+def _phase_sets(loci: Loci, first_linked: Ints) -> Ints:
+    """Follow each site's link back to the start of its chain, which may be longer than a read."""
+    rows = np.flatnonzero(first_linked)
+    linked, first = loci.take(rows), np.minimum(first_linked, loci.pos)
+    while True:
+        earlier = linked.find(replace(linked, pos=first[rows]), alleles=False)
+        moves = (earlier >= 0) & (first[rows[earlier]] < first[rows])
+        if not moves.any():
+            return first
+        first[rows[moves]] = first[rows[earlier[moves]]]
 
 
 def allele_depths(records: vcf.Records, samples: Iterable[int]) -> Floats:
@@ -148,9 +209,12 @@ def write_sites(
     header.append(vcf.field_line("INFO", "HOTSPOT", "A", "Float", "Tumors seen with this variant"))
     if first is not None and first.control is not None:
         header += [vcf.field_line("INFO", key, number, "Float", text) for key, number, text in _CONTROL.values()]
+    header += [
+        vcf.field_line("INFO", *field) for name, field in _CONTEXT.items() if getattr(first, name, None) is not None
+    ]
     header.append(vcf.field_line("FORMAT", "AD", "R", "Integer", "Reads above the quality limits, by allele"))
-    if first is not None and first.quality is not None:
-        header += [vcf.field_line("FORMAT", key, number, "Integer", text) for key, number, text in _QUALITY.values()]
+    if first is not None:
+        header += [vcf.field_line("FORMAT", *field) for field, _ in _sample_fields(first)]
     records = (
         record
         for chunk in chain([] if first is None else [first], pending)
@@ -162,10 +226,18 @@ def write_sites(
     vcf.write_vcf(path, header, records, late_lines=lambda: (findings() if findings else known).header_lines())
 
 
+def _sample_fields(sites: Sites) -> list[tuple[tuple[str, str, str, str], Ints]]:
+    """The definition and the values of each FORMAT field that `sites` has, after AD."""
+    fields = [
+        ((key, number, "Integer", text), getattr(sites.quality, name, None))
+        for name, (key, number, text) in (_QUALITY | _LATER_QUALITY).items()
+    ]
+    return [(field, values) for field, values in [*fields, (_OTHERS, sites.other_count)] if values is not None]
+
+
 def _records(sites: Sites, has_population: bool) -> Iterator[str]:
     fields: dict[str, NDArray[Any]] = {"AD": np.dstack([sites.ref_count, sites.alt_count])}
-    if sites.quality is not None:
-        fields |= {key: np.atleast_3d(getattr(sites.quality, name)) for name, (key, _, _) in _QUALITY.items()}
+    fields |= {field[0]: np.atleast_3d(values) for field, values in _sample_fields(sites)}
     sample = ":".join(",".join(["%d"] * values.shape[2]) for values in fields.values())
     template = ":".join(fields) + f"\t{sample}" * len(sites.samples)
     numbers = np.concatenate(list(fields.values()), axis=2).reshape(len(sites), -1).tolist()
@@ -187,4 +259,9 @@ def _info(sites: Sites, has_population: bool) -> list[str]:
         rows = np.flatnonzero(np.isfinite(values))
         for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
             info[row] += f";{key}={value:.6g}"
+    for name, (key, _, kind, _) in _CONTEXT.items():
+        column = getattr(sites, name)
+        rows = np.flatnonzero([] if column is None else column)
+        for row, value in zip(rows.tolist(), () if column is None else column[rows].tolist(), strict=True):
+            info[row] += f";{key}" if kind == "Flag" else f";{key}={value}"
     return info

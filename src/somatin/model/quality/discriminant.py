@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import expit
 
 from somatin.genome import Floats
-from somatin.model.quality.metrics import MOST_DOUBT
+from somatin.model.quality.metrics import MOST_SEVERITY
 
 MIN_CLASS_SIZE = 50
-
+_EVEN_SEVERITY, _STEEPNESS = 0.75, 7  # of the fallback: over 0.99 at a PASS limit, and 0.15 at a REJECT limit
 # Many good sites share one value of a metric (mapping quality 60), which must not make every other value suspect.
 _LEAST_SPREAD = 0.25
 
@@ -29,9 +29,9 @@ class _Gaussian:
         return np.log(np.diag(self.whitening)).sum() - np.einsum("ij,ij->i", white, white) / 2
 
 
-def pass_by_limits(doubt: Floats) -> Floats:
-    """The fallback: by the worst metric, from over 0.99 at its PASS limit to 0.15 at its REJECT limit."""
-    return expit(7 * (0.75 - doubt.max(axis=1)))
+def pass_by_limits(severity: Floats) -> Floats:
+    """The fallback: by the worst metric."""
+    return expit(_STEEPNESS * (_EVEN_SEVERITY - severity.max(axis=1)))
 
 
 @dataclass(frozen=True)
@@ -41,19 +41,19 @@ class Discriminant:
     log_prior_odds: float
 
     @classmethod
-    def fit(cls, doubt: Floats) -> "Discriminant | None":
+    def fit(cls, severity: Floats) -> "Discriminant | None":
         """None when either class has too few sites to train."""
-        doubt = np.minimum(doubt, MOST_DOUBT)
-        worst = doubt.max(axis=1)
-        good, bad = doubt[worst < 0], doubt[worst > 1]
+        severity = np.minimum(severity, MOST_SEVERITY)
+        worst = severity.max(axis=1)
+        good, bad = severity[worst < 0], severity[worst > 1]
         if min(len(good), len(bad)) < MIN_CLASS_SIZE:
             return None
         return cls(_Gaussian.fit(good), _Gaussian.fit(bad), max(float(np.log(len(good) / len(bad))), 0.0))
 
-    def chance_of_pass(self, doubt: Floats) -> Floats:
+    def chance_of_pass(self, severity: Floats) -> Floats:
         """The posterior between the limits. Beyond them it cannot overturn the label that the site would train with."""
-        capped = np.minimum(doubt, MOST_DOUBT)
+        capped = np.minimum(severity, MOST_SEVERITY)
         posterior = expit(self.log_prior_odds + self.good.log_density(capped) - self.bad.log_density(capped))
-        worst, by_limits = doubt.max(axis=1), pass_by_limits(doubt)
+        worst, by_limits = severity.max(axis=1), pass_by_limits(severity)
         posterior = np.where(worst < 0, np.maximum(posterior, by_limits), posterior)
         return np.where(worst > 1, np.minimum(posterior, by_limits), posterior)

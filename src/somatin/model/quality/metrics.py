@@ -1,112 +1,100 @@
-"""lumosVar's 16 quality metrics, on a common scale of doubt: 0 at a metric's PASS limit and 1 at its REJECT limit."""
+"""lumosVar's quality metrics, on one scale of severity: 0 at a metric's PASS limit and 1 at its REJECT limit.
 
-from typing import NamedTuple
+A variant is blamed for what its reads show and the reference reads beside them do not.
+"""
 
 import numpy as np
 from scipy.special import expit
 
-from somatin.data import ReadQuality, Sites
+from somatin.data import Sites
 from somatin.genome import Bools, Floats, Ints
 
-
-class Limits(NamedTuple):
-    passes: float
-    rejects: float
-
-
-LIMITS = {
-    "passing_share": Limits(0.8, 0.7),
-    "two_allele_share": Limits(0.95, 0.9),
-    "log_strand_share": Limits(-2, -3),
-    "base_quality": Limits(25, 20),
-    "mapping_quality": Limits(35, 30),
-    "mismatches": Limits(25, 50),  # per 1,000 bases
-    "end_distance": Limits(15, 7),  # percent of the read's length; evenly placed reads average 25
-    "strand_difference": Limits(0.1, 0.2),
-    "base_quality_difference": Limits(5, 10),
-    "mapping_quality_difference": Limits(10, 15),
-    "mismatch_difference": Limits(10, 20),
-    "read_position_difference": Limits(10, 20),
-    "control_passing_share": Limits(0.8, 0.7),
-    "control_two_allele_share": Limits(0.95, 0.9),
-    "control_position_quality": Limits(30, 10),
-    "control_target_quality": Limits(20, 10),
+LIMITS = {  # PASS, then REJECT
+    "strand_difference": (0.15, 0.3),
+    "read_position_difference": (12, 25),  # percent of the read's length, as is the next
+    "end_distance_loss": (10, 18),  # evenly placed reads average 25
+    "base_quality_loss": (5, 10),
+    "mapping_quality_loss": (10, 15),
+    "passing_share_loss": (0.2, 0.4),
+    "mismatch_gain": (10, 20),  # per 1,000 bases
+    "clipped_share_gain": (0.25, 0.5),
+    "linked_differences": (4, 8),
+    "stray_share": (0.1, 0.2),  # reads of neither allele, nor of the commonest other one
+    "base_quality": (25, 20),  # this and the next where there is one allele, and so nothing to compare it with
+    "mapping_quality": (28, 20),
+    "control_passing_share": (0.8, 0.7),
+    "control_two_allele_share": (0.95, 0.9),
+    "control_position_quality": (30, 10),
+    "control_target_quality": (20, 10),
 }
-# To be better than good is no evidence, and neither is it to be worse than plainly bad.
-LEAST_DOUBT, MOST_DOUBT = -0.5, 3.0
+LEAST_SEVERITY, MOST_SEVERITY = -0.5, 3.0  # better than good is no evidence, and neither is worse than plainly bad
 
-# A departure counts half at this many standard errors, and almost fully at one more.
-_CONVINCING = 3.3
+_GOOD_BASE, _GOOD_MAPPING = 40, 55  # above 40 a base is simply right, though consensus reads go on to 93
+_SPREAD = {"share": 0.5, "base": 7, "mapping": 10, "mismatches": 9, "position": 29, "end": 14.5}  # of single real reads
+_CONVINCING = 3.3  # standard errors at which a departure counts half; at one more it counts almost fully
+_CONVINCING_IF_SUSPECT = 2.3  # for a new allele in a cluster or a long repeat, where most candidates are false
+_SUSPECT_LINKED, _SUSPECT_REPEAT = 2, 12  # linked differences, and bases of repeat
+# A true allele makes its own reads harder to align. That excuses most of such a loss when the allele is a known one,
+# or has more of the reads than strays from elsewhere usually do.
+_STRAY_FRACTIONS, _EXCUSED_WEIGHT, _KNOWN_FREQUENCY = (0.15, 0.3), 0.3, 0.01
 
 
-def _believed(departure: Floats, variance: Floats) -> Floats:
+def _believed(departure: Floats, variance: Floats, convincing: Floats | float = _CONVINCING) -> Floats:
     """A departure, scaled down as far as chance among so few reads could explain it."""
-    return departure * expit((departure**2 / variance - _CONVINCING**2) / 2)
+    return departure * expit((departure**2 / variance - np.square(convincing)) / 2)
 
 
-def _share(count: Ints, total: Ints, good: float) -> Floats:
-    """`count / total`, or nearer to `good` when the reads are too few to show that it is lower."""
-    reads = np.maximum(total, 1)
-    shortfall = np.where(total > 0, np.minimum(count / reads - good, 0), 0)
-    return good + _believed(shortfall, 0.15 / reads)
+def _read_metrics(sites: Sites, sample: int, one_allele: Bools) -> dict[str, Floats]:
+    quality, loci, known = sites.quality, sites.loci, sites.pop_af >= _KNOWN_FREQUENCY
+    assert quality is not None
+    counts = np.column_stack([sites.ref_count[:, sample], sites.alt_count[:, sample]]).astype(np.int64)
+    depth, main = np.maximum(quality.depth[:, sample], 1), (np.arange(len(sites)), counts.argmax(axis=1))
+    linked, repeat = (np.zeros(len(sites)) if x is None else x for x in (sites.n_linked, sites.repeat_length))
+    suspect = ~known & ((linked >= _SUSPECT_LINKED) | (repeat >= _SUSPECT_REPEAT))
+    convincing = np.where(suspect, _CONVINCING_IF_SUSPECT, _CONVINCING)
+    aligning = np.where(known, _EXCUSED_WEIGHT, np.interp(counts[:, 1] / depth, _STRAY_FRACTIONS, (1, _EXCUSED_WEIGHT)))
+    size = np.abs(np.fromiter(map(len, loci.ref), int) - np.fromiter(map(len, loci.alt), int))
 
+    def gain(sums: Ints, kind: str, highest: float = np.inf, reads: Ints = counts) -> Floats:
+        means = np.minimum(sums / np.maximum(reads, 1), highest)
+        difference = np.where(reads.all(axis=1) & ~one_allele, means[:, 1] - means[:, 0], 0)
+        return _believed(difference, _SPREAD[kind] ** 2 * (1 / np.maximum(reads, 1)).sum(axis=1), convincing)
 
-def _allele_means(sums: Ints, counts: Ints, read_spread: float, good: float) -> tuple[Floats, Floats]:
-    """The mean over the alternative allele's reads, and its difference from the reference's, both [sites].
+    def level(sums: Ints, kind: str, good: float) -> Floats:
+        reads = np.maximum(counts[main], 1)
+        shortfall = np.where(one_allele & counts.any(axis=1), np.minimum(sums[main] / reads - good, 0), 0)
+        return good + _believed(shortfall, _SPREAD[kind] ** 2 / reads)
 
-    Where one allele has no reads, the other gives the mean and the difference is 0.
-    """
-    reads = np.maximum(counts, 1)
-    total = np.maximum(counts.sum(axis=1), 1)
-    pooled = np.where(counts.any(axis=1), sums.sum(axis=1) / total, good)
-    difference = np.where(counts.all(axis=1), sums[:, 1] / reads[:, 1] - sums[:, 0] / reads[:, 0], 0)
-    difference = _believed(difference, read_spread**2 * (1 / reads).sum(axis=1))
-    return good + _believed(pooled - good, read_spread**2 / total) + difference * counts[:, 0] / total, difference
-
-
-def _read_metrics(quality: ReadQuality, sample: int, counts: Ints, judged: Bools) -> dict[str, Floats]:
-    two_alleles = counts.sum(axis=1)
-    counts = counts * judged
-
-    def means(sums: Ints, read_spread: float, good: float) -> tuple[Floats, Floats]:
-        return _allele_means(sums[:, sample] * judged, counts, read_spread, good)
-
-    base_quality, base_quality_gain = means(quality.base_quality_sum, 7, 32)
-    mapping_quality, mapping_quality_gain = means(quality.mapping_quality_sum, 10, 55)
-    mismatches, mismatch_gain = means(quality.mismatch_sum, 9, 5)
-    forward = quality.forward[:, sample] * judged
-    # Two more reads on the rarer strand: few reads cannot show that a strand is missing.
-    rarer_strand = (np.minimum(forward, counts - forward) + 2) / (counts + 4)
-    return {
-        "passing_share": _share(quality.depth[:, sample], quality.raw_depth[:, sample], 0.9),
-        "two_allele_share": _share(two_alleles, quality.depth[:, sample], 1.0),
-        "log_strand_share": np.log10(np.maximum(rarer_strand.min(axis=1), 1e-6)),
-        "base_quality": base_quality,
-        "mapping_quality": mapping_quality,
-        "mismatches": mismatches,
-        "end_distance": means(quality.end_distance_sum, 14.5, 25)[0],
-        "strand_difference": np.abs(means(quality.forward, 0.5, 0.5)[1]),
-        "base_quality_difference": -base_quality_gain,
-        "mapping_quality_difference": -mapping_quality_gain,
-        "mismatch_difference": mismatch_gain,
-        "read_position_difference": np.abs(means(quality.read_position_sum, 29, 50)[1]),
+    # In an amplicon, an indel moves along its reads by its length, and may move out of one mate's reach.
+    metrics = {
+        "strand_difference": np.abs(gain(quality.forward[:, sample], "share")) * np.where(size, aligning, 1),
+        "read_position_difference": np.abs(gain(quality.read_position_sum[:, sample], "position")) - size,
+        "end_distance_loss": -gain(quality.end_distance_sum[:, sample], "end") - size,
+        "base_quality_loss": -gain(quality.base_quality_sum[:, sample], "base", _GOOD_BASE) * (size == 0),
+        "mapping_quality_loss": -gain(quality.mapping_quality_sum[:, sample], "mapping") * aligning,
+        "mismatch_gain": gain(quality.mismatch_sum[:, sample], "mismatches") * aligning,
+        "linked_differences": linked * aligning * ~one_allele,
+        "base_quality": level(quality.base_quality_sum[:, sample], "base", _GOOD_BASE),
+        "mapping_quality": level(quality.mapping_quality_sum[:, sample], "mapping", _GOOD_MAPPING),
     }
+    if quality.raw_count is not None and quality.clipped is not None and quality.commonest_other is not None:
+        stray = (depth - counts.sum(axis=1) - quality.commonest_other[:, sample]) * (repeat < _SUSPECT_REPEAT) / depth
+        metrics["passing_share_loss"] = -gain(counts, "share", reads=quality.raw_count[:, sample])
+        metrics["clipped_share_gain"] = gain(quality.clipped[:, sample], "share") * aligning
+        metrics["stray_share"] = _believed(stray, _SPREAD["share"] ** 2 / depth)
+    return metrics
 
 
-def doubts(sites: Sites, sample: int, one_allele: Bools) -> Floats:
+def severities(sites: Sites, sample: int, one_allele: Bools) -> Floats:
     """[sites, metrics] in the order of LIMITS. At `one_allele` sites only the commoner allele's reads are judged.
 
-    `sites.quality` must be present. Metrics that cannot be had, such as the controls' without a panel, raise no doubt.
+    `sites.quality` must be present. Metrics that cannot be had, such as the controls' without a panel, count as good.
     """
-    assert sites.quality is not None
-    counts = np.column_stack([sites.ref_count[:, sample], sites.alt_count[:, sample]]).astype(np.int64)
-    judged = ~one_allele[:, None] | (np.argmax(counts, axis=1)[:, None] == [0, 1])
-    metrics = _read_metrics(sites.quality, sample, counts, judged)
-    metrics["base_quality_difference"][sites.loci.is_indel] = np.nan
+    metrics = _read_metrics(sites, sample, one_allele)
     if sites.control is not None:
         metrics |= {f"control_{name}": values for name, values in vars(sites.control).items()}
     scaled = np.full((len(sites), len(LIMITS)), np.nan, dtype=np.float32, order="F")
-    for column, (name, limits) in enumerate(LIMITS.items()):
+    for column, (name, (passes, rejects)) in enumerate(LIMITS.items()):
         if name in metrics:
-            scaled[:, column] = (metrics[name] - limits.passes) / (limits.rejects - limits.passes)
-    return np.fmax(scaled, LEAST_DOUBT)
+            scaled[:, column] = (metrics[name] - passes) / (rejects - passes)
+    return np.fmax(scaled, LEAST_SEVERITY)

@@ -15,16 +15,17 @@ from somatin.model.counts import beta_binomial_kernel, binomial_kernel, fit_weig
 SUBSTITUTIONS = ("C>A", "C>G", "C>T", "T>A", "T>C", "T>G")
 
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
-_CODES = {
-    (change[0], change[2]): 2 * index + flipped
-    for index, name in enumerate(SUBSTITUTIONS)
-    for flipped, change in enumerate((name, name.translate(_COMPLEMENT)))
-}
-_ONE_SIDED = 0.99
-_READ_COUNT_STEPS = (3, 4, 5, 7, 10)
+_CHANGES = [change for name in SUBSTITUTIONS for change in (name, name.translate(_COMPLEMENT))]
+_CODES = {(change[0], change[2]): code for code, change in enumerate(_CHANGES)}
+_ONE_SIDED = 0.99  # of a damaged site's reads
+_RARE = 0.01  # commoner alleles of the population are not judged
+_READ_COUNT_STEPS, _HIGH_FRACTION = (3, 4, 5, 7, 10), 0.15  # these part the sites into strata
+_PRIOR_SITES = (2, 0.01, 0.01)  # of a stratum: real, and damaged in either orientation
+_MOST_LOG_RATIO = 50  # keeps the mixture's sums finite
+_MOST_REFERENCE_READS = 100  # more do not make a site's mix of orientations any surer
 _MIN_LOG_LIKELIHOOD_GAIN = 10
 _MISFIT_GAIN = 0.01  # for each site: slight misfit of the real class adds up over a genome. Damage gives over 1.
-_UNDAMAGED_LOG_ODDS = -4.0
+_UNDAMAGED_LOG_ODDS, _STRAY_READS = -4.0, 1.5  # for each read of the variant in an undamaged sample, beyond so many
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,13 @@ def _fit_class(log_ratio: Floats, stratum: Ints) -> Floats | None:
     `log_ratio` is [sites, 2], for damage read in either orientation. Damage makes many sites with three reads and few
     with ten, in a way that depends on depth and library, so its share is fitted for each stratum of sites.
     """
-    log_likelihood = np.column_stack([np.zeros(len(log_ratio)), np.clip(log_ratio, -50, 50)])
+    log_likelihood = np.column_stack([np.zeros(len(log_ratio)), np.clip(log_ratio, -_MOST_LOG_RATIO, _MOST_LOG_RATIO)])
     log_odds = np.zeros(len(log_ratio))
     gain = 0.0
     for value in np.unique(stratum):
         rows = stratum == value
         patterns, counts = np.unique(log_likelihood[rows].round(1), axis=0, return_counts=True)
-        weights = fit_weights(np.exp(patterns), counts=counts, pseudocounts=[2, 0.01, 0.01])
+        weights = fit_weights(np.exp(patterns), counts=counts, pseudocounts=_PRIOR_SITES)
         gain += counts @ np.log(np.exp(patterns) @ weights)
         log_odds[rows] = log_sum(log_likelihood[rows, 1:] + np.log(weights[1:] / weights[0]))
     return log_odds if gain > _MIN_LOG_LIKELIHOOD_GAIN + _MISFIT_GAIN * len(log_ratio) else None
@@ -60,7 +61,7 @@ def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
     by_site, found = np.full(len(sites), -np.inf), list[Damage]()
     if sites.quality is None:
         return by_site, found
-    rows = np.flatnonzero((sites.pop_af < 0.01) & (sites.alt_count >= 2).any(axis=1))
+    rows = np.flatnonzero((sites.pop_af < _RARE) & (sites.alt_count >= 2).any(axis=1))
     code = np.array([_CODES.get(pair, -1) for pair in zip(sites.loci.ref[rows], sites.loci.alt[rows], strict=True)])
     rows, code = rows[code >= 0], code[code >= 0].astype(int)
     log_odds, damaged = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool)
@@ -68,17 +69,17 @@ def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
         ref, alt = sites.ref_count[rows, sample], sites.alt_count[rows, sample]
         ref_f1r2, alt_f1r2 = np.clip(sites.quality.f1r2[rows, sample], 0, np.column_stack([ref, alt])).T
         # The reference reads show how the orientations mix here: capture of one strand, or single reads, skew it.
-        real = beta_binomial_kernel(alt_f1r2, alt - alt_f1r2, (ref_f1r2 + 1) / (ref + 2), np.minimum(ref + 2, 100))
+        sureness = np.minimum(ref + 2, _MOST_REFERENCE_READS)
+        real = beta_binomial_kernel(alt_f1r2, alt - alt_f1r2, (ref_f1r2 + 1) / (ref + 2), sureness)
         with_pyrimidine = np.where(code % 2 == 0, alt_f1r2, alt - alt_f1r2)[:, None]
         log_ratio = binomial_kernel(with_pyrimidine, alt[:, None] - with_pyrimidine, [_ONE_SIDED, 1 - _ONE_SIDED])
         log_ratio -= real[:, None]
-        stratum = 2 * np.digitize(alt, _READ_COUNT_STEPS) + (alt > 0.15 * (ref + alt))
+        stratum = 2 * np.digitize(alt, _READ_COUNT_STEPS) + (alt > _HIGH_FRACTION * (ref + alt))
         for index, substitution in enumerate(SUBSTITUTIONS):
             members = (code // 2 == index) & (alt >= 2)
             odds = _fit_class(log_ratio[members], stratum[members])
             if odds is None:
-                # Two stray reads say little, but many in a sample without such damage say that the site is real.
-                log_odds[members] += _UNDAMAGED_LOG_ODDS * (alt[members] - 1.5)
+                log_odds[members] += _UNDAMAGED_LOG_ODDS * (alt[members] - _STRAY_READS)
             else:
                 log_odds[members] += odds
                 damaged |= members

@@ -9,13 +9,17 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats
 from somatin.model.quality.discriminant import MIN_CLASS_SIZE, Discriminant, pass_by_limits
-from somatin.model.quality.metrics import LEAST_DOUBT, doubts
+from somatin.model.quality.metrics import LEAST_SEVERITY, severities
 from somatin.model.quality.orientation import Damage, orientation_artifacts
+from somatin.model.quality.slippage import expected_slippage
 
 _GROUPS = ("SNVs", "indels", "homozygous SNVs", "homozygous indels")
-_CHUNK = 200_000
+_CHUNK = 200_000  # sites judged at once
 _DAMAGE_NAMES = {"C>T": "C>T (formalin deamination)", "C>A": "G>T (oxidation)"}
 _MANY_DAMAGED_SITES = 100
+_ONE_ALLELE = 0.1  # with fewer reference reads than this for each of the variant's, they are likely its errors
+_PLAIN_FRACTION = 0.25  # nearly all alleles above this are true
+_LEAST_CHANCE = 1e-4  # so that a sample with few reads of the variant cannot outvote the rest
 
 
 @dataclass(frozen=True)
@@ -33,24 +37,24 @@ class Quality:
 def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:
     """Each site's chance of passing in one sample, and the groups of sites that the fixed limits had to judge."""
     ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
-    one_allele = homozygous | (alt == 0) | (ref < 0.1 * alt)
+    one_allele = homozygous | (alt == 0) | (ref < _ONE_ALLELE * alt)
     group = sites.loci.is_indel + 2 * one_allele
     training = slice(None, None, len(sites) // _CHUNK + 1)
-    doubt = doubts(sites.take(training), sample, one_allele[training])
-    # Aligners and sequencers differ in their scales. What is usual at this sample's plain variants raises no doubt.
-    plain = (alt > 0.25 * (ref + alt))[training]
-    allowance = np.median(doubt[plain], axis=0) - LEAST_DOUBT if plain.sum() >= MIN_CLASS_SIZE else 0
-    doubt = np.maximum(doubt - allowance, LEAST_DOUBT)
-    models = [Discriminant.fit(doubt[group[training] == index]) for index in range(len(_GROUPS))]
+    severity = severities(sites.take(training), sample, one_allele[training])
+    # Aligners and sequencers differ in their scales. What is usual at this sample's plain variants counts as good.
+    plain = (alt > _PLAIN_FRACTION * (ref + alt))[training]
+    allowance = np.median(severity[plain], axis=0) - LEAST_SEVERITY if plain.sum() >= MIN_CLASS_SIZE else 0
+    severity = np.maximum(severity - allowance, LEAST_SEVERITY)
+    models = [Discriminant.fit(severity[group[training] == index]) for index in range(len(_GROUPS))]
 
     chance = np.ones(len(sites))
     for start in range(0, len(sites), _CHUNK):
         rows = slice(start, start + _CHUNK)
         if training.step > 1:
-            doubt = np.maximum(doubts(sites.take(rows), sample, one_allele[rows]) - allowance, LEAST_DOUBT)
+            severity = np.maximum(severities(sites.take(rows), sample, one_allele[rows]) - allowance, LEAST_SEVERITY)
         for index, model in enumerate(models):
             members = group[rows] == index
-            chance[rows][members] = (pass_by_limits if model is None else model.chance_of_pass)(doubt[members])
+            chance[rows][members] = (pass_by_limits if model is None else model.chance_of_pass)(severity[members])
     return chance, [name for index, name in enumerate(_GROUPS) if models[index] is None]
 
 
@@ -73,17 +77,15 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     SNVs and indels are fitted apart, and so are sites with one allele: those that a sample plainly shows as such,
     and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
     """
+    slippage, (log_odds, found) = expected_slippage(sites), orientation_artifacts(sites)
     if sites.quality is None or not len(sites):
-        return Quality(np.ones(len(sites)), np.zeros(len(sites)), "none", ())
+        return Quality(np.ones(len(sites)), expit(log_odds), "none", (), (), (), slippage, log_odds)
     homozygous = np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous
-    chances, fallbacks = zip(
-        *(_sample_chances(sites, sample, homozygous) for sample in range(len(sites.samples))), strict=True
-    )
-    weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count) + 1e-9
-    trust = np.exp(np.average(np.log(np.maximum(np.column_stack(chances), 1e-4)), axis=1, weights=weight))
+    chances, fallbacks = zip(*(_sample_chances(sites, n, homozygous) for n in range(len(sites.samples))), strict=True)
+    weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count + 1)
+    trust = np.exp(np.average(np.log(np.maximum(np.column_stack(chances), _LEAST_CHANCE)), axis=1, weights=weight))
 
     limited = [_GROUPS[0] in groups for groups in fallbacks]
     method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
     fixed = tuple(f"{name}: {group}" for name, groups in zip(sites.samples, fallbacks, strict=True) for group in groups)
-    log_odds, found = orientation_artifacts(sites)
-    return Quality(trust, expit(log_odds), method, _damage_notices(found), fixed, tuple(found), None, log_odds)
+    return Quality(trust, expit(log_odds), method, _damage_notices(found), fixed, tuple(found), slippage, log_odds)
