@@ -1,6 +1,6 @@
 """somatin on real reads whose variants are known: Genome in a Bottle, loci that have misled callers, and FLT3.
 
-    python -m benchmarks.reads.known --data DIR --work DIR
+python -m benchmarks.reads.known --data DIR --work DIR
 """
 
 import argparse
@@ -29,12 +29,14 @@ class Call:
 
 
 def joint_calls(vcf: Path, fasta: Path) -> dict[Variant, Call]:
-    calls = {}
+    calls: dict[Variant, Call] = {}
     with pysam.VariantFile(str(vcf)) as records, pysam.FastaFile(str(fasta)) as reference:
         for record in records:
             classes = {key: value for key, value in record.info.items() if key.startswith("P_")}
             best = max(classes, key=lambda key: classes[key]).removeprefix("P_").removeprefix("GERMLINE_").lower()
-            call = Call(";".join(record.filter), best, " ".join(str(s["AD"]) for s in record.samples.values()))
+            call = Call(
+                ";".join(map(str, record.filter)), best, " ".join(str(s["AD"]) for s in record.samples.values())
+            )
             calls |= dict.fromkeys(variants_of(record, reference), call)
     return calls
 
@@ -56,7 +58,9 @@ def genome_in_a_bottle(folder: Path, work: Path) -> None:
         print(f"  Passed as somatic: {sorted(passed(answer(prefix), fasta))}")
         for kind in ("SNVs", "indels"):
             members = [variant for variant in truth if (len(variant[2]) == len(variant[3])) == (kind == "SNVs")]
-            wrong = [variant for variant in members if variant not in calls or calls[variant].genotype != truth[variant]]
+            wrong = [
+                variant for variant in members if variant not in calls or calls[variant].genotype != truth[variant]
+            ]
             print(f"  {kind}: {len(members) - len(wrong)} of {len(members)} have the right genotype")
             for variant in wrong:
                 print("   ", *variant, truth[variant], calls.get(variant, "not listed"))
@@ -87,7 +91,9 @@ def hard_loci(folder: Path, work: Path) -> None:
         is_right = good.get(label, call.genotype == label)
         right[label if label in good else "genotypes"] += is_right
         print("   ", "right" if is_right else "WRONG", case, label, call)
-    totals = {kind: sum(row[5] in (("het", "hom") if kind == "genotypes" else (kind,)) for row in rows) for kind in right}
+    totals = {
+        kind: sum(row[5] in (("het", "hom") if kind == "genotypes" else (kind,)) for row in rows) for kind in right
+    }
     print("  Right:", ", ".join(f"{kind} {right[kind]} of {totals[kind]}" for kind in right))
 
 
@@ -101,8 +107,10 @@ def duplications(data: Path, work: Path) -> None:
     for bam, (pos, size) in cases.items():
         fasta = bam.with_name("ref.fa.gz")
         calls = joint_calls(Path(f"{run_somatin([bam], Resources(fasta), work / bam.stem)}.joint.vcf.gz"), fasta)
-        found = [c for (_, at, ref, alt), c in calls.items() if abs(at - pos) <= _SAME_PLACE and len(alt) - len(ref) == size]
-        print(f"    {bam.stem}, {size} bases:", *found or ["not listed"])
+        found = [
+            c for (_, at, ref, alt), c in calls.items() if abs(at - pos) <= _SAME_PLACE and len(alt) - len(ref) == size
+        ]
+        print(f"    {bam.stem}, {size} bases:", found or "not listed")
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """The real read sets, made into patients with known mutations. Each step is kept in the work folder."""
 
 import random
+import re
 import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -82,6 +83,9 @@ def _prepare(data: Path, source: Source, bam: Path, reference: ReferenceFiles) -
             places.setdefault(read["ref_name"], []).append(int(read["ref_pos"]))
         shift = {contig: max(min(at) - _MARGIN, 0) for contig, at in places.items()}
         bases = {contig: fasta.fetch(contig, shift[contig], max(at) + _MARGIN) for contig, at in places.items()}
+    # A reference that was rebuilt from reads has N beside them, where Mutect2 assembles nothing.
+    rng = random.Random(0)
+    bases = {contig: re.sub("N", lambda _: rng.choice("ACGT"), text.upper()) for contig, text in bases.items()}
     reference.fasta.write_text("".join(f">{contig}\n{text}\n" for contig, text in bases.items()))
     pysam.faidx(str(reference.fasta))
     header = {"SQ": [{"SN": contig, "LN": len(text)} for contig, text in bases.items()]}
@@ -132,7 +136,7 @@ def _draw_mutations(reference: ReferenceFiles, rng: random.Random) -> Iterator[M
             first = max(int(start), last[1] + _SPACING if last[0] == contig else 0)
             pos = first + 10 + rng.randrange(100)
             ahead = fasta.fetch(contig, pos, pos + 30).upper()
-            if pos + 30 > int(end) or "N" in ahead or any((contig, at) in taken for at in range(pos - 5, pos + 25)):
+            if pos + 30 > int(end) or any((contig, at) in taken for at in range(pos - 5, pos + 25)):
                 continue
             size, kind = min(int(rng.paretovariate(0.8)), 20), rng.random()
             if kind < 0.5:

@@ -22,16 +22,21 @@ Variant = tuple[str, int, str, str]  # with the position from 1
 NORMALS = ("clean", f"TiN {TIN}", "none")
 
 
+def spelt_out(reference: pysam.FastaFile, contig: str, pos: int, ref: str, alt: str) -> list[Variant]:
+    """An allele, normalised, and split into its bases if it is a substitution of several."""
+    start, ref, alt = normalise(reference, contig, pos - 1, ref, alt)
+    parts = enumerate(zip(ref, alt, strict=True)) if len(ref) == len(alt) else [(0, (ref, alt))]
+    return [(contig, start + 1 + at, old, new) for at, (old, new) in parts if old != new]
+
+
+def variants_of(record: pysam.VariantRecord, reference: pysam.FastaFile) -> list[Variant]:
+    alleles = (spelt_out(reference, record.chrom, record.pos, record.ref or "", alt) for alt in record.alts or ())
+    return [variant for variants in alleles for variant in variants]
+
+
 def passed(vcf: Path, fasta: Path) -> set[Variant]:
-    """The PASS alleles, normalised, with multi-base substitutions split into their bases."""
-    found = set()
     with pysam.VariantFile(str(vcf)) as records, pysam.FastaFile(str(fasta)) as reference:
-        for record in (record for record in records if "PASS" in record.filter):
-            for allele in record.alts or ():
-                pos, ref, alt = normalise(reference, record.chrom, record.start, record.ref or "", allele)
-                parts = enumerate(zip(ref, alt, strict=True)) if len(ref) == len(alt) else [(0, (ref, alt))]
-                found |= {(record.chrom, pos + 1 + at, old, new) for at, (old, new) in parts if old != new}
-    return found
+        return {variant for record in records if "PASS" in record.filter for variant in variants_of(record, reference)}
 
 
 def run_somatin(bams: Sequence[Path], resources: Resources, folder: Path) -> Path:
