@@ -38,7 +38,7 @@ SOURCES = {
     "deep-panel": Source("reads-deep-panel/S.bam", "ref.fa.gz", False, 2),
     "HG002": Source("reads-giab/HG002.bam", "ref.fa.gz", True, 1, "any.HG002.vcf.gz"),
     "seqc2": Source("reads-seqc2/tumor.bam", "chr1.fa.gz", True, 1),
-    "microsatellites": Source("reads-repeats-pair/T.bam", "ref.fa.gz", True, 2),
+    "microsatellites": Source("reads-repeats-pair/T.bam", "ref.fa.gz", True, 1),
     "cfdna": Source("reads-cfdna/S.bam", "ref.fa.gz", True, 1),
 }
 
