@@ -13,6 +13,38 @@ from somatin.genome import Floats, Strings
 
 _BATCH = 50_000
 
+FILTERS = {
+    "PASS": "A confident somatic call",
+    "germline": "Inherited",
+    "ambiguous": "No class is likely enough; most often germline and somatic cannot be told apart here",
+    "artifact": "Low fractions that fit noise or a paralog better than a clone",
+    "orientation": "Reads of one orientation only, as from deamination or oxidation",
+    "low_quality": "The reads' quality metrics are those of a badly mapped or badly read site",
+    "normal_own": "A mutation of the normal sample that the tumor lacks, as in clonal haematopoiesis",
+    "different_individuals": "Would pass, but the samples are from different people",
+    "foreign_dna": "An allele of the other person whose DNA is in a sample",
+    "off_chromosomes": "Would pass, but lies on a virus, a decoy or an unplaced contig",
+    "uncounted": "A forced allele that reads cannot be counted for",
+    "reference": "No more alternative reads than sequencing error gives",
+}
+
+# Each INFO field's type and meaning.
+INFO = {
+    "P_SOMATIC": ("Float", "Posterior of a somatic mutation"),
+    "P_GERMLINE_HET": ("Float", "Posterior of an inherited heterozygous variant"),
+    "P_GERMLINE_HOM": ("Float", "Posterior of an inherited homozygous or hemizygous variant"),
+    "P_ARTIFACT": ("Float", "Posterior of an artifact"),
+    "P_REFERENCE": ("Float", "Posterior of no variant"),
+    "P_NORMAL_OWN": ("Float", "Posterior of a mutation of the normal sample alone"),
+    "CLONE": ("Integer", "Its clone if somatic; 1 is the trunk. Absent if it fits none"),
+    "MULTIPLICITY": ("Integer", "Mutated copies in a cell that has it"),
+    "PERSISTING": ("Integer", "1 if the normal has far more of the mutation than its tumor cells give"),
+    "PHASE_SET": ("Integer", "Position of the first variant that lies on the same reads"),
+    "TRUST": ("Float", "Chance that the reads are sound"),
+    "POP_AF": ("Float", "Population allele frequency"),
+    "HOTSPOT": ("Float", "Tumors seen with this variant"),
+}
+
 
 @dataclass(frozen=True)
 class Info:
@@ -23,6 +55,13 @@ class Info:
     description: str
     values: Floats
     template: str = "%.4g"
+
+
+def described(columns: Mapping[str, Floats]) -> list[Info]:
+    """Columns of values, by their keys in `INFO`."""
+    return [
+        Info(key, *INFO[key], values, "%d" if INFO[key][0] == "Integer" else "%.6g") for key, values in columns.items()
+    ]
 
 
 def _texts(info: Info, rows: slice) -> list[str]:
@@ -42,6 +81,10 @@ def _records(sites: Sites, filters: Strings, info: Sequence[Info], genotypes: St
             for refs, alts in zip(sites.ref_count[rows].T.tolist(), sites.alt_count[rows].T.tolist(), strict=True)
         ]
         keys = "AD" if genotypes is None else "GT:AD"
+        if sites.other_count is not None:
+            depths = (sites.ref_count[rows] + sites.alt_count[rows] + sites.other_count[rows]).T.tolist()
+            samples = [list(map("{}:{}".format, *both)) for both in zip(samples, depths, strict=True)]
+            keys += ":DP"
         columns = (loci.chrom, loci.pos.tolist(), loci.ref, loci.alt, filters[rows], fields)
         counts = map("\t".join, zip(*samples, strict=True))
         for chrom, pos, ref, alt, reason, text, reads in zip(*columns, counts, strict=True):
@@ -64,6 +107,7 @@ def write_joint_vcf(
         *(vcf.field_line("INFO", field.key, 1, field.type, field.description) for field in info),
         *([] if genotypes is None else genotype_line),
         vcf.field_line("FORMAT", "AD", "R", "Integer", "Reads with the reference and the alternative allele"),
+        vcf.field_line("FORMAT", "DP", 1, "Integer", "Reads of any allele, where the sites give those of others"),
         *vcf.contig_lines(sites.loci.contigs, sites.contig_lengths),
         vcf.column_line(sites.samples),
     ]
