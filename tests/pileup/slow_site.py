@@ -97,6 +97,9 @@ class SlowSite:
         origins = [read.record.reference_start - read.first] + [read.record.reference_end - 1 - read.last] * bool(
             read.gaps
         )
+        anchors = [read.offsets.get(at) for at in (self.left, self.right)]
+        if self.is_indel and (None in anchors or anchors[1] - anchors[0] == self.right - self.left):
+            return False
         own = () if self.is_indel else range(seen.offset, seen.offset + len(self.alt))
         for start in (200 + origin + shift for origin in origins for shift in (0, len(alt) - len(ref))):
             wrong = {at for at in range(read.first, read.last + 1) if read.bases[at] != haplotype[start + at]}

@@ -80,6 +80,13 @@ def test_random_long_alleles_in_reads_with_errors_are_one_record_each(tmp_path, 
     assert alt / (ref + alt) == pytest.approx(1 / 3, rel=0.1)
 
 
+def test_a_duplication_is_kept_beside_a_commoner_one(tmp_path):
+    common, rare = REFERENCE[940:1000], REFERENCE[945:1035]
+    reads = mixture(1000, 1000, common, 100) + clipped_reads(REFERENCE, 1035, 1035, rare, range(500, 1300, 3))
+    listed = counts_by_allele(pile(tmp_path, reads))
+    assert set(listed) == {as_listed(tmp_path, 1000, 1000, common), as_listed(tmp_path, 1035, 1035, rare)}
+
+
 def test_a_fragment_counts_once_however_its_parts_are_aligned(tmp_path):
     left, right = (clipped_reads(REFERENCE, 1000, 1400, "", [origin] * 5) for origin in (930, 970))
     reads = [read for number, mates in enumerate(zip(left, right, strict=True)) for read in pair(*mates, f"f{number}")]

@@ -3,7 +3,6 @@
 cdef enum:
     MAX_INDEL = 1000
     MAX_DUPLICATION = 320
-    SEED = 12  # bases of a clip that must match exactly; by chance they do in one search of 10,000
     SEED_STEP = 8  # a later seed gets past an error, or past bases that the junction added
     N_SEEDS = 5
     SHORTEST_SLIPPERY = 3  # a gap that can slide this far, and as far as its own length, is a repeat's
@@ -148,13 +147,13 @@ cdef int place_clip(
     return -1
 
 
-cdef bint spell_clip(
+cdef bint seek_clip(
     Site *site, Buffer *text, Buffer *scratch, Reference *reference, const Read *read, int step, const Limits *limits
 ) except -1 nogil:
     """The allele that joins the read's right clip (`step` 1) or left clip (-1) to the reference nearby, if one does."""
     cdef int first = read.last_aligned + 1 if step > 0 else read.first_aligned - 1
     cdef int size = read.length - first if step > 0 else first + 1, extra = 0
-    if not SEED <= size <= MAX_INDEL:
+    if size > MAX_INDEL:
         return False
     if mean_quality(read, first - (SEED - 1) * (step < 0), SEED) < limits.min_base_quality:
         return False  # most clips are a read's bad end
@@ -164,6 +163,9 @@ cdef bint spell_clip(
     cdef int64_t origin = nearest if step > 0 else nearest - n_ref - size
     cdef const uint8_t *ref = reference_bases(reference, origin, origin + n_ref + size + 1) + (nearest - origin)
     cdef const uint8_t *bases = bases_of(read)
+    cdef int back = (SEED - 1) * (step < 0)
+    if memcmp(bases + first - back, ref + step * behind - back, SEED) == 0:
+        return False  # it follows the reference, as a masked primer does
     cdef int place = place_clip(bases + first, size, step, ref, n_ref, &extra)
     if place < 0 or place == behind:
         return False
@@ -178,3 +180,12 @@ cdef bint spell_clip(
     if repeated:
         memcpy(inserted + extra, reference_bases(reference, returns, leaves), repeated)
     return spell_allele(site, text, reference, leaves, leaves + max(returns - leaves, 0), inserted, extra + repeated, 0)
+
+
+cdef inline bint spell_clip(
+    Site *site, Buffer *text, Buffer *scratch, Reference *reference, const Read *read, int side, const Limits *limits
+) except -1 nogil:
+    """As `seek_clip`, for the left clip (`side` 0) or the right. A clip that leads nowhere is sought only once."""
+    if read.may_join[side]:
+        (<Read *>read).may_join[side] = seek_clip(site, text, scratch, reference, read, 2 * side - 1, limits)
+    return read.may_join[side]

@@ -18,6 +18,7 @@ cdef enum:
     NO_QUALITY = 255
     ASSUMED_BASE_QUALITY = 30
     ASSUMED_MAPPING_QUALITY = 60
+    SEED = 12  # bases of a clip that must match exactly; by chance they do in one search of 10,000
     TILE_BITS = 5  # the depth cap is decided for each tile of 32 bases
     TILE = 1 << TILE_BITS
     LOOKBEHIND = TILE  # reads that end this far before a site are still held
@@ -38,6 +39,7 @@ cdef struct Read:
     int32_t aligned, first_aligned, last_aligned  # a count of bases, and two offsets in the read
     uint16_t flag
     uint8_t mapping_quality, level
+    bint may_join[2]  # its left and its right clip are long enough to seek, and have not been sought in vain
     bint well_mapped, may_overlap
     bint has_events  # it has a gap, or mismatches side by side
 
@@ -238,6 +240,7 @@ cdef inline int keep_record(Sample *sample, int64_t start, Reference *reference,
     read.name_hash = hash_bytes(source, name_size) if named else hash_nameless(sample, &read)
     if not read.aligned or read.end <= start & ~(TILE - 1) or not survives_cap(sample, &read, limits):
         return 0
+    read.may_join[0], read.may_join[1] = read.first_aligned >= SEED, read.length - read.last_aligned > SEED
     read.well_mapped = core.qual >= limits.min_mapping_quality
     read.mapping_quality = ASSUMED_MAPPING_QUALITY if core.qual == NO_QUALITY else core.qual
     cdef bint has_mate = named and core.flag & (PAIRED | MATE_UNMAPPED | SUPPLEMENTARY) == PAIRED

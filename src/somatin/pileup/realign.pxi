@@ -27,7 +27,7 @@ cdef int note_indels_near(
             if event.has_gap and spell_event(&indel, &locus.text, reference, read, event):
                 (<Site *>extend(&locus.indels, sizeof(Site)))[0] = indel
         for side in range(2):
-            if spell_clip(&indel, &locus.text, &locus.events, reference, read, 2 * side - 1, limits):
+            if spell_clip(&indel, &locus.text, &locus.events, reference, read, side, limits):
                 (<Site *>extend(&locus.indels, sizeof(Site)))[0] = indel
     return 0
 
@@ -73,6 +73,11 @@ cdef bint fits_haplotype(
     return True
 
 
+cdef inline bint has_gap_at(const Read *read, const Site *site) noexcept nogil:
+    cdef int left = offset_at(read, site.left), right = offset_at(read, site.right)
+    return left >= 0 and right >= 0 and right - left != site.right - site.left
+
+
 cdef bint fits_rival(const Sighting *sighting, const Site *site, Locus *locus, size_t n_rivals, Reference *reference
 ) except -1 nogil:
     """Either end of the read may be the one that is rightly placed, and it may lie before the indel or after."""
@@ -81,6 +86,8 @@ cdef bint fits_rival(const Sighting *sighting, const Site *site, Locus *locus, s
     cdef int64_t origin
     cdef int way
     cdef size_t i
+    if site.n_ref != site.n_alt and not has_gap_at(read, site):
+        return False  # it shows the indel in bases that were clipped, which say nothing for a rival
     for i in range(n_rivals):
         for way in range(4 if read.n_gaps else 2):
             origin = read.pos - read.first_aligned if way < 2 else read.end - 1 - read.last_aligned

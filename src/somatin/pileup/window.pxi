@@ -74,17 +74,6 @@ cdef int note_events(Window *window, const Read *read, Reference *reference, con
     return 0
 
 
-cdef int note_clips(Window *window, const Read *read, Reference *reference, const Limits *limits) except -1 nogil:
-    cdef Site site
-    if read.first_aligned >= SEED:
-        if spell_clip(&site, &window.shown_text, &window.scratch, reference, read, -1, limits):
-            note_allele(window, read, &site)
-    if read.length - read.last_aligned > SEED:
-        if spell_clip(&site, &window.shown_text, &window.scratch, reference, read, 1, limits):
-            note_allele(window, read, &site)
-    return 0
-
-
 cdef inline int note_mismatches(
     Window *window, const Sample *sample, const Read *read, const Limits *limits
 ) except -1 nogil:
@@ -120,6 +109,7 @@ cdef int survey(Window *window, const Sample *sample, Reference *reference, cons
     cdef int kind, i
     cdef int32_t total
     cdef bint yields
+    cdef Site site
     cdef size_t number
     window.capped = level_between(sample, window.start, window.end - 1, limits) > 0
     window.shown.used = window.shown_text.used = 0
@@ -129,8 +119,9 @@ cdef int survey(Window *window, const Sample *sample, Reference *reference, cons
         read = &reads[number]
         if read.pos >= window.end + REACH:
             break
-        if read.well_mapped:
-            note_clips(window, read, reference, limits)
+        for i in range(2 if read.well_mapped else 0):
+            if spell_clip(&site, &window.shown_text, &window.scratch, reference, read, i, limits):
+                note_allele(window, read, &site)
         if read.pos >= window.end:
             continue
         cigar, pos = cigar_of(read), read.pos

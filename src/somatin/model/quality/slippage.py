@@ -9,7 +9,7 @@ from somatin.model.counts import at_least, binomial_kernel, log_choose
 
 # The start is a library made with PCR: 1.5% of reads lose a base of ten As, 0.15% of six and 9% of fifteen.
 _LOG_ODDS_AT_TEN_UNITS, _BY_LOG_UNITS, _BY_UNIT_BASE = -4.2, 4.5, -0.5
-_INSERTION, _SUBSTITUTION = -1.0, -1.5  # log odds beside a deletion's
+_INSERTION, _SUBSTITUTION = 0.4, 0.25  # their rates, as shares of a deletion's
 _MOST, _LEAST_DOUBLE_SLIP = 0.25, 0.05  # of the reads that slip one way; of those slips that go further than a unit
 _SHIFTS = np.arange(-4, 2.6, 0.25)  # from the start, in log odds. Higher ones would swallow an unstable tumor's indels.
 _SAMPLE_SD, _LENGTH_SD, _SITE_SD = 1.0, 0.5, 0.5  # of a kind of repeat in a sample; of a length in it; of one repeat
@@ -22,17 +22,16 @@ def _normal(sd: float) -> Floats:
     return softmax(-0.5 * ((_SHIFTS[:, None] - _SHIFTS) / sd) ** 2, axis=0)
 
 
-def _fraction(log_odds: Floats, one_slip: Floats) -> Floats:
-    rate = np.minimum(expit(log_odds), _MOST)
-    return rate * (one_slip + (1 - one_slip) * np.maximum(rate, _LEAST_DOUBLE_SLIP))
+def _fraction(log_odds: Floats, share: Floats | float = 1) -> Floats:
+    return np.minimum(expit(log_odds), _MOST) * share
 
 
-def _evidence(alt: Ints, depth: Ints, log_odds: Floats, one_slip: Floats) -> Floats:
+def _evidence(alt: Ints, depth: Ints, log_odds: Floats, share: Floats) -> Floats:
     """The likelihood of each shift. A site is seen only if it has enough reads, and as often as not it is real."""
     needed = _LISTED_READS + np.floor(_LISTED_SHARE * depth)
     rows = np.flatnonzero(alt >= needed)
     rows = rows[:: len(rows) // _MOST_SITES + 1, None]
-    alt, rest, fraction = alt[rows], (depth - alt)[rows], _fraction(log_odds[rows] + _SHIFTS, one_slip[rows])
+    alt, rest, fraction = alt[rows], (depth - alt)[rows], _fraction(log_odds[rows] + _SHIFTS, share[rows])
     chance = np.exp(log_choose(alt, rest) + binomial_kernel(alt, rest, fraction)) @ _normal(_SITE_SD)
     listed = at_least(needed[rows], depth[rows], fraction) @ _normal(_SITE_SD) + np.finfo(float).tiny
     return softmax(np.log(chance / listed + 1 / (depth[rows] + 1)).sum(axis=0))
@@ -47,14 +46,15 @@ def expected_slippage(sites: Sites) -> Floats:
     period, ref, alt = (np.fromiter(map(len, texts[rows]), int) for texts in (sites.repeat_unit, loci.ref, loci.alt))
     units, others = sites.repeat_length[rows] / np.maximum(period, 1), sites.not_alt_count[rows]
     log_odds = _LOG_ODDS_AT_TEN_UNITS + _BY_LOG_UNITS * np.log(units / 10) + _BY_UNIT_BASE * (period - 1)
-    log_odds += np.select([alt > ref, alt == ref], [_INSERTION, _SUBSTITUTION], 0)
     one_slip = np.ones(others.shape)  # the share of the other reads that one slip would turn into this allele
     if sites.quality is not None and sites.quality.one_unit_away is not None:
         one_slip[alt != ref] = (sites.quality.one_unit_away[rows] / np.maximum(others, 1))[alt != ref]
+    share = one_slip + (1 - one_slip) * np.maximum(_fraction(log_odds), _LEAST_DOUBLE_SLIP)[:, None]
+    share *= np.select([alt > ref, alt == ref], [_INSERTION, _SUBSTITUTION], 1)[:, None]
     kind, length = np.where(alt == ref, 2, period > 1), np.digitize(units, _LENGTH_STEPS)
     for sample, value in np.ndindex(len(sites.samples), 3):
         reads, groups = sites.alt_count[rows, sample], [(kind == value) & (length == n) for n in np.unique(length)]
-        depth, slips = reads + others[:, sample], one_slip[:, sample]
+        depth, slips = reads + others[:, sample], share[:, sample]
         own = np.array([_evidence(reads[group], depth[group], log_odds[group], slips[group]) for group in groups])
         shared = np.log(own @ _normal(_LENGTH_SD))
         for group, likelihood, its_part in zip(groups, own, shared, strict=True):
