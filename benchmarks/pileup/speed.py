@@ -81,17 +81,27 @@ def one_core(work: Path, repeats: int) -> None:
         counting: list[Command] = [["samtools", "view", "-c", "-T", reads.fasta, path] for path in reads.files(kind)]
         decoding = sum(measure(command, repeats).cpu for command in counting)
         cost = measure(ours(reads, kind), repeats)
-        with_population = measure(ours(reads, kind, "--population", reads.population), 1)
+        populated = measure(ours(reads, kind, "--population", reads.population), 1)
         peer = "- | -"
         if kind == "bam" or scale == 1:  # it takes minutes, and the format matters little to it
             seconds = measure(bcftools(reads, kind), 1).cpu
             peer = f"{seconds:.1f} | {seconds / cost.cpu:.0f}"
         print(
             f"| {layout} | {kind.upper()} | {n_reads / 1e6:.2f} | {cost.cpu:.2f} | {decoding:.2f} "
-            f"| {cost.cpu / decoding:.1f} | {peer} | {cost.megabytes:.0f} | {with_population.cpu:.2f} "
+            f"| {cost.cpu / decoding:.1f} | {peer} | {cost.megabytes:.0f} | {populated.cpu:.2f} "
             f"| {times_read(reads, kind):.2f} |",
             flush=True,
         )
+
+
+def with_population(work: Path, repeats: int) -> None:
+    print(f"| Layout | Scale | pileup with a population | view -c | Ratio | Peak MB |\n{'|---' * 6}|")
+    for layout, scale in ((layout, scale) for layout in LAYOUTS for scale in (1, 10)):
+        reads = read_set(work, layout, scale)
+        decoding = sum(measure(["samtools", "view", "-c", path], repeats).cpu for path in reads.files("bam"))
+        cost = measure(ours(reads, "bam", "--population", reads.population), repeats)
+        cells = f"{cost.cpu:.2f} | {decoding:.2f} | {cost.cpu / decoding:.1f} | {cost.megabytes:.0f}"
+        print(f"| {layout} | {scale} | {cells} |", flush=True)
 
 
 def two_threads(work: Path, repeats: int) -> None:
@@ -110,14 +120,13 @@ def two_threads(work: Path, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--work", type=Path, required=True, help="scratch folder, where the reads are kept")
-    parser.add_argument("--only", choices=("one-core", "threads"))
+    parser.add_argument("--only", choices=("one-core", "population", "threads"))
     parser.add_argument("--repeats", type=int, default=2)
     args = parser.parse_args()
     compileall.compile_dir(somatin.__path__[0], quiet=1)  # as pip does on installing
-    if args.only != "threads":
-        one_core(args.work, args.repeats)
-    if args.only != "one-core":
-        two_threads(args.work, args.repeats)
+    for name, table in (("one-core", one_core), ("population", with_population), ("threads", two_threads)):
+        if args.only in (None, name):
+            table(args.work, args.repeats)
 
 
 if __name__ == "__main__":

@@ -49,7 +49,14 @@ def run_somatin(bams: Sequence[Path], resources: Resources, folder: Path) -> Pat
 
 
 def answer(prefix: Path) -> Path:
-    return next(path for kind in ("somatic", "joint") if (path := Path(f"{prefix}.{kind}.vcf.gz")).exists())
+    return Path(f"{prefix}.somatic.vcf.gz")
+
+
+def chances(prefix: Path, fasta: Path) -> dict[Variant, float]:
+    """Each candidate's chance of being somatic, where it has one."""
+    with pysam.VariantFile(f"{prefix}.joint.vcf.gz") as records, pysam.FastaFile(str(fasta)) as reference:
+        likely = (record for record in records if record.info["P_SOMATIC"] > 0)
+        return {variant: record.info["P_SOMATIC"] for record in likely for variant in variants_of(record, reference)}
 
 
 def outcomes(patient: Spiked, callers: Sequence[str], normals: Sequence[str]) -> Iterator[dict[str, Any]]:
@@ -59,13 +66,15 @@ def outcomes(patient: Spiked, callers: Sequence[str], normals: Sequence[str]) ->
     for normal, extra in zip(NORMALS, ([patient.clean_normal], [patient.tainted_normal], []), strict=True):
         bams, stem = [patient.tumor, *extra], normal.replace(" ", "-")
         for caller in callers if normal in normals else ():
+            chance: dict[Variant, float] = {}
             if caller == "Mutect2":
                 vcf = mutect2(bams, files, patient.folder / f"{stem}.vcf.gz", *["-normal", "N"] * len(extra))
             else:
                 resources = Resources(files.fasta, files.intervals, (files.population,))
-                vcf = answer(run_somatin(bams, resources, patient.folder / f"{caller}-{stem}"))
+                prefix = run_somatin(bams, resources, patient.folder / f"{caller}-{stem}")
+                vcf, chance = answer(prefix), chances(prefix, files.fasta)
             called = passed(vcf, files.fasta)
-            for variant in sorted(called | set(truth)):
+            for variant in sorted(called | set(truth) | set(chance)):
                 yield {
                     "normal": normal,
                     "caller": caller,
@@ -73,16 +82,37 @@ def outcomes(patient: Spiked, callers: Sequence[str], normals: Sequence[str]) ->
                     "kind": "SNV" if len(variant[2]) == len(variant[3]) else "indel",
                     "fraction": truth.get(variant, 0),
                     "called": variant in called,
+                    "chance": chance.get(variant, 0),
                 }
 
 
 def scores(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     true = rows["fraction"] > 0
     table = (
-        rows.assign(true=true, found=true & rows["called"], false=~true).groupby(by)[["true", "found", "false"]].sum()
+        rows.assign(true=true, found=true & rows["called"], false=~true & rows["called"])
+        .groupby(by)[["true", "found", "false"]]
+        .sum()
     )
     table["F1"] = (2 * table["found"] / (table["true"] + table["found"] + table["false"])).round(3)
     return table.unstack("caller")  # type: ignore[return-value]
+
+
+def at_equal_sensitivity(rows: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """With no normal, somatin's false calls when its threshold is moved until it finds as many as Mutect2."""
+    for (use, kind), group in rows[rows["normal"] == "none"].groupby(["use", "kind"]):
+        theirs = group[(group["caller"] == "Mutect2") & group["called"]]["fraction"] > 0
+        ours = group[(group["caller"] == "somatin") & (group["chance"] > 0)]
+        true_chances = ours[ours["fraction"] > 0]["chance"].nlargest(int(theirs.sum()))
+        taken = ours[ours["chance"] >= true_chances.min()]["fraction"] > 0
+        yield {
+            "use": use,
+            "kind": kind,
+            "Mutect2 found": theirs.sum(),
+            "Mutect2 false": (~theirs).sum(),
+            "somatin found": taken.sum(),
+            "somatin false": (~taken).sum(),
+            "threshold": round(true_chances.min(), 4),
+        }
 
 
 def main() -> None:
@@ -102,6 +132,7 @@ def main() -> None:
     rows.to_csv(args.work / "outcomes.tsv", sep="\t", index=False)
     for by in (["normal", "set"], ["normal", "fraction"], ["use", "normal", "kind"]):
         print(scores(rows, [*by, "caller"]).to_string(), end="\n\n")
+    print(pd.DataFrame(at_equal_sensitivity(rows)).to_string(index=False))
 
 
 if __name__ == "__main__":

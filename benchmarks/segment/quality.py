@@ -30,7 +30,7 @@ def trust_table() -> None:
     results = {"somatin": assess_quality(sites)}
     with mock.patch.object(trust.Discriminant, "fit", return_value=None):
         results["fixed limits (the fallback)"] = assess_quality(sites)
-    with mock.patch.object(metrics, "_believed", lambda departure, variance: departure):
+    with mock.patch.object(metrics, "_believed", lambda departure, *_: departure):
         results["metrics at face value"] = assess_quality(sites)
     print(
         "| Trusted (over 0.8) | Mutations, up to 10 reads | Other mutations | Hets | Artifacts |\n|---|---|---|---|---|"
