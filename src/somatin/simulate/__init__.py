@@ -8,6 +8,7 @@ Reads need an `Assay` with a `target_spacing`: see `write_reference`, `write_bam
 `spike_reads` puts mutations into real reads.
 """
 
+from somatin.simulate.blood import blood_scenario
 from somatin.simulate.caller import CallerFiles, judge, write_caller_files
 from somatin.simulate.cohort import DEMO_ASSAY, DEMO_PATIENTS, write_cohort
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
@@ -33,6 +34,7 @@ __all__ = [
     "Sample",
     "Scenario",
     "Truth",
+    "blood_scenario",
     "judge",
     "pair_scenario",
     "simulate_patient",
