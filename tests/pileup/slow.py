@@ -127,7 +127,7 @@ class SlowSample:
         return sum(any(read.well_mapped and pos in read.offsets for read in reads) for reads in self.over[pos])
 
     def candidates(self):
-        """{(position from 0, REF, ALT)} of the alleles with more reads than errors explain."""
+        """{(position from 0, REF, ALT)} of the alleles with more reads than errors explain, and of possible indels."""
         support = Counter()
         for pos in list(self.over):
             ref = self.reference[pos : pos + 1]
@@ -142,7 +142,12 @@ class SlowSample:
             if read.well_mapped and (event.has_gap or event.parts > 1) and event.quality >= self.limits.min_base_quality
         }
         support.update(allele for allele, _ in shown if allele and len(allele[1] + allele[2]) > 2)
-        return {allele for allele, count in support.items() if self.stands_out(count, self.coverage(allele[0]))}
+        found = {allele for allele, count in support.items() if self.stands_out(count, self.coverage(allele[0]))}
+        return found, {
+            (pos, ref, alt)
+            for (pos, ref, alt), count in support.items()
+            if count >= 2 and abs(len(ref) - len(alt)) >= 4
+        }
 
     def stands_out(self, count, coverage, significance=None):
         expected = max(count, coverage) * self.limits.error_rate

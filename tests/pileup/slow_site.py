@@ -16,6 +16,10 @@ class SlowSite:
         self.neighbours, self.linked = self._neighbours()
         self.is_listed = stands and (forced or bool(self._passing(alt) and not self._is_misaligned()))
 
+    def stands_out(self):
+        tallies = map(self.tally, range(len(self.samples)))
+        return any(self.samples[0].stands_out(tally["count"][1], tally["depth"]) for tally in tallies)
+
     def _passing(self, allele):
         return [seen for sample in self.seen for seen in sample if seen.passes and seen.allele == allele]
 

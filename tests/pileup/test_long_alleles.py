@@ -87,6 +87,15 @@ def test_a_duplication_is_kept_beside_a_commoner_one(tmp_path):
     assert set(listed) == {as_listed(tmp_path, 1000, 1000, common), as_listed(tmp_path, 1035, 1035, rare)}
 
 
+@pytest.mark.parametrize(("n_clipped", "expected"), [(0, []), (6, [(200, 8)])])
+def test_clipped_reads_can_make_up_an_insertions_number(tmp_path, n_clipped, expected):
+    inserted = "TTGACCGATTAC"
+    gapped = Read(950, REFERENCE[950:1000] + inserted + REFERENCE[1000:1038], "50M12I38M")
+    clipped = clipped_reads(REFERENCE, 1000, 1000, inserted, [910] * n_clipped)
+    sites = pile(tmp_path, [gapped] * 2 + clipped + [read_of(REFERENCE, 950)] * 200)
+    assert list(counts_by_allele(sites).values()) == expected
+
+
 def test_a_fragment_counts_once_however_its_parts_are_aligned(tmp_path):
     left, right = (clipped_reads(REFERENCE, 1000, 1400, "", [origin] * 5) for origin in (930, 970))
     reads = [read for number, mates in enumerate(zip(left, right, strict=True)) for read in pair(*mates, f"f{number}")]

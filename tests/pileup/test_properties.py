@@ -51,10 +51,12 @@ def test_counts_equal_the_slow_version(tmp_path, seed):
     sites, depth = run_pileup(tmp_path, bams, fasta, force_sites=[calls], **qualities)
 
     samples = [SlowSample(bam, fasta, "chr1", Limits(**qualities)) for bam in bams]
-    found = {allele for sample in samples for allele in sample.candidates()}
+    found, possible = (set.union(*sets) for sets in zip(*(sample.candidates() for sample in samples), strict=True))
     given = {normalise(pysam.FastaFile(str(fasta)), "chr1", *allele) for allele in forced}
-    slow = {allele: SlowSite(samples, *allele, forced=allele in given) for allele in found | given}
-    expected = {allele for allele, site in slow.items() if site.is_listed}
+    slow = {allele: SlowSite(samples, *allele, forced=allele in given) for allele in found | possible | given}
+    expected = {
+        allele for allele, site in slow.items() if site.is_listed and (allele in found | given or site.stands_out())
+    }
     assert sum(len(ref) != len(alt) for _, ref, alt in expected - given) >= 5
     alleles = list(zip((sites.loci.pos - 1).tolist(), sites.loci.ref, sites.loci.alt, strict=True))
     assert sorted(alleles) == sorted(expected)

@@ -19,6 +19,7 @@ class Reason(IntFlag):
     COMMON = 4
     FORCED = 8
     SUPERSEDED = 16
+    POSSIBLE = 32
 
 class DamagedInput(Exception): ...
 

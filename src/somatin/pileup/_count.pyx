@@ -42,6 +42,7 @@ cdef enum:
     WINDOW_BYTES = 1 << 20  # of reads in a sample; small enough to stay in the processor's cache
     LOOKAHEAD = REACH + TILE
     FAR_LOOKAHEAD = FAR_REACH + TILE  # reads are loaded this far only for a long deletion
+    SHORTEST_HIDDEN = 4  # aligners leave the gap out of many reads of an indel this long
     SHORTEST_MISREAD = 10  # an indel this long is counted in reads that differ from it by a base
 
 
@@ -260,22 +261,28 @@ cdef class Counter:
                 site.reason |= SUPERSEDED
         find_neighbours(locus, site)
         add_sightings(locus, site, tallies)
+        for i in range(self.n_samples if site.reason & POSSIBLE else 0):
+            site.reason |= reason_for(tallies[i].count[ALT_ALLELE], tallies[i].depth, &self.limits) & FOUND
         # A long allele's reads also fit its misreadings, which only a small part of them spell out.
         if abs(site.n_alt - site.n_ref) >= SHORTEST_MISREAD and not site.reason & FORCED:
             if 5 * site.support < tallies[site.finder].count[ALT_ALLELE]:
                 site.reason |= SUPERSEDED
         return 0
 
-    cdef inline int reason_at(self, int64_t pos, int count, bint long) noexcept nogil:
+    cdef inline int reason_at(self, int64_t pos, int count, int size) noexcept nogil:
+        """`count` fragments spell out the allele. The longer its gap, the more of its reads were aligned without it."""
         cdef int coverage = self.window.coverage[0][pos - self.window.start]
         cdef int reason = reason_for(count, coverage, &self.limits)
+        cdef double needed = self.limits.min_allele_fraction * coverage
         cdef Py_ssize_t above
-        if long and count >= max(MIN_ALT_READS, self.limits.min_allele_fraction * coverage / 2):
-            reason = FOUND  # errors do not make such alleles, and half of their reads are clipped too short to say
         if reason == HINTED:
             above = first_above(self.hotspots, pos)
             if above == 0 or self.hotspots[above - 1] != pos:
-                return 0
+                reason = 0
+        if size >= LONG_INDEL and count >= max(MIN_ALT_READS, needed / 2):
+            reason = FOUND  # errors do not make such alleles
+        elif size >= SHORTEST_HIDDEN and count >= max(MIN_ALT_READS, needed / 4):
+            reason |= POSSIBLE
         return reason if reason and overlaps(self.search_starts, self.search_ends, pos, pos + 1) else 0
 
     cdef int choose_snvs(self) except -1 nogil:
@@ -287,7 +294,7 @@ cdef class Counter:
         cdef size_t i
         for i in range(window.supported.used // sizeof(int32_t)):
             pos = window.start + slots[i] // 4
-            reason = self.reason_at(pos, window.support[slots[i]], False)
+            reason = self.reason_at(pos, window.support[slots[i]], 0)
             window.support[slots[i]] = 0
             if reason:
                 text = <uint8_t *>extend(&self.text, 2)
@@ -308,7 +315,7 @@ cdef class Counter:
                 if last == first or shown[last].fragment != shown[last - 1].fragment:
                     count += fragment_level(shown[last].fragment) >= level
                 last += 1
-            reason = self.reason_at(shown[first].pos, count, is_long(&shown[first]))
+            reason = self.reason_at(shown[first].pos, count, abs(shown[first].n_alt - shown[first].n_ref))
             if reason:
                 size = shown[first].n_ref + shown[first].n_alt
                 memcpy(extend(&self.text, size), window.shown_text.data + shown[first].text, size)

@@ -10,6 +10,7 @@ cpdef enum Reason:
     COMMON = 4
     FORCED = 8
     SUPERSEDED = 16  # its reads belong to another site
+    POSSIBLE = 32  # an indel that may have enough reads once those without its gap are counted
 
 
 cdef struct Window:
