@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from somatin.simulate import write_cohort
+from tests.deploy.cohorts import tiny_patient
 from tests.deploy.engine import ROOT, execute
 
 
@@ -38,6 +40,13 @@ def nextflow(once):
 def demo(once):
     """The simulated cohort in `inputs/`, and beside it the results of `somatin run`."""
     return once("demo", lambda folder: execute("somatin", "demo", "--outdir", folder))
+
+
+@pytest.fixture(scope="session")
+def tiny(once):
+    """The inputs of two small patients: `one` has T1 and N1, and `two` has T2, R2 and N2."""
+    patients = {"one": tiny_patient(1, ["T1"], "N1", 0.2), "two": tiny_patient(2, ["T2", "R2"], "N2", 0.1)}
+    return once("tiny", lambda folder: write_cohort(folder, patients))
 
 
 @pytest.fixture(scope="session")
