@@ -1,7 +1,9 @@
 #!/usr/bin/env nextflow
 
 include { SOMATIN_DEMO } from './modules/local/demo/main'
-include { checkedParameters ; helpText ; inputFiles } from './subworkflows/local/parameters/main'
+include { writeEnvironment } from './subworkflows/local/conda/main'
+include { inputFiles } from './subworkflows/local/files/main'
+include { checkedParameters ; helpText } from './subworkflows/local/parameters/main'
 include { PATIENTS } from './subworkflows/local/patients/main'
 include { SOMATIN } from './workflows/somatin'
 
@@ -11,12 +13,16 @@ workflow {
     }
     else {
         def settings = checkedParameters(params)
+        if ('conda' in workflow.profile.tokenize(',')) {
+            writeEnvironment(projectDir, workflow.workDir.resolve("conda/${workflow.sessionId}.yml"))
+        }
         def inputs = settings.demo
             ? SOMATIN_DEMO().map { folder -> inputFiles(settings + demoFiles(folder)) }
             : channel.value(inputFiles(settings))
 
         def failed = []
-        SOMATIN(PATIENTS(inputs, settings), inputs, settings).subscribe { patient -> failed.add(patient) }
+        PATIENTS(inputs, settings)
+        SOMATIN(PATIENTS.out.patients, PATIENTS.out.controls, inputs, settings).subscribe { patient -> failed.add(patient) }
 
         def run = workflow
         run.onComplete { -> finish(run.success, failed, settings.outdir) }

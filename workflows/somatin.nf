@@ -2,16 +2,20 @@
 
 include { MULTIQC } from '../modules/local/multiqc/main'
 include { SOMATIN_COHORT } from '../modules/somatin/somatin/cohort/main'
+include { SOMATIN_PANEL } from '../modules/somatin/somatin/panel/main'
 include { BAM_CALL_SOMATIN } from '../subworkflows/somatin/bam_call_somatin/main'
 include { VCF_RESCUE_SOMATIN } from '../subworkflows/somatin/vcf_rescue_somatin/main'
 
 workflow SOMATIN {
     take:
     ch_patients // the maps that PATIENTS emits
+    controls // value: [ reads:, indexes: ]
     inputs // value: the map of inputFiles()
     settings // the map of checkedParameters()
 
     main:
+    fasta = inputs.map { named -> named.fasta }
+    intervals = inputs.map { named -> named.intervals }
     population = inputs.map { named -> named.population }
     hotspots = inputs.map { named -> named.hotspots }
     ch_routes = ch_patients
@@ -21,13 +25,22 @@ workflow SOMATIN {
             calls: true
         }
 
+    // The panel, like the pileups, waits until the patients have been checked.
+    ch_controls = ch_routes.reads
+        .first()
+        .combine(controls)
+        .filter { _patient, files -> files.reads }
+        .map { _patient, files -> [[id: 'somatin'], files.reads, files.indexes] }
+    SOMATIN_PANEL(ch_controls, fasta, intervals, population)
+    panel = settings.controls ? SOMATIN_PANEL.out.panel.collect(flat: false).map { built -> built.first() } : inputs.map { named -> named.panel }
+
     BAM_CALL_SOMATIN(
-        ch_routes.reads.map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites, patient.pairs] },
-        inputs.map { named -> named.fasta },
-        inputs.map { named -> named.intervals },
+        ch_routes.reads.map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites, patient.pairs, patient.subMap('segments')] },
+        fasta,
+        intervals,
         population,
         hotspots,
-        inputs.map { named -> named.panel },
+        panel,
         settings.shards,
     )
     VCF_RESCUE_SOMATIN(ch_routes.calls.map { patient -> [patient.meta, patient.pairs] }, population, hotspots)
@@ -39,11 +52,10 @@ workflow SOMATIN {
         .map { process, tool, version -> "${process.tokenize(':').last()}:\n  ${tool}: '${version}'".toString() }
         .mix(channel.of("Workflow:\n  somatin pipeline: '${workflow.manifest.version}'\n  Nextflow: '${nextflow.version}'".toString()))
         .unique()
-        .collectFile(name: 'software_mqc_versions.yml', storeDir: "${settings.outdir}/pipeline_info", sort: true, newLine: true)
-    ch_content = BAM_CALL_SOMATIN.out.multiqc
-        .mix(VCF_RESCUE_SOMATIN.out.multiqc)
-        .collect(sort: { path -> path.name }) { _meta, content -> content }
-    MULTIQC(ch_content.combine(ch_versions), file("${projectDir}/assets/multiqc_config.yml", glob: false))
+        .toSortedList()
+        .map { entries -> entries.collectMany { entry -> entry.readLines() } }
+    ch_content = channel.topic('multiqc_files').collect(sort: { path -> path.name }) { _meta, _process, _tool, content -> content }
+    MULTIQC(ch_content, ch_versions, file("${projectDir}/assets/multiqc_config.yml", glob: false))
 
     // [ patient's name, why it has no report ]
     ch_failed = ch_patients

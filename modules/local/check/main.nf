@@ -1,4 +1,5 @@
 include { options ; words } from '../../somatin/somatin/pileup/main'
+include { keepingErrors } from '../sheet/main'
 
 // Checks a patient's reads against the reference files. Bad input is an output, so that it is shown as one line.
 process SOMATIN_CHECK {
@@ -21,8 +22,6 @@ process SOMATIN_CHECK {
     script:
     def named = [name: meta.samples, index: indexes, fasta: fasta, intervals: intervals, population: population, hotspots: hotspots, panel: panel, 'force-sites': force_sites]
     """
-    somatin pileup --check ${words(reads)} ${options(named)} --prefix unused 2> messages.txt \\
-        || grep -q '^error: ' messages.txt \\
-        || { cat messages.txt >&2; exit 1; }
+    pileup --check ${words(reads)} ${options(named)} --prefix unused ${keepingErrors()}
     """
 }

@@ -7,16 +7,19 @@ process SOMATIN_SHEET {
     container "${task.ext.image ?: ''}"
 
     input:
-    tuple path(sheet, stageAs: 'sheet/*'), path(variantcalled, stageAs: 'sarek/*'), val(base)
+    tuple path(sheet, stageAs: 'sheet/*'), path(variantcalled, stageAs: 'sarek/*'), path(controls, stageAs: 'controls/*'), val(named)
 
     output:
     tuple path('routes.json'), path('messages.txt')
 
     script:
-    def named = [variantcalled: variantcalled, base: base]
     """
-    somatin sheet ${quote(sheet)} ${options(named)} --no-check-files > routes.json 2> messages.txt \\
-        || grep -q '^error: ' messages.txt \\
-        || { cat messages.txt >&2; exit 1; }
+    somatin sheet ${quote(sheet)} ${options(variantcalled: variantcalled, controls: controls)} ${options(named)} \\
+        --no-check-files > routes.json ${keepingErrors()}
     """
+}
+
+// The end of a command whose refusal of bad input is no failure. Any other keeps its exit code, so a kill is retried.
+def keepingErrors() {
+    return '2> messages.txt || { code=$?; ((code <= 2)) && grep -q "^error: " messages.txt || { cat messages.txt >&2; exit $code; }; }'
 }

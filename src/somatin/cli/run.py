@@ -1,19 +1,23 @@
 import argparse
 from pathlib import Path
 
-from somatin.cli.options import add_sheet, add_threads
+from somatin.cli.options import add_threads
+from somatin.cli.sheet import add_plan_arguments, stage_options
 from somatin.run.cohort import run
 from somatin.run.settings import Resources
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_sheet(parser)
+    add_plan_arguments(parser)
     parser.add_argument("--fasta", type=Path, metavar="F", help="the reference that the reads were aligned to")
     parser.add_argument("--intervals", type=Path, metavar="BED", help="targets (default: the whole genome)")
     parser.add_argument(
         "--population", type=Path, action="append", default=[], metavar="VCF", help="allele frequencies; repeatable"
     )
-    parser.add_argument("--hotspots", type=Path, metavar="VCF", help="recurrent mutations, with counts in INFO/CNT")
+    parser.add_argument(
+        "--hotspots", type=Path, action="append", default=[], metavar="VCF", help="recurrent mutations; repeatable"
+    )
+    parser.add_argument("--gtf", type=Path, metavar="FILE", help="gene annotation, only to name the calls' genes")
     parser.add_argument("--panel", type=Path, metavar="P", help="unmatched controls, from `somatin panel`")
     parser.add_argument("--keep-going", action="store_true", help="finish the other patients when one fails")
     add_threads(parser)
@@ -22,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    resources = Resources(args.fasta, args.intervals, tuple(args.population), args.hotspots, args.panel)
+    resources = Resources(
+        args.fasta, args.intervals, tuple(args.population), args.hotspots, args.panel, args.gtf, args.controls
+    )
     run(
         args.sheet,
         outdir=args.outdir,
@@ -30,4 +36,5 @@ def main(args: argparse.Namespace) -> None:
         variantcalled=args.variantcalled,
         threads=args.threads,
         keep_going=args.keep_going,
+        options=stage_options(args),
     )

@@ -1,11 +1,16 @@
 """Every patient of a sample sheet, one after another."""
 
 import logging
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from somatin.errors import InputError
+from somatin.pileup.controls import build_panel
 from somatin.report import cohort
-from somatin.run.patient import check_patient, count_steps, run_patient
+from somatin.run.options import checked_options, for_stage
+from somatin.run.patient import check_patient, count_steps, reads_inputs, run_patient
 from somatin.run.plan import PatientPlan, make_plan
 from somatin.run.progress import Bar, progress_display
 from somatin.run.settings import Resources
@@ -21,14 +26,18 @@ def run(
     variantcalled: Path | None = None,
     threads: int | None = None,
     keep_going: bool = False,
+    options: Mapping[str, Any] | None = None,
 ) -> Path:
     """Write each patient's results in `outdir/<patient>/`, and return the path of the cohort table.
 
     All patients' files are checked before any is run. With `keep_going`, a patient whose input is bad does not stop
-    the others, and the error at the end names each such patient.
+    the others, and the error at the end names each such patient. `options` are those of `run.options.OPTIONS`, by
+    name. They, `resources` and `threads` take the place of what a lumosVar file sets.
     """
-    plan = make_plan(sheet, variantcalled=variantcalled)
-    resources = (resources or Resources()).or_from(plan.options)
+    resources, options = resources or Resources(), checked_options(options or {})
+    given = [*options, *(name for name in ("fasta", "panel") if getattr(resources, name))]
+    plan = make_plan(sheet, variantcalled=variantcalled, controls=resources.controls, given=given)
+    resources, options = resources.or_from(plan.options), {**plan.options, **options}
     resources.check()
     threads = threads or plan.options.get("threads", 1)
     failed: list[str] = []
@@ -50,13 +59,25 @@ def run(
     summaries = []
     with progress_display() as progress:
         patients = [patient for patient in plan.patients if patient.patient not in failed]
+        if plan.controls and any(patient.samples for patient in patients):
+            bar = Bar(progress, "controls", 1)
+            with bar.step("panel"):
+                built = build_panel(
+                    **reads_inputs(plan.controls, resources),
+                    **for_stage("panel", options),
+                    threads=threads,
+                    progress=bar.within_step,
+                    prefix=outdir / "somatin",
+                )
+            bar.close()
+            resources = replace(resources, panel=built.panel)
         overall = Bar(progress, "all patients", len(patients))
         for number, patient in enumerate(patients, 1):
             log.info("Patient %s (%d of %d)", patient.patient, number, len(patients))
             bar = Bar(progress, patient.patient, count_steps(patient))
             with overall.step(f"{number} of {len(patients)}"):
                 try:
-                    summaries.append(run_patient(patient, outdir / patient.id, resources, plan.options, threads, bar))
+                    summaries.append(run_patient(patient, outdir / patient.id, resources, options, threads, bar))
                 except InputError as error:
                     give_up(patient, error)
             bar.close()

@@ -1,52 +1,19 @@
-"""Each patient's route through the stages. `somatin run` and the Nextflow pipeline both follow this plan."""
+"""What a run will do. `somatin run`, the Nextflow pipeline and the WDL all follow this plan."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from somatin.errors import InputError, Notice
-from somatin.formats.output import safe_name
-from somatin.formats.sheet import SheetSample, read_sheet
+from somatin.errors import Notice, UsageError
+from somatin.formats.names import listed
+from somatin.formats.sheet import Control, Places, read_controls, read_sheet
+from somatin.run.routes import Pair, PatientPlan, SampleReads, plan_patients
+from somatin.run.unused import unused_cells, unused_options
+
+__all__ = ["FORMAT_VERSION", "Pair", "PatientPlan", "Plan", "SampleReads", "make_plan"]
 
 FORMAT_VERSION = 1
-_OTHER_OUTPUTS = ("inputs", "multiqc", "pipeline_info", "somatin.cohort.tsv")  # beside the patients' folders
-
-
-@dataclass(frozen=True)
-class SampleReads:
-    sample: str
-    is_normal: bool
-    reads: str
-    index: str | None
-    purity: float | None
-
-
-@dataclass(frozen=True)
-class Pair:
-    """One run of estimate-tin."""
-
-    prefix: str
-    tumor: str
-    normal: str | None  # None when only the caller's file knows the normal
-    use_sites: bool  # both samples have reads
-    calls: tuple[str, ...]
-    segments: str | None
-    tumor_hets: str | None
-    normal_hets: str | None
-    tissue: str | None
-    purity: float | None
-
-
-@dataclass(frozen=True)
-class PatientPlan:
-    patient: str
-    id: str  # the folder, and the prefix of the files in it
-    sex: str | None
-    normal: str | None  # for segment and joint-call
-    samples: tuple[SampleReads, ...]  # none: no pileup, segment or joint-call
-    force_sites: tuple[str, ...]
-    pairs: tuple[Pair, ...]
 
 
 @dataclass(frozen=True)
@@ -55,95 +22,38 @@ class Plan:
     options: Mapping[str, Any]  # what a lumosVar file sets
     warnings: tuple[Notice, ...]
     format_version: int = FORMAT_VERSION
-
-
-def _file_names(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
-    """Safe names that differ even where letter case does not count. A name that is already safe keeps it."""
-    names, taken = list(names), {name.lower() for name in reserved}
-    chosen = [""] * len(names)
-    for index in sorted(range(len(names)), key=lambda index: safe_name(names[index]) != names[index]):
-        name = stem = safe_name(names[index])[:100]
-        number = 1
-        while name.lower() in taken:
-            number += 1
-            name = f"{stem}_{number}"
-        taken.add(name.lower())
-        chosen[index] = name
-    return chosen
-
-
-def _couples(rows: list[SheetSample], sheet: Path) -> list[tuple[SheetSample, SheetSample | None, bool]]:
-    """Each tumor with each normal that it can be compared with, and whether the tumor's own files apply."""
-    normals = [row for row in rows if row.is_normal]
-    couples: list[tuple[SheetSample, SheetSample | None, bool]] = []
-    for tumor in (row for row in rows if not row.is_normal):
-        before = len(couples)
-        for normal in normals:
-            first = normal is normals[0]  # the normal that a caller's file is taken to describe
-            if (tumor.reads and normal.reads) or (tumor.hets and normal.hets) or (tumor.calls and first):
-                couples.append((tumor, normal, first))
-        if not normals and tumor.calls and not tumor.reads:
-            couples.append((tumor, None, True))
-        if tumor.hets and not any(normal.hets for normal in normals):
-            problem = (
-                f"{tumor.sample} has het counts but its normal has none. Put the normal's in its row's hets column"
-            )
-            raise InputError(problem, sheet, tumor.line)
-        if len(couples) == before and not tumor.reads:
-            raise InputError(f"nothing to run for {tumor.sample}. Give it a bam, cram, vcf or hets", sheet, tumor.line)
-    return couples
-
-
-def _pair(prefix: str, tumor: SheetSample, normal: SheetSample | None, with_calls: bool) -> Pair:
-    normal_hets = normal.hets if normal and tumor.hets else None
-    return Pair(
-        prefix=prefix,
-        tumor=tumor.sample,
-        normal=normal.sample if normal else None,
-        use_sites=bool(tumor.reads and normal and normal.reads),
-        calls=tumor.calls if with_calls else (),
-        segments=tumor.segments,
-        tumor_hets=tumor.hets if normal_hets else None,
-        normal_hets=normal_hets,
-        tissue=normal.tissue if normal and normal.tissue else tumor.tissue,
-        purity=tumor.purity,
-    )
-
-
-def _plan_patient(folder: str, rows: list[SheetSample], sheet: Path) -> PatientPlan:
-    couples = _couples(rows, sheet)
-    labels = _file_names(f"{tumor.sample}_vs_{normal.sample if normal else 'normal'}" for tumor, normal, _ in couples)
-    prefixes = [folder] if len(couples) == 1 else [f"{folder}.{label}" for label in labels]
-    samples = [SampleReads(row.sample, row.is_normal, row.reads, row.index, row.purity) for row in rows if row.reads]
-    tumor_has_reads = any(not sample.is_normal for sample in samples)
-    if couples and not tumor_has_reads:
-        samples = []
-    if not couples and not samples:
-        problem = f"patient {rows[0].patient} has no tumor. Add one with status 1; a pair's vcf stands on its row"
-        raise InputError(problem, sheet, rows[0].line)
-    return PatientPlan(
-        patient=rows[0].patient,
-        id=folder,
-        sex=next((row.sex for row in rows if row.sex), None),
-        normal=next((sample.sample for sample in samples if sample.is_normal and tumor_has_reads), None),
-        samples=tuple(samples),
-        force_sites=tuple(dict.fromkeys(file for row in rows if row.reads and not row.is_normal for file in row.calls)),
-        pairs=tuple(_pair(prefix, *couple) for prefix, couple in zip(prefixes, couples, strict=True)),
-    )
+    controls: tuple[Control, ...] = ()  # to build a panel from
+    places: Mapping[str, Places] = field(default_factory=dict)  # of unchecked paths that may lead nowhere
 
 
 def make_plan(
-    sheet: Path, *, base: Path | str | None = None, check_files: bool = True, variantcalled: Path | None = None
+    sheet: Path,
+    *,
+    base: Path | str | None = None,
+    check_files: bool = True,
+    variantcalled: Path | None = None,
+    variantcalled_base: Path | str | None = None,
+    controls: Sequence[Path | str] = (),
+    controls_base: Path | str | None = None,
+    given: Collection[str] = (),
 ) -> Plan:
-    """Read a sample sheet or a lumosVar file, and choose what to run for each patient."""
-    contents = read_sheet(sheet, base=base, check_files=check_files, variantcalled=variantcalled)
-    by_patient: dict[str, list[SheetSample]] = {}
-    for row in contents.samples:
-        by_patient.setdefault(row.patient, []).append(row)
-    folders = _file_names(by_patient, reserved=_OTHER_OUTPUTS)
-    patients = (_plan_patient(folder, rows, sheet) for folder, rows in zip(folders, by_patient.values(), strict=True))
-    warnings = list(contents.notices)
-    if ignored := [row.sample for row in contents.samples if row.is_normal and (row.calls or row.segments)]:
-        message = f"The vcf or segments of {', '.join(ignored)} are not used. A pair's files stand on the tumor's row."
-        warnings.append(Notice("files_on_normal_row", message))
-    return Plan(tuple(patients), contents.options, tuple(warnings))
+    """Read a sample sheet or a lumosVar file, and choose what to run for each patient.
+
+    `given` names the run's other options, so that the plan can warn of those that it has no use for. Each `base` is
+    where a list's relative paths start, if that is not its own folder.
+    """
+    if controls and "panel" in given:
+        raise UsageError("--controls builds a panel, and --panel names one. Give only one of them")
+    contents = read_sheet(
+        sheet, base=base, check_files=check_files, variantcalled=variantcalled, variantcalled_base=variantcalled_base
+    )
+    patients = plan_patients(contents.samples, sheet)
+    unmatched, places = read_controls(controls, base=controls_base, check_files=check_files)
+    warnings = [*contents.notices, *unused_cells(contents.samples, patients)]
+    warnings += unused_options([*given, *["controls"] * bool(controls)], patients)
+    files = {control.reads for control in unmatched}
+    if own := [row.sample for row in contents.samples if row.reads in files]:
+        message = f"The reads of {listed(own)} are also a control, so tumor in them will pass for noise"
+        warnings.append(Notice("control_is_patient", f"{message}. Take controls from other people"))
+    needed = unmatched if any(patient.samples for patient in patients) else ()
+    return Plan(patients, contents.options, tuple(warnings), controls=needed, places={**contents.places, **places})

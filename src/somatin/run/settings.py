@@ -1,40 +1,43 @@
-"""What a run applies to every patient: reference files, and the options of a lumosVar file."""
+"""The reference files that a run applies to every patient."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 
 @dataclass(frozen=True)
 class Resources:
+    """`controls` are BAM or CRAM files, or lists of them, from which the run builds the `panel` itself."""
+
     fasta: Path | None = None
     intervals: Path | None = None
     population: tuple[Path, ...] = ()
-    hotspots: Path | None = None
+    hotspots: Path | Sequence[Path] | None = None
     panel: Path | None = None
+    gtf: Path | None = None
+    controls: Sequence[Path | str] = ()
+
+    @property
+    def hotspot_files(self) -> list[Path]:
+        return [Path(self.hotspots)] if isinstance(self.hotspots, Path | str) else list(self.hotspots or ())
 
     def or_from(self, options: Mapping[str, Any]) -> "Resources":
         """These files, and where one is not given, that of a plan's options."""
-        return Resources(
-            self.fasta or optional_path(options.get("fasta")),
-            self.intervals or optional_path(options.get("intervals")),
-            self.population or tuple(map(Path, options.get("population", ()))),
-            self.hotspots or optional_path(options.get("hotspots")),
-            self.panel,
+        return replace(
+            self,
+            fasta=self.fasta or optional_path(options.get("fasta")),
+            intervals=self.intervals or optional_path(options.get("intervals")),
+            population=self.population or tuple(map(Path, options.get("population", ()))),
+            hotspots=self.hotspots or optional_path(options.get("hotspots")),
         )
 
     def check(self) -> None:
         """Raise if one of the files is missing."""
-        for path in (self.fasta, self.intervals, *self.population, self.hotspots, self.panel):
+        for path in (self.fasta, self.intervals, *self.population, *self.hotspot_files, self.panel, self.gtf):
             if path is not None:
                 path.stat()
 
 
 def optional_path(text: str | None) -> Path | None:
     return None if text is None else Path(text)
-
-
-def chosen(options: Mapping[str, Any], *names: str) -> dict[str, Any]:
-    """Those of `names` that a plan's options set, as keyword arguments."""
-    return {name: options[name] for name in names if name in options}

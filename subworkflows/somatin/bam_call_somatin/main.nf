@@ -8,29 +8,33 @@ include { PAIRS_TIN_SOMATIN } from '../pairs_tin_somatin/main'
 
 workflow BAM_CALL_SOMATIN {
     take:
-    ch_patients // [ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ]; see meta.yml
+    ch_patients // [ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ], and perhaps a map of more files; see meta.yml
     fasta // value: [ meta, fasta, [ fai, gzi ] ]
     intervals // value: [ meta, bed or [] ]
     population // value: [ meta, [ VCFs ], [ indexes ] ]
     hotspots // value: [ meta, file or [], index or [] ]
     panel // value: [ meta, file or [] ]
-    shards // pileup tasks a patient, or 0 to go by the size of the reads
+    shards // pileup tasks a patient, or 0 to go by the size of the reads and where they are
 
     main:
-    ch_reads = ch_patients.map { meta, reads, indexes, force_sites, _pairs -> [meta, reads, indexes, force_sites] }
+    ch_reads = ch_patients.map { row -> row.take(4) }
+    ch_more = ch_patients.map { row -> [row[0], row[5] ?: [:]] }
     ch_counts = BAM_PILEUP_SOMATIN(ch_reads, fasta, intervals, population, hotspots, panel, shards).counts
 
     SOMATIN_SEGMENT(ch_counts)
     ch_segmented = ch_counts.join(SOMATIN_SEGMENT.out.segments) // [ meta, sites, depth, segments ]
 
     ch_pairs = ch_patients
-        .map { meta, _reads, _indexes, _force_sites, pairs -> [meta, pairs] }
+        .map { row -> [row[0], row[4]] }
         .join(ch_segmented, failOnDuplicate: true)
         .map { meta, pairs, sites, _depth, segments -> [meta, pairs, sites, segments] }
     PAIRS_TIN_SOMATIN(ch_pairs, population, hotspots)
 
     ch_estimates = PAIRS_TIN_SOMATIN.out.results.map { meta, _files, estimates -> [meta, estimates] }
-    SOMATIN_JOINTCALL(ch_segmented.join(ch_estimates))
+    ch_fit = ch_segmented
+        .join(ch_more)
+        .map { meta, sites, depth, segments, more -> [meta, sites, depth, more.segments ?: segments] }
+    SOMATIN_JOINTCALL(ch_fit.join(ch_estimates))
 
     ch_results = SOMATIN_SEGMENT.out.results
         .join(PAIRS_TIN_SOMATIN.out.results)

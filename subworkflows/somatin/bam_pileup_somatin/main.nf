@@ -11,11 +11,11 @@ workflow BAM_PILEUP_SOMATIN {
     population // value: [ meta, [ VCFs ], [ indexes ] ]
     hotspots // value: [ meta, file or [], index or [] ]
     panel // value: [ meta, file or [] ]
-    shards // tasks a patient, or 0 to go by the size of the reads
+    shards // tasks a patient, or 0 to go by the size of the reads and where they are
 
     main:
     ch_shards = ch_reads.flatMap { meta, reads, indexes, force_sites ->
-        def count = shards ?: shardsFor(reads)
+        def count = (shards ?: 0).toString().toInteger() ?: shardsFor(workflow.workDir, reads)
         (1..count).collect { number -> [count == 1 ? meta : meta + [shard: [number, count].join('/')], reads, indexes, force_sites] }
     }
     SOMATIN_PILEUP(ch_shards, fasta, intervals, population, hotspots, panel)
@@ -44,8 +44,15 @@ workflow BAM_PILEUP_SOMATIN {
     counts = ch_counted.whole.mix(SOMATIN_GATHER.out.sites.join(SOMATIN_GATHER.out.depth)) // [ meta, sites, depth ]
 }
 
-// One task for each 5 GB of reads, and at most 100.
-def shardsFor(List reads) {
+// One task for each 5 GB of reads, and at most 100. Without a shared file system, each would copy the reads whole.
+def shardsFor(Path work, List reads) {
+    if (!onSharedDisk(work, reads)) {
+        return 1
+    }
     def bytes = reads.sum { path -> path.size() }
     return Math.min(100, 1 + (bytes / 5.GB.toBytes()).intValue())
+}
+
+def onSharedDisk(Path work, List reads) {
+    return ([work] + reads).every { path -> path.scheme == 'file' }
 }

@@ -10,11 +10,13 @@ workflow PAIRS_TIN_SOMATIN {
 
     main:
     ch_pairs = ch_patients.flatMap { meta, pairs, sites, segments ->
-        pairs.collect { pair ->
+        pairs.withIndex().collect { pair, index ->
             def use_sites = pair.use_sites != false
             def pair_meta = [id: meta.id, sex: meta.sex, use_sites: use_sites, parent: meta, n_pairs: pairs.size()]
+            // Pairs that share a prefix would overwrite each other where they are published.
+            def prefix = pairs.size() > 1 ? [prefix: "${meta.id}.pair_${index + 1}".toString()] : [:]
             [
-                pair_meta + pair.subMap('prefix', 'tumor', 'normal', 'tissue', 'purity'),
+                pair_meta + prefix + pair.subMap('prefix', 'tumor', 'normal', 'tissue', 'purity'),
                 pair.calls ?: [],
                 use_sites ? sites : [],
                 pair.segments ?: (use_sites ? segments : []),

@@ -1,6 +1,8 @@
 process SOMATIN_ESTIMATETIN {
     tag "${meta.id}"
     label 'process_medium'
+    memory { memoryFor([calls, sites, tumor_hets, normal_hets]) * task.attempt }
+    disk { diskFor(workflow.workDir, [calls, sites, tumor_hets, normal_hets, population, hotspots]) }
 
     conda "${moduleDir}/environment.yml"
     container "${task.ext.image ?: ''}"
@@ -22,30 +24,34 @@ process SOMATIN_ESTIMATETIN {
 
     script:
     def args = task.ext.args ?: ''
-    def prefix = task.ext.prefix ?: meta.prefix ?: meta.id
+    def args2 = task.ext.args2 ?: [:]
+    def given = meta.subMap('prefix', 'tumor', 'normal', 'tissue', 'sex', 'purity')
+    def prefix = task.ext.prefix ?: given.prefix ?: meta.id
     def named = [
         calls: calls,
         sites: sites,
         segments: segments,
         'tumor-hets': tumor_hets,
         'normal-hets': normal_hets,
-        tumor: meta.tumor,
-        normal: meta.normal,
+        tumor: given.tumor,
+        normal: given.normal,
         population: population,
         hotspots: hotspots,
-        tissue: meta.tissue,
-        sex: meta.sex in ['XX', 'XY'] ? meta.sex : null,
-        purity: meta.purity,
+        tissue: given.tissue,
+        sex: given.sex in ['XX', 'XY'] ? given.sex : null,
+        purity: given.purity,
         prefix: prefix,
     ]
     """
-    somatin estimate-tin ${options(named)} ${args}
+    estimate-tin ${options(named + args2)} ${args}
     """
 
     stub:
-    def prefix = task.ext.prefix ?: meta.prefix ?: meta.id
+    def given = meta.subMap('prefix')
+    def prefix = task.ext.prefix ?: given.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.{tin.json,tin_segments.tsv}
+    echo "" | gzip > ./${quote(prefix)}.calls.rescued.vcf.gz
+    touch -- ${quote(prefix)}.{calls.rescued.vcf.gz.tbi,tin.json,tin_segments.tsv}
     """
 }
 
@@ -54,11 +60,25 @@ def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
+}
+
+// The size of the files stands for the number of sites: about 70 bytes each, which take 500 bytes of memory.
+def memoryFor(List inputs) {
+    return 1.GB * Math.max(4, 2 + Math.ceil(10 * gigabytes(inputs)))
+}
+
+// A task whose work folder is in a bucket copies its input to a disk of its own. Any other links to it.
+def diskFor(Path work, List inputs) {
+    return work.scheme == 'file' ? null : 30.GB + 1.GB * Math.ceil(1.1 * gigabytes(inputs))
+}
+
+def gigabytes(List inputs) {
+    return inputs.flatten().sum(0) { path -> path.size() } / 1.GB.toBytes()
 }

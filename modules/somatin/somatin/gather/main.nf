@@ -27,7 +27,9 @@ process SOMATIN_GATHER {
     stub:
     def prefix = task.ext.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.{sites.vcf.gz,sites.vcf.gz.tbi,depth.tsv.gz}
+    echo "" | gzip > ./${quote(prefix)}.sites.vcf.gz
+    echo "" | gzip > ./${quote(prefix)}.depth.tsv.gz
+    touch -- ${quote(prefix)}.sites.vcf.gz.tbi
     """
 }
 

@@ -1,12 +1,13 @@
 process SOMATIN_JOINTCALL {
     tag "${meta.id}"
     label 'process_medium'
+    memory { memoryFor([sites, depth]) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
     container "${task.ext.image ?: ''}"
 
     input:
-    tuple val(meta), path(sites, stageAs: 'in/*'), path(depth, stageAs: 'in/*'), path(segments, stageAs: 'in/*'), path(tin, stageAs: 'in/*')
+    tuple val(meta), path(sites, stageAs: 'in/*'), path(depth, stageAs: 'in/*'), path(segments, stageAs: 'segments/*'), path(tin, stageAs: 'in/*')
 
     output:
     tuple val(meta), path('*.joint.vcf.gz'), emit: vcf
@@ -21,25 +22,28 @@ process SOMATIN_JOINTCALL {
 
     script:
     def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: [:]
     def prefix = task.ext.prefix ?: meta.id
+    def given = meta.subMap('normal', 'sex', 'purities')
     def named = [
         sites: sites,
         depth: depth,
         segments: segments,
-        normal: meta.normal,
-        sex: meta.sex in ['XX', 'XY'] ? meta.sex : null,
-        purity: meta.purities?.collect { sample, purity -> sample + '=' + purity },
+        normal: given.normal,
+        sex: given.sex in ['XX', 'XY'] ? given.sex : null,
+        purity: given.purities?.collect { sample, purity -> sample + '=' + purity },
         tin: tin,
         prefix: prefix,
     ]
     """
-    somatin joint-call ${options(named)} ${args}
+    joint-call ${options(named + args2)} ${args}
     """
 
     stub:
     def prefix = task.ext.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.{joint.vcf.gz,joint.vcf.gz.tbi,joint.json,copy_number.tsv}
+    echo "" | gzip > ./${quote(prefix)}.joint.vcf.gz
+    touch -- ${quote(prefix)}.{joint.vcf.gz.tbi,joint.json,copy_number.tsv}
     """
 }
 
@@ -48,11 +52,20 @@ def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
+}
+
+// The size of the files stands for the number of sites: about 70 bytes each, which take 500 bytes of memory.
+def memoryFor(List inputs) {
+    return 1.GB * Math.max(4, 2 + Math.ceil(10 * gigabytes(inputs)))
+}
+
+def gigabytes(List inputs) {
+    return inputs.flatten().sum(0) { path -> path.size() } / 1.GB.toBytes()
 }

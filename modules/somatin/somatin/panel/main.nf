@@ -1,6 +1,7 @@
 process SOMATIN_PANEL {
     tag "${meta.id}"
     label 'process_low'
+    disk { diskFor(workflow.workDir, [reads, indexes, fasta, population]) }
 
     conda "${moduleDir}/environment.yml"
     container "${task.ext.image ?: ''}"
@@ -20,10 +21,11 @@ process SOMATIN_PANEL {
 
     script:
     def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: [:]
     def prefix = task.ext.prefix ?: meta.id
     def named = [index: indexes, fasta: fasta, intervals: intervals, population: population, threads: task.cpus, prefix: prefix]
     """
-    somatin panel ${words(reads)} ${options(named)} ${args}
+    somatin panel ${words(reads)} ${options(named + args2)} ${args}
     """
 
     stub:
@@ -42,11 +44,20 @@ def words(values) {
     return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
+}
+
+// A task whose work folder is in a bucket copies its input to a disk of its own. Any other links to it.
+def diskFor(Path work, List inputs) {
+    return work.scheme == 'file' ? null : 30.GB + 1.GB * Math.ceil(1.1 * gigabytes(inputs))
+}
+
+def gigabytes(List inputs) {
+    return inputs.flatten().sum(0) { path -> path.size() } / 1.GB.toBytes()
 }

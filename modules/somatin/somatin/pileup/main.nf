@@ -1,6 +1,7 @@
 process SOMATIN_PILEUP {
     tag "${meta.id}${meta.shard ? ' ' + meta.shard : ''}"
     label 'process_low'
+    disk { diskFor(workflow.workDir, [reads, indexes, force_sites, fasta, population, hotspots, panel]) }
 
     conda "${moduleDir}/environment.yml"
     container "${task.ext.image ?: ''}"
@@ -24,9 +25,11 @@ process SOMATIN_PILEUP {
 
     script:
     def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: [:]
     def prefix = task.ext.prefix ?: meta.id
+    def given = meta.subMap('samples', 'shard')
     def named = [
-        name: meta.samples,
+        name: given.samples,
         index: indexes,
         fasta: fasta,
         intervals: intervals,
@@ -34,19 +37,26 @@ process SOMATIN_PILEUP {
         hotspots: hotspots,
         panel: panel,
         'force-sites': force_sites,
-        shard: meta.shard,
+        shard: given.shard,
         threads: task.cpus,
-        prefix: prefix,
+        prefix: "${prefix}${shardSuffix(meta)}",
     ]
     """
-    somatin pileup ${words(reads)} ${options(named)} ${args}
+    pileup ${words(reads)} ${options(named + args2)} ${args}
     """
 
     stub:
-    def prefix = task.ext.prefix ?: meta.id
+    def prefix = "${task.ext.prefix ?: meta.id}${shardSuffix(meta)}"
     """
-    touch -- ${quote(prefix)}.{sites.vcf.gz,sites.vcf.gz.tbi,depth.tsv.gz}
+    echo "" | gzip > ./${quote(prefix)}.sites.vcf.gz
+    echo "" | gzip > ./${quote(prefix)}.depth.tsv.gz
+    touch -- ${quote(prefix)}.sites.vcf.gz.tbi
     """
+}
+
+// A shard never has the name of the whole, so no way of publishing can put one in its place.
+def shardSuffix(Map patient) {
+    return patient.shard ? '.shard_' + patient.shard.replace('/', '_of_') : ''
 }
 
 // Names and paths are users' text: each becomes one quoted word, whatever it holds.
@@ -58,11 +68,20 @@ def words(values) {
     return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
+}
+
+// A task whose work folder is in a bucket copies its input to a disk of its own. Any other links to it.
+def diskFor(Path work, List inputs) {
+    return work.scheme == 'file' ? null : 30.GB + 1.GB * Math.ceil(1.1 * gigabytes(inputs))
+}
+
+def gigabytes(List inputs) {
+    return inputs.flatten().sum(0) { path -> path.size() } / 1.GB.toBytes()
 }

@@ -13,6 +13,7 @@ process SOMATIN_REPORT {
     tuple val(meta), path('*.summary.json'), emit: summary
     tuple val(meta), path('*_mqc.json'), emit: multiqc
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+    tuple val(meta), val("${task.process}"), val('somatin'), path('*_mqc.json'), topic: multiqc_files, emit: multiqc_files
 
     when:
     task.ext.when == null || task.ext.when
@@ -20,8 +21,9 @@ process SOMATIN_REPORT {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: meta.id
+    def given = meta.subMap('patient')
     """
-    somatin report results ${options(patient: meta.patient ?: meta.id, prefix: prefix)} ${args}
+    report results ${options(patient: given.patient ?: meta.id, prefix: prefix)} ${args}
     """
 
     stub:
@@ -36,11 +38,11 @@ def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
 }

@@ -1,6 +1,7 @@
 process SOMATIN_SEGMENT {
     tag "${meta.id}"
     label 'process_medium'
+    memory { memoryFor([sites, depth]) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
     container "${task.ext.image ?: ''}"
@@ -19,9 +20,11 @@ process SOMATIN_SEGMENT {
 
     script:
     def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: [:]
     def prefix = task.ext.prefix ?: meta.id
+    def named = [sites: sites, depth: depth, prefix: prefix] + meta.subMap('normal')
     """
-    somatin segment ${options(sites: sites, depth: depth, normal: meta.normal, prefix: prefix)} ${args}
+    segment ${options(named + args2)} ${args}
     """
 
     stub:
@@ -36,11 +39,20 @@ def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
+}
+
+// The size of the files stands for the number of sites: about 70 bytes each, which take 500 bytes of memory.
+def memoryFor(List inputs) {
+    return 1.GB * Math.max(4, 2 + Math.ceil(10 * gigabytes(inputs)))
+}
+
+def gigabytes(List inputs) {
+    return inputs.flatten().sum(0) { path -> path.size() } / 1.GB.toBytes()
 }

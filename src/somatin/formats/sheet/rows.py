@@ -3,11 +3,12 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from somatin.errors import InputError, Notice
+from somatin.formats.sheet.places import Places, sarek_places
 from somatin.formats.text import MEGABYTE, quoted
 
 MAX_SHEET_BYTES = 20 * MEGABYTE
@@ -39,6 +40,7 @@ class Sheet:
     samples: tuple[SheetSample, ...]
     options: Mapping[str, Any] = field(default_factory=dict)  # set only by a lumosVar file
     notices: tuple[Notice, ...] = ()
+    places: Mapping[str, Places] = field(default_factory=dict)  # of unchecked paths that may lead nowhere
 
 
 def is_url(path: str) -> bool:
@@ -47,11 +49,17 @@ def is_url(path: str) -> bool:
 
 @dataclass(frozen=True)
 class Locator:
-    """Resolves the paths that a sheet names. Without `check`, it looks at no file."""
+    """Resolves the paths that a sheet names.
+
+    Without `check`, it looks at no file. One that may lie in several places is then given as the first, and `places`
+    has them all for whoever can look.
+    """
 
     sheet: Path
     base: str
     check: bool
+    places: dict[str, Places] = field(default_factory=dict)
+    other_base: str | None = None  # where a relative path may also start
 
     @classmethod
     def of(cls, sheet: Path, base: Path | str | None, check: bool) -> "Locator":
@@ -70,11 +78,20 @@ class Locator:
         return str(Path(self.base, text))
 
     def file(self, text: str, column: str, line: int | None) -> str:
-        path = self.resolve(text, line)
-        if self.check and not is_url(path) and not exists(path):
-            hint = "" if text.startswith(("/", "~")) else "; a relative one starts at the sheet's folder"
-            raise InputError(f"the {column} file {path} does not exist. Check the path{hint}", self.sheet, line)
-        return path
+        bases = filter(None, (self.base, self.other_base))
+        as_written = list(dict.fromkeys(replace(self, base=base).resolve(text, line) for base in bases))
+        hint = "" if text.startswith(("/", "~")) else "; a relative one starts at the sheet's folder"
+        places = sarek_places(text, as_written, self.base) or Places(tuple(as_written), f"Check the path{hint}")
+        first, *others = places.paths
+        if not self.check:
+            if others:
+                self.places[first] = places
+            return first
+        found = next(filter(exists, places.paths), None) or next(filter(is_url, places.paths), None)
+        if found is None:
+            nor = f", nor does {' or '.join(others)}" if others else ""
+            raise InputError(f"the {column} file {first} does not exist{nor}. {places.remedy}", self.sheet, line)
+        return found
 
     def index_beside(self, reads: str) -> str | None:
         if not self.check or is_url(reads):

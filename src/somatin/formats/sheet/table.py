@@ -1,59 +1,56 @@
 """The sample sheet: nf-core/sarek's columns, and ours."""
 
-import difflib
 import math
-import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from somatin.errors import InputError, Notice
+from somatin.errors import InputError
 from somatin.formats.columns import Column, is_missing
-from somatin.formats.names import listed
+from somatin.formats.sheet import sarek
+from somatin.formats.sheet.cells import PATIENT, SAMPLE, files_in, names_in, open_sheet
+from somatin.formats.sheet.doubts import column_notices, sample_notices
 from somatin.formats.sheet.lumosvar import is_lumosvar, read_lumosvar
-from somatin.formats.sheet.rows import MAX_SHEET_BYTES, Locator, Sheet, SheetSample
-from somatin.formats.tables import Cells, Table, column_key, has_columns, open_table
-from somatin.formats.text import quoted, require_unicode
+from somatin.formats.sheet.rows import Locator, Sheet, SheetSample
+from somatin.formats.tables import Cells
+from somatin.formats.text import quoted
 
-_PATIENT, _SAMPLE = ("patient", "patient_id"), ("sample", "sample_id", "sample_name")
-_COLUMNS = (
-    "patient",
-    "sample",
-    "status",
-    "sex",
-    "bam",
-    "bai",
-    "cram",
-    "crai",
-    "vcf",
-    "segments",
-    "hets",
-    "tissue",
-    "purity",
-)
+_WANTED = "a sample sheet with the columns patient, sample and status, and bam, cram, vcf or hets"
 _STATUS = {"0": True, "normal": True, "n": True, "1": False, "tumor": False, "tumour": False, "t": False}
 _SEX = {"xx": "XX", "female": "XX", "f": "XX", "xy": "XY", "male": "XY", "m": "XY", "unknown": None}
 _TISSUE = {"blood": "blood", "adjacent": "adjacent", "tumor": None, "tumour": None}
-_SOMATIC_CALLERS = ("mutect2", "strelka", "muse", "tnscope", "sentieon_tnscope")
-_MAX_NAME = 200
 
 
 def read_sheet(
-    path: Path, *, base: Path | str | None = None, check_files: bool = True, variantcalled: Path | None = None
+    path: Path,
+    *,
+    base: Path | str | None = None,
+    check_files: bool = True,
+    variantcalled: Path | None = None,
+    variantcalled_base: Path | str | None = None,
 ) -> Sheet:
     """Read a sample sheet, or a lumosVar YAML in its place.
 
     Relative paths start at `base`, a folder or URL that defaults to the sheet's folder. With `check_files`, the files
     must exist and indexes are found beside them. `variantcalled` is sarek's list of VCFs, to be joined to the samples.
+    Its relative paths start at `variantcalled_base`, which defaults to its own folder, or failing that at `base`.
     """
     locator = Locator.of(path, base, check_files)
-    if is_lumosvar(path):
-        return read_lumosvar(path, locator)
-    table = _open(path)
+    sheet = read_lumosvar(path, locator) if is_lumosvar(path) else _read_table(locator, variantcalled is not None)
+    if variantcalled is not None:
+        in_list = Locator.of(variantcalled, variantcalled_base, check_files)
+        in_list = replace(in_list, places=locator.places, other_base=locator.base)
+        sheet = sarek.with_sarek_calls(sheet, open_sheet(variantcalled, sarek.WANTED), in_list)
+    return replace(sheet, places=locator.places)
+
+
+def _read_table(locator: Locator, calls_follow: bool) -> Sheet:
+    path = locator.sheet
+    table = open_sheet(path, _WANTED)
     if table.has("variantcaller") and not table.has("status"):
-        return _with_sarek_calls(Sheet(()), table, locator)
-    if not any(map(table.has, ("bam", "cram", "vcf", "hets"))):
+        return sarek.with_sarek_calls(Sheet(()), table, locator)
+    if not calls_follow and not any(map(table.has, ("bam", "cram", "vcf", "hets"))):
         hint = "Align the FASTQ files first" if table.has("fastq_1") else "Add one"
         raise InputError(f"has no bam, cram, vcf or hets column. {hint}", path, table.header_line)
     samples: dict[tuple[str, str], SheetSample] = {}
@@ -64,27 +61,7 @@ def read_sheet(
         raise InputError("lists no samples. Add a row for each", path)
     rows = tuple(samples.values())
     _check_sex(rows, path)
-    sheet = Sheet(rows, notices=(*_column_notices(table), *_sample_notices(table, rows)))
-    if variantcalled is not None:
-        sheet = _with_sarek_calls(sheet, _open(variantcalled), Locator.of(variantcalled, base, check_files))
-    return sheet
-
-
-def _open(path: Path) -> Table:
-    wanted = "a sample sheet with the columns patient, sample and status, and bam, cram, vcf or hets"
-    return open_table(path, has_columns(_PATIENT, _SAMPLE), wanted, max_bytes=MAX_SHEET_BYTES, ragged=True)
-
-
-def _names(column: Column) -> list[str]:
-    """Names are text whatever they look like: `001` and `NA` stay as they are."""
-    names = [unicodedata.normalize("NFC", name) for name in column.text()]
-    for row, name in enumerate(names):
-        require_unicode(name, column.path, int(column.lines[row]))
-        if not name:
-            raise column.fault(row, "but every row needs one. Fill it in")
-        if len(name) > _MAX_NAME or any(character < " " for character in name):
-            raise column.fault(row, f"but a name must be one line of at most {_MAX_NAME} characters. Change it")
-    return names
+    return Sheet(rows, notices=(*column_notices(table), *sample_notices(table, rows)))
 
 
 def _choices(column: Column, meanings: Mapping[str, Any], wanted: str, *, optional: bool = True) -> list[Any]:
@@ -98,18 +75,23 @@ def _choices(column: Column, meanings: Mapping[str, Any], wanted: str, *, option
     return values
 
 
-def _files(cell: str, column: str, locator: Locator, line: int) -> tuple[str, ...]:
-    if is_missing(cell):
-        return ()
-    parts = require_unicode(cell, locator.sheet, line).split(";") if column == "vcf" else [cell]
-    parts = [require_unicode(part, locator.sheet, line).strip().strip('"\u201c\u201d') for part in parts]
-    return tuple(locator.file(part, column, line) for part in parts if part)
+def normals_in(cells: Cells) -> list[bool | None]:
+    """Whether each row is a normal's; None when there is no status column."""
+    return _choices(cells.column("status"), _STATUS, "0 (normal) or 1 (tumor)", optional=not cells.table.has("status"))
+
+
+def reads_and_index(files: Mapping[str, str], owner: str, locator: Locator, line: int) -> tuple[str | None, str | None]:
+    """From a row's files, by column. An index serves in either column, since its content says what it is."""
+    if "bam" in files and "cram" in files:
+        raise InputError(f"{owner} has both a bam and a cram. Keep one", locator.sheet, line)
+    reads = files.get("bam") or files.get("cram")
+    own, other = ("crai", "bai") if "cram" in files else ("bai", "crai")
+    return reads, reads and (files.get(own) or files.get(other) or locator.index_beside(reads))
 
 
 def _samples(cells: Cells, locator: Locator) -> Iterator[SheetSample]:
-    table = cells.table
-    patients, names = _names(cells.column(*_PATIENT)), _names(cells.column(*_SAMPLE))
-    status = _choices(cells.column("status"), _STATUS, "0 (normal) or 1 (tumor)", optional=not table.has("status"))
+    patients, names = names_in(cells.column(*PATIENT)), names_in(cells.column(*SAMPLE))
+    status = normals_in(cells)
     sexes = _choices(cells.column("sex", "gender"), _SEX, "XX, XY or blank")
     tissues = _choices(cells.column("tissue"), _TISSUE, "blood, adjacent or blank")
     purity = cells.column("purity")
@@ -117,18 +99,16 @@ def _samples(cells: Cells, locator: Locator) -> Iterator[SheetSample]:
     purity.require(~((purities < 0) | (purities > 1)), "a fraction from 0 to 1, such as 0.7, or a percentage with %")
     paths = {name: cells.column(name).text() for name in ("bam", "bai", "cram", "crai", "vcf", "segments", "hets")}
     for row, line in enumerate(cells.lines.tolist()):
-        files = {name: _files(column[row], name, locator, line) for name, column in paths.items()}
+        files = {name: files_in(column[row], name, locator, line) for name, column in paths.items()}
         one = {name: found[0] for name, found in files.items() if found}
-        if "bam" in one and "cram" in one:
-            raise InputError(f"{quoted(names[row])} has both a bam and a cram. Keep one", table.path, line)
-        reads, index = (one["cram"], one.get("crai")) if "cram" in one else (one.get("bam"), one.get("bai"))
+        reads, index = reads_and_index(one, quoted(names[row]), locator, line)
         yield SheetSample(
             patient=patients[row],
             sample=names[row],
             is_normal=bool(status[row]),
             sex=sexes[row],
             reads=reads,
-            index=reads and (index or locator.index_beside(reads)),
+            index=index,
             calls=files["vcf"],
             segments=one.get("segments"),
             hets=one.get("hets"),
@@ -157,64 +137,3 @@ def _check_sex(rows: tuple[SheetSample, ...], path: Path) -> None:
         if row.sex and (other := first.setdefault(row.patient, row)).sex != row.sex:
             message = f"patient {quoted(row.patient)} is {row.sex} here and {other.sex} on line {other.line}"
             raise InputError(f"{message}. Correct one", path, row.line)
-
-
-def _column_notices(table: Table) -> Iterator[Notice]:
-    unused = [name for name in _COLUMNS[2:] if not table.has(name)]
-    for name in table.names:
-        near = difflib.get_close_matches(column_key(name), unused, n=1, cutoff=0.8)
-        if near and column_key(name) not in _COLUMNS:
-            message = f"The sheet's column {quoted(name)} is not used. If it is meant to be {near[0]}, rename it"
-            yield Notice("unknown_column", message)
-
-
-def _sample_notices(table: Table, rows: tuple[SheetSample, ...]) -> Iterator[Notice]:
-    if not table.has("status") and len({row.patient for row in rows}) < len(rows):
-        message = "The sheet has no status column, so every sample is taken as a tumor. Add one, with 0 for a normal"
-        yield Notice("no_status", message)
-    users: dict[tuple[str, str], list[str]] = {}
-    for row in rows:
-        for file in filter(None, (row.reads, row.hets)):
-            users.setdefault((row.patient, file), []).append(row.sample)
-    for (_, file), names in users.items():
-        if len(names) > 1:
-            yield Notice("same_file", f"Samples {listed(names)} share the file {file}. Check the sheet's paths")
-
-
-def _with_sarek_calls(sheet: Sheet, table: Table, locator: Locator) -> Sheet:
-    """Add the somatic VCFs of sarek's variantcalled.csv, whose pairs are named `<tumor>_vs_<normal>`.
-
-    Its germline, structural and copy-number rows are left out. With no samples yet, the pairs' names supply them.
-    """
-    cells = table.read()
-    samples = {(row.patient, row.sample): row for row in sheet.samples}
-    normals = {row.patient: row.sample for row in reversed(sheet.samples) if row.is_normal}
-    unmatched = []
-    names = _names(cells.column(*_PATIENT)), _names(cells.column(*_SAMPLE))
-    rows = zip(
-        *names, cells.column("variantcaller").text(), cells.column("vcf").text(), cells.lines.tolist(), strict=True
-    )
-    for patient, pair, caller, file, line in rows:
-        tumor, _, normal = pair.partition("_vs_")
-        if not (tumor and normal) or (caller and caller.lower() not in _SOMATIC_CALLERS):
-            continue
-        if not sheet.samples:
-            samples.setdefault((patient, tumor), SheetSample(patient, tumor, False, line=line))
-            if normals.setdefault(patient, normal) == normal:
-                samples.setdefault((patient, normal), SheetSample(patient, normal, True, line=line))
-        if (patient, tumor) in samples and normals.get(patient) == normal:
-            row = samples[patient, tumor]
-            calls = dict.fromkeys(row.calls + _files(file, "vcf", locator, line))
-            samples[patient, tumor] = replace(row, calls=tuple(calls))
-        else:
-            unmatched.append(pair)
-    if not any(row.calls for row in samples.values()):
-        message = (
-            "lists no Mutect2, Strelka, MuSE or TNscope VCF for a pair of these samples, named <tumor>_vs_<normal>"
-        )
-        raise InputError(f"{message}. Give the variantcalled.csv of a run that called pairs", table.path)
-    notices = sheet.notices
-    if unmatched:
-        message = f"The calls of {listed(sorted(set(unmatched)))} are not of a listed tumor and its first normal"
-        notices += (Notice("unmatched_calls", f"{message}, so they are not used. Run those pairs on their own"),)
-    return Sheet(tuple(samples.values()), sheet.options, notices)
