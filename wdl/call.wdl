@@ -1,5 +1,6 @@
 version 1.0
 
+import "plan.wdl" as plan
 import "tasks.wdl" as tasks
 
 workflow SomatinCall {
@@ -8,16 +9,32 @@ workflow SomatinCall {
   }
 
   parameter_meta {
-    tumor_reads: "BAM or CRAM files. tumor_indexes, tumor_names, tumor_calls and tumor_purities follow their order"
+    tumor_reads: "BAM or CRAM files. tumor_indexes, tumor_names, tumor_calls, tumor_segments and tumor_purities follow their order"
     tumor_calls: "For each tumor, a caller's VCFs against the normal, whose lost calls are rescued"
+    tumor_segments: "For each tumor, copy-number segments from another tool"
     tumor_purities: "For each tumor, a guess"
     normal_reads: "May be contaminated. Give normal_index and normal_name with it"
-    fasta_indexes: "The .fai, and the .gzi of a bgzipped reference, beside it"
-    population_indexes: "Each beside its VCF"
+    fasta_indexes: "The .fai, and the .gzi of a bgzipped reference"
+    population_indexes: "Matched to the VCFs by name, or else by order"
+    control_reads: "Unmatched controls to build a panel from. For a cohort, build it once and give controls_panel as panel"
     tissue: "Where the normal came from: blood or adjacent"
     sex: "XX or XY"
     docker: "The image from `make image`, in your own registry"
     preemptible: "Tries on preemptible machines"
+    more_hotspots: "Further files of hotspots"
+    max_retries: "Further tries of a task that fails. With Cromwell's memory_retry_multiplier, one that ran out of memory gets more"
+    min_base_quality: "pileup: lowest base quality that counts"
+    min_mapping_quality: "pileup: lowest mapping quality that counts"
+    count_duplicates: "pileup: count reads that are marked as duplicates, as amplicons need"
+    segment_alpha: "segment: p-value that a breakpoint needs"
+    contamination_prior: "estimate-tin: prior chance of any tumor in the normal"
+    rescue_threshold: "estimate-tin: rescue a call above this probability of being somatic"
+    rescue_filters: "estimate-tin: the caller's filters that mean seen in the normal, as A,B"
+    somatic_threshold: "joint-call: least posterior for a somatic call"
+    germline_threshold: "joint-call: least posterior for a germline call"
+    pass_threshold: "joint-call: least trust in a site's read quality"
+    max_clones: "joint-call: most clones, the trunk included"
+    germline_vcf: "joint-call: also write the germline calls, with genotypes"
   }
 
   input {
@@ -26,6 +43,7 @@ workflow SomatinCall {
     Array[File]+ tumor_indexes
     Array[String]+ tumor_names
     Array[Array[File]] tumor_calls = []
+    Array[File] tumor_segments = []
     Array[Float] tumor_purities = []
     File? normal_reads
     File? normal_index
@@ -37,75 +55,134 @@ workflow SomatinCall {
     Array[File] population_indexes = []
     File? hotspots
     File? hotspots_index
+    Array[File] more_hotspots = []
+    Array[File] more_hotspots_indexes = []
     File? panel
+    Array[File] control_reads = []
+    Array[File] control_indexes = []
     String? tissue
     String? sex
+    Int? min_base_quality
+    Int? min_mapping_quality
+    Boolean? count_duplicates
+    Float? segment_alpha
+    Float? contamination_prior
+    Float? rescue_threshold
+    String? rescue_filters
+    Float? somatic_threshold
+    Float? germline_threshold
+    Float? pass_threshold
+    Int? max_clones
+    Boolean? germline_vcf
     String docker
     Int preemptible = 2
+    Int max_retries = 1
   }
 
-  String unsafe = "^[.-]|[^A-Za-z0-9._-]"
-  String stem = sub(patient, unsafe, "_")
   if (defined(normal_reads)) {
-    String normal = normal_name
+    String named_normal = normal_name
+  }
+  scatter (files in tumor_calls) {
+    Int n_calls = length(files)
+  }
+  Request request = object {
+    patient: patient, tumor_names: tumor_names, normal_name: named_normal, tumor_purities: tumor_purities,
+    tissue: tissue, sex: sex, calls: n_calls,
+    files: {
+      "tumor_reads": length(tumor_reads), "tumor_indexes": length(tumor_indexes), "tumor_segments": length(tumor_segments),
+      "normal_reads": length(select_all([normal_reads])), "normal_index": length(select_all([normal_index])),
+      "control_reads": length(control_reads), "control_indexes": length(control_indexes), "panel": length(select_all([panel]))
+    }
+  }
+
+  call plan.Plan {
+    input:
+      request = request,
+      min_base_quality = min_base_quality, min_mapping_quality = min_mapping_quality,
+      count_duplicates = count_duplicates, segment_alpha = segment_alpha,
+      contamination_prior = contamination_prior, rescue_threshold = rescue_threshold,
+      rescue_filters = rescue_filters, somatic_threshold = somatic_threshold,
+      germline_threshold = germline_threshold, pass_threshold = pass_threshold,
+      max_clones = max_clones, germline_vcf = germline_vcf,
+      docker = docker, preemptible = preemptible
+  }
+  Route route = Plan.route
+
+  if (length(control_reads) > 0) {
+    call tasks.Panel {
+      input:
+        reads = control_reads, indexes = control_indexes,
+        fasta = fasta, fasta_indexes = fasta_indexes, intervals = intervals,
+        population = population, population_indexes = population_indexes,
+        arguments = route.panel_arguments, docker = docker, preemptible = preemptible, max_retries = max_retries
+    }
   }
 
   call tasks.Pileup {
     input:
       reads = flatten([tumor_reads, select_all([normal_reads])]),
       indexes = flatten([tumor_indexes, select_all([normal_index])]),
-      names = flatten([tumor_names, select_all([normal])]),
-      force_sites = flatten(tumor_calls),
+      names = route.names, force_sites = flatten(tumor_calls),
       fasta = fasta, fasta_indexes = fasta_indexes, intervals = intervals,
       population = population, population_indexes = population_indexes,
-      hotspots = hotspots, hotspots_index = hotspots_index, panel = panel,
-      stem = stem, docker = docker, preemptible = preemptible
+      hotspots = hotspots, hotspots_index = hotspots_index,
+      more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes,
+      panel = if defined(panel) then panel else Panel.panel,
+      stem = route.stem, arguments = route.pileup_arguments,
+      docker = docker, preemptible = preemptible, max_retries = max_retries
   }
 
   call tasks.Segment {
-    input: sites = Pileup.sites, depth = Pileup.depth, normal = normal, stem = stem, docker = docker, preemptible = preemptible
+    input:
+      sites = Pileup.sites, depth = Pileup.depth, normal = route.normal,
+      stem = route.stem, arguments = route.segment_arguments,
+      docker = docker, preemptible = preemptible, max_retries = max_retries
   }
 
-  scatter (i in range(length(tumor_reads))) {
+  scatter (pair in zip(route.pair_tumors, route.pair_stems)) {
+    Int i = pair.left
     if (i < length(tumor_purities)) {
       Float purity = tumor_purities[i]
-      String named_purity = "~{tumor_names[i]}=~{purity}"
     }
-    if (defined(normal_reads)) {
-      String pair = sub("~{tumor_names[i]}_vs_~{normal_name}", unsafe, "_")
 
-      call tasks.EstimateTin {
-        input:
-          calls = if i < length(tumor_calls) then tumor_calls[i] else [],
-          sites = Pileup.sites, segments = Segment.segments,
-          tumor = tumor_names[i], normal = normal_name, tissue = tissue, sex = sex, purity = purity,
-          population = population, population_indexes = population_indexes,
-          hotspots = hotspots, hotspots_index = hotspots_index,
-          stem = if length(tumor_reads) == 1 then stem else "~{stem}.~{pair}",
-          docker = docker, preemptible = preemptible
-      }
+    call tasks.EstimateTin {
+      input:
+        calls = if i < length(tumor_calls) then tumor_calls[i] else [],
+        sites = Pileup.sites, segments = if i < length(tumor_segments) then tumor_segments[i] else Segment.segments,
+        tumor = route.names[i], normal = route.normal, tissue = route.tissue, sex = route.sex, purity = purity,
+        population = population, population_indexes = population_indexes,
+        hotspots = hotspots, hotspots_index = hotspots_index,
+        more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes,
+        stem = pair.right, arguments = route.estimate_tin_arguments,
+        docker = docker, preemptible = preemptible, max_retries = max_retries
     }
   }
 
   call tasks.JointCall {
     input:
-      sites = Pileup.sites, depth = Pileup.depth, segments = Segment.segments, tin = select_all(EstimateTin.json),
-      normal = normal, sex = sex, purities = select_all(named_purity),
-      stem = stem, docker = docker, preemptible = preemptible
+      sites = Pileup.sites, depth = Pileup.depth, tin = EstimateTin.json,
+      segments = if defined(route.joint_segments) then tumor_segments[select_first([route.joint_segments])] else Segment.segments,
+      normal = route.normal, sex = route.sex, purities = route.purities,
+      stem = route.stem, arguments = route.joint_call_arguments,
+      docker = docker, preemptible = preemptible, max_retries = max_retries
   }
 
-  Array[File] stage_results = flatten([Segment.results, flatten(select_all(EstimateTin.results)), JointCall.results])
+  Array[File] stage_results = flatten([Segment.results, flatten(EstimateTin.results), JointCall.results])
 
   call tasks.Report {
-    input: stage_results = stage_results, patient = patient, stem = stem, docker = docker, preemptible = preemptible
+    input:
+      stage_results = stage_results, patient = route.patient, stem = route.stem,
+      docker = docker, preemptible = preemptible, max_retries = max_retries
   }
 
   output {
     File vcf = JointCall.vcf
     File joint = JointCall.json
-    Array[File] tin = select_all(EstimateTin.json)
-    Array[File] rescued = flatten(select_all(EstimateTin.rescued))
+    Array[File] tin = EstimateTin.json
+    Array[File] rescued = flatten(EstimateTin.rescued)
     File report = Report.html
     Array[File] results = flatten([Pileup.results, stage_results, Report.results])
+    File? controls_panel = Panel.panel
+    Array[String] input_warnings = route.warnings
   }
 }

@@ -1,8 +1,58 @@
 version 1.0
 
-# One task a stage. Each lists its options in a file, one a line, so that names and paths stay text; an absent input
-# gives an empty line, which grep drops. The index of a reference file must lie beside it, and is an input only so
-# that the engine brings it along.
+# One task a stage. Each lists its options in a file, one a line, so that names and paths stay text. Empty lines are
+# dropped: an absent input gives one, and so does an empty list under Cromwell. `somatin-wdl link` puts each index beside
+# its file. The trap prints the word that makes Cromwell try again with more memory. Memory goes by the size of the
+# sites: about 70 bytes each, which take 500 bytes in memory.
+
+task Panel {
+  input {
+    Array[File] reads
+    Array[File] indexes
+    File fasta
+    Array[File] fasta_indexes
+    File? intervals
+    Array[File] population
+    Array[File] population_indexes
+    Array[String] arguments = []
+    String docker
+    Int preemptible
+    Int max_retries = 1
+    Int threads = 4
+    Int memory_gb = 1 + threads
+  }
+
+  command <<<
+    set -eu
+    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    cat > options <<'END'
+    ~{"--intervals=" + intervals}
+    --threads=~{threads}
+    --prefix=out/somatin
+    END
+    {
+      somatin-wdl link fasta '~{write_lines([fasta])}' '~{write_lines(fasta_indexes)}'
+      somatin-wdl link population '~{write_lines(population)}' '~{write_lines(population_indexes)}'
+      sed 's/^./--index=&/' '~{write_lines(indexes)}'
+      cat '~{write_lines(reads)}' '~{write_lines(arguments)}'
+    } >> options
+    mapfile -t options < <(sed '/^$/d' options)
+    somatin panel "${options[@]}"
+  >>>
+
+  output {
+    File panel = "out/somatin.panel.npz"
+  }
+
+  runtime {
+    docker: docker
+    cpu: threads
+    memory: "~{memory_gb} GB"
+    disks: "local-disk ~{ceil(1.1 * (size(reads, 'GB') + size(fasta, 'GB') + size(population, 'GB'))) + 10} HDD"
+    preemptible: preemptible
+    maxRetries: max_retries
+  }
+}
 
 task Pileup {
   input {
@@ -16,36 +66,44 @@ task Pileup {
     Array[File] population_indexes
     File? hotspots
     File? hotspots_index
+    Array[File] more_hotspots = []
+    Array[File] more_hotspots_indexes = []
     File? panel
     Array[File] force_sites
     String stem
+    Array[String] arguments = []
     String docker
     Int preemptible
+    Int max_retries = 1
     Int threads = 4
     Int memory_gb = 1 + threads
   }
 
-  Float input_gb = size(reads, "GB") + size(fasta, "GB") + size(population, "GB") + size(panel, "GB") + size(force_sites, "GB")
+  Float reference_gb = size(fasta, "GB") + size(population, "GB") + size(hotspots, "GB") + size(more_hotspots, "GB")
+  Float input_gb = reference_gb + size(reads, "GB") + size(panel, "GB") + size(force_sites, "GB")
 
   command <<<
     set -eu
-    grep . > options <<'END'
-    --fasta=~{fasta}
+    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    cat > options <<'END'
     ~{"--intervals=" + intervals}
-    ~{"--hotspots=" + hotspots}
     ~{"--panel=" + panel}
     --threads=~{threads}
     --prefix=out/~{stem}
     END
     {
-      sed 's/^/--name=/' '~{write_lines(names)}'
-      sed 's/^/--index=/' '~{write_lines(indexes)}'
-      sed 's/^/--population=/' '~{write_lines(population)}'
-      sed 's/^/--force-sites=/' '~{write_lines(force_sites)}'
-      cat '~{write_lines(reads)}'
+      somatin-wdl link fasta '~{write_lines([fasta])}' '~{write_lines(fasta_indexes)}'
+      somatin-wdl link population '~{write_lines(population)}' '~{write_lines(population_indexes)}'
+      somatin-wdl link hotspots \
+        '~{write_lines(flatten([select_all([hotspots]), more_hotspots]))}' \
+        '~{write_lines(flatten([select_all([hotspots_index]), more_hotspots_indexes]))}'
+      sed 's/^./--name=&/' '~{write_lines(names)}'
+      sed 's/^./--index=&/' '~{write_lines(indexes)}'
+      sed 's/^./--force-sites=&/' '~{write_lines(force_sites)}'
+      cat '~{write_lines(reads)}' '~{write_lines(arguments)}'
     } >> options
-    mapfile -t options < options
-    somatin pileup "${options[@]}"
+    mapfile -t options < <(sed '/^$/d' options)
+    pileup "${options[@]}"
   >>>
 
   output {
@@ -60,6 +118,7 @@ task Pileup {
     memory: "~{memory_gb} GB"
     disks: "local-disk ~{ceil(1.1 * input_gb) + 10} HDD"
     preemptible: preemptible
+    maxRetries: max_retries
   }
 }
 
@@ -69,21 +128,24 @@ task Segment {
     File depth
     String? normal
     String stem
+    Array[String] arguments = []
     String docker
     Int preemptible
-    Int memory_gb = 4
+    Int max_retries = 1
+    Int memory_gb = 3 + ceil(10 * size([sites, depth], "GB"))
   }
 
   command <<<
     set -eu
-    grep . > options <<'END'
+    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    cat - '~{write_lines(arguments)}' > options <<'END'
     --sites=~{sites}
     --depth=~{depth}
     ~{"--normal=" + normal}
     --prefix=out/~{stem}
     END
-    mapfile -t options < options
-    somatin segment "${options[@]}"
+    mapfile -t options < <(sed '/^$/d' options)
+    segment "${options[@]}"
   >>>
 
   output {
@@ -96,6 +158,7 @@ task Segment {
     memory: "~{memory_gb} GB"
     disks: "local-disk ~{ceil(2 * size([sites, depth], 'GB')) + 10} HDD"
     preemptible: preemptible
+    maxRetries: max_retries
   }
 }
 
@@ -112,36 +175,46 @@ task EstimateTin {
     Array[File] population_indexes
     File? hotspots
     File? hotspots_index
+    Array[File] more_hotspots = []
+    Array[File] more_hotspots_indexes = []
     String? tissue
     String? sex
     Float? purity
     String stem
+    Array[String] arguments = []
     String docker
     Int preemptible
-    Int memory_gb = 4
+    Int max_retries = 1
+    Int memory_gb = 3 + ceil(10 * (size(calls, "GB") + size([sites, tumor_hets, normal_hets], "GB")))
   }
 
-  Float input_gb = size(calls, "GB") + size(select_all([sites, tumor_hets, normal_hets, hotspots]), "GB")
+  Float input_gb = size(calls, "GB") + size([sites, tumor_hets, normal_hets, hotspots], "GB") + size(more_hotspots, "GB")
 
   command <<<
     set -eu
-    grep . > options <<'END'
+    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    cat > options <<'END'
     ~{"--sites=" + sites}
     ~{"--segments=" + segments}
     ~{"--tumor-hets=" + tumor_hets}
     ~{"--normal-hets=" + normal_hets}
     ~{"--tumor=" + tumor}
     ~{"--normal=" + normal}
-    ~{"--hotspots=" + hotspots}
     ~{"--tissue=" + tissue}
     ~{"--sex=" + sex}
     ~{"--purity=" + purity}
     --prefix=out/~{stem}
     END
-    sed 's/^/--population=/' '~{write_lines(population)}' >> options
-    sed 's/^/--calls=/' '~{write_lines(calls)}' >> options
-    mapfile -t options < options
-    somatin estimate-tin "${options[@]}"
+    {
+      somatin-wdl link population '~{write_lines(population)}' '~{write_lines(population_indexes)}'
+      somatin-wdl link hotspots \
+        '~{write_lines(flatten([select_all([hotspots]), more_hotspots]))}' \
+        '~{write_lines(flatten([select_all([hotspots_index]), more_hotspots_indexes]))}'
+      sed 's/^./--calls=&/' '~{write_lines(calls)}'
+      cat '~{write_lines(arguments)}'
+    } >> options
+    mapfile -t options < <(sed '/^$/d' options)
+    estimate-tin "${options[@]}"
   >>>
 
   output {
@@ -155,6 +228,7 @@ task EstimateTin {
     memory: "~{memory_gb} GB"
     disks: "local-disk ~{ceil(2 * input_gb + size(population, 'GB')) + 10} HDD"
     preemptible: preemptible
+    maxRetries: max_retries
   }
 }
 
@@ -168,14 +242,17 @@ task JointCall {
     String? sex
     Array[String] purities
     String stem
+    Array[String] arguments = []
     String docker
     Int preemptible
-    Int memory_gb = 4
+    Int max_retries = 1
+    Int memory_gb = 3 + ceil(10 * size([sites, depth], "GB"))
   }
 
   command <<<
     set -eu
-    grep . > options <<'END'
+    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    cat > options <<'END'
     --sites=~{sites}
     --depth=~{depth}
     --segments=~{segments}
@@ -183,10 +260,13 @@ task JointCall {
     ~{"--sex=" + sex}
     --prefix=out/~{stem}
     END
-    sed 's/^/--tin=/' '~{write_lines(tin)}' >> options
-    sed 's/^/--purity=/' '~{write_lines(purities)}' >> options
-    mapfile -t options < options
-    somatin joint-call "${options[@]}"
+    {
+      sed 's/^./--tin=&/' '~{write_lines(tin)}'
+      sed 's/^./--purity=&/' '~{write_lines(purities)}'
+      cat '~{write_lines(arguments)}'
+    } >> options
+    mapfile -t options < <(sed '/^$/d' options)
+    joint-call "${options[@]}"
   >>>
 
   output {
@@ -200,6 +280,7 @@ task JointCall {
     memory: "~{memory_gb} GB"
     disks: "local-disk ~{ceil(3 * size([sites, depth], 'GB')) + 10} HDD"
     preemptible: preemptible
+    maxRetries: max_retries
   }
 }
 
@@ -210,17 +291,19 @@ task Report {
     String stem
     String docker
     Int preemptible
+    Int max_retries = 1
     Int memory_gb = 2
   }
 
   command <<<
     set -eu
+    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
     cat - '~{write_lines(stage_results)}' > options <<'END'
     --patient=~{patient}
     --prefix=out/~{stem}
     END
-    mapfile -t options < options
-    somatin report "${options[@]}"
+    mapfile -t options < <(sed '/^$/d' options)
+    report "${options[@]}"
   >>>
 
   output {
@@ -233,5 +316,6 @@ task Report {
     memory: "~{memory_gb} GB"
     disks: "local-disk ~{ceil(size(stage_results, 'GB')) + 10} HDD"
     preemptible: preemptible
+    maxRetries: max_retries
   }
 }
