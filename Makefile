@@ -14,7 +14,7 @@ COMPILE := -m compileall -qq -j 0 -x '/(tests|[a-z-]*-template)/'
 CYTHON := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 WITH_TOOLS := PATH="$(CURDIR)/$(BIN):$(CURDIR)/.tools/bin:$$PATH"
 
-.PHONY: help setup demo lint test test-deploy image clean
+.PHONY: help setup demo lint test test-deploy wheel image clean
 .DELETE_ON_ERROR:
 
 help:
@@ -36,12 +36,15 @@ test: setup lint ## lint, then every test that needs no container engine or sche
 test-deploy: setup .tools/deploy/.locked ## the pipeline in containers, on Slurm, inside another pipeline, and as WDL
 	$(WITH_TOOLS) pytest --numprocesses 2 --dist loadfile -m deploy tests/deploy
 
+wheel: .venv/.built .tools/deploy/.locked ## build a manylinux wheel for this Python, into dist/
+	PATH="$(CURDIR)/$(BIN):$(CURDIR)/.tools/deploy/bin:$$PATH" tools/wheel
+
 image: ## build the container image; set IMAGE to name it and ENGINE to choose docker or podman
 	$(ENGINE) build --file containers/Dockerfile --tag $(IMAGE) $(BUILD_OPTIONS) .
 	@echo "Built $(IMAGE). Run the pipeline with: -profile $(ENGINE) --container $(IMAGE)"
 
 clean: ## remove what the other targets installed and built; results/ and work/ stay
-	rm -rf .venv .tools build src/*.egg-info
+	rm -rf .venv .tools build dist src/*.egg-info
 	find src -name '*.so' -delete
 
 .venv/.locked: requirements/dev.txt

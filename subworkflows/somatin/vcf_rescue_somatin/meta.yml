@@ -1,29 +1,30 @@
 name: vcf_rescue_somatin
 description: From a caller's files to tumor in normal, the rescued calls and a report
 keywords:
-- somatic
-- tumor in normal
-- somatin
+  - somatic
+  - tumor in normal
+  - somatin
 components:
-- somatin/report
-- pairs_tin_somatin
+  - somatin/report
+  - pairs_tin_somatin
 input:
-- ch_patients:
-    description: '[ meta, [ pair ] ]. meta has id, and optionally patient (the name to show) and sex. A pair is a map with
-      any of: calls (a list of files), segments, tumor_hets, normal_hets, tumor and normal (samples'' names), tissue, purity,
-      prefix (needed when a patient has several pairs).'
-- population:
-    description: 'value: [ meta, [ VCFs ], [ indexes ] ]'
-- hotspots:
-    description: 'value: [ meta, file or [], index or [] ]'
+  - ch_patients:
+      description: '[ meta, [ pair ] ]. meta has id, and optionally patient (the name to show) and sex. A pair is a map
+        with any of: calls (a list of files), segments, tumor_hets, normal_hets, tumor and normal (samples'' names), tissue,
+        purity, prefix (needed when a patient has several pairs).'
+  - population:
+      description: 'value: [ meta, [ VCFs ], [ indexes ] ]'
+  - hotspots:
+      description: 'value: [ meta, one file or a list, their indexes or [] ]'
 output:
-- tin:
-    description: '[ pair''s meta, tin.json ]'
-- rescued:
-    description: '[ pair''s meta, rescued VCFs ]'
-- report:
-    description: '[ meta, report.html ]'
-- summary:
-    description: '[ meta, summary.json ]'
-- multiqc:
-    description: '[ meta, [ *_mqc.json ] ]'
+  - tin:
+      description: '[ pair''s meta, tin.json ]'
+  - rescued:
+      description: '[ pair''s meta, rescued VCFs ]'
+  - report:
+      description: '[ meta, report.html ]'
+  - summary:
+      description: '[ meta, summary.json ]'
+  - multiqc:
+      description: '[ meta, [ *_mqc.json ] ]'
+authors: []

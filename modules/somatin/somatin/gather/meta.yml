@@ -1,53 +1,72 @@
 name: somatin_gather
 description: Join the shards of a pileup
 keywords:
-- pileup
-- gather
-- shards
+  - pileup
+  - gather
+  - shards
 tools:
-- somatin:
-    description: Somatic mutations when the normal sample is contaminated with tumor, or missing
-    licence:
-    - MIT
+  - somatin:
+      description: Somatic mutations when the normal sample is contaminated with tumor, or missing
+      licence:
+        - MIT
+      doi: ''
+      identifier: ''
 input:
-- - meta:
-      type: map
-      description: id
-  - sites:
-      type: file
-      description: Allele counts from somatin/pileup
-  - depth:
-      type: file
-      description: Depth table from somatin/pileup
+  - - meta:
+        type: map
+        description: id
+    - sites:
+        type: file
+        description: Allele counts from somatin/pileup
+        pattern: '*.{vcf,vcf.gz}'
+    - depth:
+        type: file
+        description: Depth table from somatin/pileup
+        pattern: '*.{tsv,tsv.gz}'
 output:
   sites:
-  - - meta:
-        type: map
-        description: As it came in
-    - '*.sites.vcf.gz':
-        type: file
-        description: Allele counts
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.sites.vcf.gz':
+          type: file
+          description: Allele counts
+          pattern: '*.sites.vcf.gz'
   depth:
-  - - meta:
-        type: map
-        description: As it came in
-    - '*.depth.tsv.gz':
-        type: file
-        description: Mean depth by target or bin
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.depth.tsv.gz':
+          type: file
+          description: Mean depth by target or bin
+          pattern: '*.depth.tsv.gz'
   results:
-  - - meta:
-        type: map
-        description: As it came in
-    - '*.*':
-        type: file
-        description: Every file written
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.*':
+          type: file
+          description: Every file written
+          pattern: '*.*'
   versions_somatin:
-  - - ${task.process}:
-        type: string
-        description: The process
-    - somatin:
-        type: string
-        description: The tool
-    - somatin --version | cut -d " " -f 2:
-        type: eval
-        description: Its version
+    - - ${task.process}:
+          type: string
+          description: The process
+      - somatin:
+          type: string
+          description: The tool
+      - somatin --version | cut -d " " -f 2:
+          type: eval
+          description: Its version
+topics:
+  versions:
+    - - ${task.process}:
+          type: string
+          description: The process
+      - somatin:
+          type: string
+          description: The tool
+      - somatin --version | cut -d " " -f 2:
+          type: eval
+          description: Its version
+authors: []

@@ -1,50 +1,96 @@
 name: somatin_report
 description: Write a patient's HTML report and MultiQC content
 keywords:
-- report
-- multiqc
-- html
+  - report
+  - multiqc
+  - html
 tools:
-- somatin:
-    description: Somatic mutations when the normal sample is contaminated with tumor, or missing
-    licence:
-    - MIT
+  - somatin:
+      description: Somatic mutations when the normal sample is contaminated with tumor, or missing
+      licence:
+        - MIT
+      doi: ''
+      identifier: ''
 input:
-- - meta:
-      type: map
-      description: id; optionally patient (the name to show)
-  - results:
-      type: file
-      description: One patient's files from segment, estimatetin and jointcall
+  - - meta:
+        type: map
+        description: id; optionally patient (the name to show)
+    - results:
+        type: file
+        description: One patient's files from segment, estimatetin and jointcall
+        pattern: '*'
 output:
   html:
-  - - meta:
-        type: map
-        description: As it came in
-    - '*.report.html':
-        type: file
-        description: The patient's page
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.report.html':
+          type: file
+          description: The patient's page
+          pattern: '*.report.html'
   summary:
-  - - meta:
-        type: map
-        description: As it came in
-    - '*.summary.json':
-        type: file
-        description: Headline values for somatin/cohort
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.summary.json':
+          type: file
+          description: Headline values for somatin/cohort
+          pattern: '*.summary.json'
   multiqc:
-  - - meta:
-        type: map
-        description: As it came in
-    - '*_mqc.json':
-        type: file
-        description: MultiQC custom content
+    - - meta:
+          type: map
+          description: As it came in
+      - '*_mqc.json':
+          type: file
+          description: MultiQC custom content
+          pattern: '*_mqc.json'
   versions_somatin:
-  - - ${task.process}:
-        type: string
-        description: The process
-    - somatin:
-        type: string
-        description: The tool
-    - somatin --version | cut -d " " -f 2:
-        type: eval
-        description: Its version
+    - - ${task.process}:
+          type: string
+          description: The process
+      - somatin:
+          type: string
+          description: The tool
+      - somatin --version | cut -d " " -f 2:
+          type: eval
+          description: Its version
+  multiqc_files:
+    - - meta:
+          type: map
+          description: As it came in
+      - ${task.process}:
+          type: string
+          description: The process
+      - somatin:
+          type: string
+          description: The tool
+      - '*_mqc.json':
+          type: file
+          description: MultiQC's custom content
+          pattern: '*_mqc.json'
+topics:
+  versions:
+    - - ${task.process}:
+          type: string
+          description: The process
+      - somatin:
+          type: string
+          description: The tool
+      - somatin --version | cut -d " " -f 2:
+          type: eval
+          description: Its version
+  multiqc_files:
+    - - meta:
+          type: map
+          description: As it came in
+      - ${task.process}:
+          type: string
+          description: The process
+      - somatin:
+          type: string
+          description: The tool
+      - '*_mqc.json':
+          type: file
+          description: MultiQC's custom content
+          pattern: '*_mqc.json'
+authors: []
