@@ -34,7 +34,7 @@ test: setup lint ## lint, then every test that needs no container engine or sche
 	$(WITH_TOOLS) pytest --numprocesses $(WORKERS) --dist loadfile
 
 test-deploy: setup .tools/deploy/.locked ## the pipeline in containers, on Slurm, inside another pipeline, and as WDL
-	$(WITH_TOOLS) pytest --numprocesses 2 --dist loadfile -m deploy tests/deploy
+	$(WITH_TOOLS) pytest --numprocesses 2 --dist loadgroup -m deploy tests/deploy
 
 wheel: .venv/.built .tools/deploy/.locked ## build a manylinux wheel for this Python, into dist/
 	PATH="$(CURDIR)/$(BIN):$(CURDIR)/.tools/deploy/bin:$$PATH" tools/wheel

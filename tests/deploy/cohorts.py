@@ -1,7 +1,11 @@
 """Cohorts small enough that a task's cost is its start-up."""
 
 import csv
+import gzip
+import shutil
 from dataclasses import replace
+
+import pysam
 
 from somatin.simulate import DEMO_ASSAY, Sample, Scenario
 
@@ -22,3 +26,75 @@ def write_sheet(path, rows, *, encoding="utf-8", delimiter=","):
         writer.writeheader()
         writer.writerows(rows)
     return path
+
+
+# Each of the stages' options, at other than its default. 0 and 1 are here because Groovy may take them for a switch.
+OPTIONS = {
+    "min_base_quality": 0,
+    "min_mapping_quality": 25,
+    "segment_alpha": 1e-8,
+    "contamination_prior": 0.3,
+    "rescue_threshold": 0.7,
+    "rescue_filters": "normal_artifact,germline",
+    "somatic_threshold": 0.9,
+    "germline_threshold": 0.95,
+    "pass_threshold": 0.5,
+    "max_clones": 1,
+    "germline_vcf": True,
+}
+
+
+def as_flags(options):
+    return [f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}") for name, value in options.items()]
+
+
+class SarekRun:
+    """The tiny cohort as sarek leaves it after `--outdir out --joint_mutect2 --filter_vcfs`, with controls beside it.
+
+    Patient `one` is a pair. Patient `lone` has no normal, and segments of another tool.
+    """
+
+    def __init__(self, folder, tiny):
+        self.folder, self.tiny, self.expected = folder, tiny, folder / "expected"
+        self.sheet, self.variantcalled = folder / "out/csv/recalibrated.csv", folder / "out/csv/variantcalled.csv"
+        self.calls = folder / "out/variant_calling/mutect2/one/one.mutect2.filtered.vcf.gz"
+        self.controls = folder / "controls" / "list.txt"
+        self.fasta, self.intervals = tiny / "reference.fa", tiny / "targets.bed"
+        self.population = tiny / "population.vcf.gz"
+        self.hotspots = [folder / "coding.vcf.gz", folder / "other.vcf.gz"]
+
+    def write(self):
+        rows = []
+        for patient, sample, status in (("one", "T1", 1), ("one", "N1", 0), ("lone", "T2", 1)):
+            bam = f"out/preprocessing/recalibrated/{sample}/{sample}.recal.bam"
+            self._copy_reads(sample, self.folder / bam)
+            rows.append({"patient": patient, "status": status, "sample": sample, "bam": bam, "bai": f"{bam}.bai"})
+        rows[-1]["segments"] = self.tiny / "T2" / "acs.seg"
+        for path in (self.sheet, self.calls):
+            path.parent.mkdir(parents=True)
+        write_sheet(self.sheet, rows)
+        self.calls.write_bytes(gzip.compress((self.tiny / "T1" / "mutect2.vcf").read_bytes()))
+        listed = str(self.calls.relative_to(self.folder)).replace(".vcf.gz", ".bcftools_filtered.vcf.gz")
+        write_sheet(
+            self.variantcalled, [{"patient": "one", "sample": "one", "variantcaller": "mutect2", "vcf": listed}]
+        )
+
+        for sample in ("N2", "R2"):
+            self._copy_reads(sample, self.controls.with_name(f"{sample}.bam"))
+        self.controls.write_text("N2.bam\nR2.bam\n")
+        lines = gzip.decompress((self.tiny / "hotspots.vcf.gz").read_bytes()).decode().splitlines(keepends=True)
+        header, records = ([line for line in lines if line.startswith("#") is wanted] for wanted in (True, False))
+        for number, path in enumerate(self.hotspots):
+            path.with_suffix("").write_text("".join(header + records[number::2]))
+            pysam.tabix_index(str(path.with_suffix("")), preset="vcf")
+
+    def _copy_reads(self, sample, target):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for suffix in ("", ".bai"):
+            shutil.copy(self.tiny / f"{sample}.bam{suffix}", f"{target}{suffix}")
+
+    def arguments(self):
+        """Those of `somatin run` that write `expected`."""
+        files = {"variantcalled": self.variantcalled, "controls": self.controls, "fasta": self.fasta}
+        files |= {"intervals": self.intervals, "population": self.population, "outdir": self.expected}
+        return [self.sheet, *as_flags(files | OPTIONS), *(f"--hotspots={path}" for path in self.hotspots)]

@@ -5,8 +5,9 @@ import shutil
 import pytest
 
 from somatin.simulate import write_cohort
-from tests.deploy.cohorts import tiny_patient
-from tests.deploy.engine import ROOT, execute
+from tests.deploy.cohorts import SarekRun, tiny_patient
+from tests.deploy.containers import docker, image, podman, wheels  # noqa: F401 - fixtures
+from tests.deploy.engine import ROOT, execute, reference_options
 
 
 @pytest.fixture(scope="session")
@@ -47,6 +48,31 @@ def tiny(once):
     """The inputs of two small patients: `one` has T1 and N1, and `two` has T2, R2 and N2."""
     patients = {"one": tiny_patient(1, ["T1"], "N1", 0.2), "two": tiny_patient(2, ["T2", "R2"], "N2", 0.1)}
     return once("tiny", lambda folder: write_cohort(folder, patients))
+
+
+@pytest.fixture(scope="session")
+def sarek(once, tiny):
+    """Inputs that use every option, and in `expected` the results of `somatin run`."""
+
+    def fill(folder):
+        case = SarekRun(folder, tiny)
+        case.write()
+        execute("somatin", "run", *case.arguments())
+
+    return SarekRun(once("sarek", fill), tiny)
+
+
+@pytest.fixture(scope="session")
+def pair(once, tiny):
+    """`sheet.csv` lists the tiny cohort's first patient, and `expected` has the results of `somatin run`."""
+
+    def fill(folder):
+        (folder / "sheet.csv").write_text(
+            f"patient,sample,status,bam,vcf\none,T1,1,{tiny}/T1.bam,{tiny}/T1/mutect2.vcf\none,N1,0,{tiny}/N1.bam,\n"
+        )
+        execute("somatin", "run", folder / "sheet.csv", *reference_options(tiny), "--outdir", folder / "expected")
+
+    return once("pair", fill)
 
 
 @pytest.fixture(scope="session")

@@ -73,3 +73,9 @@ def reference_options(inputs):
     names = {"fasta": "reference.fa", "intervals": "targets.bed"}
     names |= {"population": "population.vcf.gz", "hotspots": "hotspots.vcf.gz"}
     return [word for option, name in names.items() for word in (f"--{option}", inputs / name)]
+
+
+def write_program(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text)
+    path.chmod(0o755)

@@ -35,10 +35,14 @@ def patient_folders(results):
     return sorted(path.name for path in results.iterdir() if path.is_dir() and path.name not in _NOT_PATIENTS)
 
 
-def assert_same_results(results, expected):
-    """The pipeline's output folder has what `somatin run` wrote, file for file, and MultiQC's report."""
+def assert_same_patients(results, expected):
     assert patient_folders(results) == patient_folders(expected) != [], patient_folders(results)
     for patient in patient_folders(expected):
         assert_same_files((results / patient).iterdir(), expected / patient)
+
+
+def assert_same_results(results, expected):
+    """The pipeline's output folder has what `somatin run` wrote, file for file, and MultiQC's report."""
+    assert_same_patients(results, expected)
     assert contents(results / "somatin.cohort.tsv") == contents(expected / "somatin.cohort.tsv")
     assert (results / "multiqc" / "multiqc_report.html").is_file()

@@ -8,7 +8,10 @@ import pytest
 import yaml
 
 from somatin import __version__
+from somatin.run.options import OPTIONS
+from tests.deploy import cohorts
 from tests.deploy.engine import ROOT, execute
+from tests.deploy.interface import parameters, wdl
 
 PROFILES = {
     "docker": "docker.enabled = true",
@@ -21,13 +24,8 @@ PROFILES = {
     "googlebatch": "process.executor = 'google-batch'",
     "test": "params.demo = true",
 }
+SCHEMA = json.loads((ROOT / "nextflow_schema.json").read_text())
 CONFIG = (ROOT / "nextflow.config").read_text()
-
-
-def parameter_rules():
-    schema = json.loads((ROOT / "nextflow_schema.json").read_text())
-    jsonschema.Draft202012Validator.check_schema(schema)
-    return {name: rule for group in schema["$defs"].values() for name, rule in group["properties"].items()}
 
 
 @pytest.mark.deploy
@@ -53,12 +51,26 @@ def test_no_profile_is_left_untested():
 def test_the_schema_has_the_parameters_and_defaults_of_the_configuration():
     block = re.search(r"^params \{$(.*?)^\}$", CONFIG, re.MULTILINE | re.DOTALL)[1]
     defaults = {name: yaml.safe_load(value) for name, value in re.findall(r"(\w+) = (.*)", block)}
-    absent = {"boolean": False, "string": None}
-    assert defaults == {name: rule.get("default", absent.get(rule["type"])) for name, rule in parameter_rules().items()}
+    absent = {"boolean": False}
+    jsonschema.Draft202012Validator.check_schema(SCHEMA)
+    assert defaults == {name: rule.get("default", absent.get(rule["type"])) for name, rule in parameters(ROOT).items()}
 
 
 def test_the_pipeline_has_the_version_of_the_package():
     assert f"version = '{__version__}'" in CONFIG
+
+
+@pytest.mark.parametrize("option", OPTIONS, ids=lambda option: option.name)
+def test_the_pipeline_and_the_wdl_take_each_option_of_somatin_run(option):
+    values, rule = option.values, SCHEMA["$defs"]["stages"]["properties"][option.name]
+    for number in (-1, 0, 0.5, 1, 93, 94) if values.kind in (int, float) else ():
+        assert jsonschema.Draft202012Validator(rule).is_valid(number) == (values.read(str(number)) is not None)
+    declared = f"{ {bool: 'Boolean', int: 'Int', float: 'Float', str: 'String'}[values.kind] }? {option.name}"
+    for name in ("call", "rescue") if "estimate-tin" in option.stages else ("call",):
+        path = ROOT / "wdl" / f"{name}.wdl"
+        assert declared in wdl(path)[f"Somatin{name.title()}"]["inputs"]
+        assert f"{option.name} = {option.name}," in path.read_text()
+    assert option.name in cohorts.OPTIONS, "set it there, so that each engine's results are compared with it"
 
 
 def test_the_sheet_schema_describes_a_sheet_that_is_read(tmp_path, somatin):
@@ -84,3 +96,6 @@ def test_a_module_stands_alone_and_is_described(module):
     inputs = re.findall(r"(?:val|path)\((\w+)", code.split("output:")[0])
     assert [name for channel in described["input"] for entry in channel for name in entry] == inputs
     assert list(described["output"]) == re.findall(r"emit: (\w+)", code)
+    assert {"pip": ["${SOMATIN_SOURCE}", f"somatin=={__version__}"]} in yaml.safe_load(
+        (module / "environment.yml").read_text()
+    )["dependencies"]

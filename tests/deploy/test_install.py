@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.deploy.engine import ROOT, environment, execute
-from tests.deploy.results import assert_same_files, patient_folders
+from tests.deploy.results import assert_same_patients
 
 STAGES = ("pileup", "segment", "estimate-tin", "joint-call", "report")
 
@@ -47,6 +47,10 @@ def test_an_installed_copy_runs_the_demo(source, venv, repository, demo, tmp_pat
         assert f"somatin {stage}" in execute(venv / "bin" / stage, "--help", cwd=tmp_path, env=env)
 
     execute(venv / "bin" / "somatin", "demo", "--outdir", "results", cwd=tmp_path, env=env)
-    assert patient_folders(tmp_path / "results") == patient_folders(demo)
-    for patient in patient_folders(demo):
-        assert_same_files((tmp_path / "results" / patient).iterdir(), demo / patient)
+    assert_same_patients(tmp_path / "results", demo)
+
+
+def test_a_checkouts_commands_find_a_somatin_of_another_python(tmp_path):
+    """Nextflow puts bin/ on PATH, where `python3` may be the system's. -S hides this one's packages in the same way."""
+    for stage in STAGES:
+        assert f"somatin {stage}" in execute(sys.executable, "-I", "-S", ROOT / "bin" / stage, "--help", cwd=tmp_path)

@@ -1,6 +1,7 @@
-"""Modules and subworkflows install into another pipeline with nf-core's tools, and need nothing else from here."""
+"""nf-core's tools lint the components, and install them into a pipeline that needs nothing else from here."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -16,32 +17,65 @@ COMPONENTS = [
     ("subworkflows", "vcf_rescue_somatin"),
     ("modules", "somatin/panel"),
 ]
+# The checks that every module fails, and why. docs/deployment.md lists the same.
+CANNOT_PASS = {
+    "docker_tag": "no image is published, so a module names none",
+    "singularity_tag": "the same",
+}
 
 
-def test_installed_components_match_somatin_run(repository, demo, tmp_path, somatin):
-    other, inputs = tmp_path / "other", demo / "inputs"
-    shutil.copytree(ROOT / "tests" / "deploy" / "other_pipeline", other)
-    (other / "modules").mkdir()
+@pytest.fixture
+def nf_core(repository, tmp_path):
+    """Run one of nf-core's commands, with this working tree as the remote."""
     remote = tmp_path / "somatin.git"
     execute("git", "clone", "--quiet", "--bare", repository, remote)
     env = environment(NFCORE_NO_VERSION_CHECK=1, XDG_CONFIG_HOME=tmp_path, XDG_CACHE_HOME=tmp_path, NXF_HOME=tmp_path)
     # nf-core refuses a second install from a file:// remote, so git is told that this URL means the folder.
     env |= {"GIT_CONFIG_COUNT": "1", "GIT_CONFIG_KEY_0": f"url.{remote}.insteadOf", "GIT_CONFIG_VALUE_0": URL}
-    for kind, name in COMPONENTS:
-        execute(DEPLOY_BIN / "nf-core", kind, "--git-remote", URL, "install", name, cwd=other, env=env)
 
+    def run(kind, *arguments, **options):
+        return execute(DEPLOY_BIN / "nf-core", kind, "--git-remote", URL, *arguments, env=env, **options)
+
+    return run
+
+
+@pytest.mark.parametrize("kind", ["modules", "subworkflows"])
+def test_lint_fails_only_for_want_of_a_published_image(kind, nf_core, repository, tmp_path):
+    checkout = tmp_path / "checkout"
+    execute("git", "clone", "--quiet", repository, checkout)
+    output = nf_core(kind, "lint", "--all", "--plain-text", cwd=checkout, expect=int(kind == "modules"))
+
+    modules = [f"somatin/{path.name}" for path in checkout.glob("modules/somatin/somatin/*")]
+    expected = {(module, check) for module in modules for check in CANNOT_PASS if kind == "modules"}
+    failed = re.split(r"Tests? Failed", output)[1]
+    assert set(re.findall(r"^(\S+) (\w+)\n\S+/\S+$", failed, re.MULTILINE)) == expected
+    counts = {outcome: int(count) for count, outcome in re.findall(r"(\d+) Tests? (Passed|Failed)", output)}
+    assert counts["Failed"] == len(expected) and counts["Passed"] > 80
+    assert execute("git", "status", "--porcelain", cwd=checkout) == ""
+
+
+def test_installed_components_publish_whole_files_also_when_resumed(nf_core, demo, tmp_path, somatin):
+    other, inputs = tmp_path / "other", demo / "inputs"
+    shutil.copytree(ROOT / "tests" / "deploy" / "other_pipeline", other)
+    (other / "modules").mkdir()
+    for kind, name in COMPONENTS:
+        nf_core(kind, "install", name, cwd=other)
     installed = json.loads((other / "modules.json").read_text())["repos"][URL]
     assert len(installed["modules"]["somatin"]) == 7
     assert len(installed["subworkflows"]["somatin"]) == 4
-    output = execute("nextflow", "run", ".", "--inputs", inputs, cwd=other)
-    assert "undefined parameter" not in output
-    assert_same_files((other / "out" / "contaminated").iterdir(), demo / "contaminated")
 
     (tmp_path / "sheet.csv").write_text(f"patient,sample,status,vcf\nrescued,T1,1,{inputs}/T1/mutect2.vcf\n")
-    somatin("run", tmp_path / "sheet.csv", *reference_options(inputs), "--outdir", tmp_path / "expected")
-    assert_same_files((other / "out" / "rescued").iterdir(), tmp_path / "expected" / "rescued")
-
+    somatin("run", tmp_path / "sheet.csv", *reference_options(inputs)[4:], "--outdir", tmp_path / "expected")
     controls = (inputs / "N1.bam", inputs / "N2.bam")
-    somatin("panel", *controls, *reference_options(inputs)[:6], "--prefix", tmp_path / "panel" / "controls")
-    expected = {path.name: contents(path) for path in (tmp_path / "panel").iterdir()}
-    assert {path.name: contents(path) for path in (other / "out" / "controls").iterdir()} == expected
+    somatin("panel", *controls, *reference_options(inputs)[:6], "--prefix", tmp_path / "controls")
+
+    for outdir in ("first", "resumed"):
+        output = execute("nextflow", "run", ".", "--inputs", inputs, "--outdir", outdir, "-resume", cwd=other)
+        assert "undefined parameter" not in output
+        assert ("Submitted process" in output) == (outdir == "first")
+        published = other / outdir / "somatin"
+        shards = set(published.glob("contaminated.shard_[12]_of_2.*"))
+        assert len(shards) == 6
+        assert_same_files(set(published.glob("contaminated.*")) - shards, demo / "contaminated")
+        assert_same_files(published.glob("rescued.*"), tmp_path / "expected" / "rescued")
+        assert contents(published / "controls.panel.npz") == contents(tmp_path / "controls.panel.npz")

@@ -2,12 +2,14 @@
 
 import csv
 import json
+from importlib.metadata import version
 
 import pysam
 import pytest
 import yaml
 
 from somatin import __version__
+from somatin.simulate.cohort import DEMO_PATIENTS
 from tests.deploy.engine import ROOT, environment, execute, trace
 from tests.deploy.results import assert_same_results
 
@@ -29,8 +31,8 @@ def summary(results, patient, stage):
     return json.loads((results / patient / f"{patient}.{stage}.json").read_text())
 
 
-def test_the_sharded_pipeline_writes_what_somatin_run_writes(results, demo):
-    assert [task["process"] for task in trace(results.parent)].count("SOMATIN_PILEUP") == 6
+def test_the_sharded_pipeline_writes_what_somatin_run_writes(results, demo, truth):
+    assert [task["process"] for task in trace(results.parent)].count("SOMATIN_PILEUP") == 2 * len(truth)
     assert_same_results(results, demo)
 
 
@@ -43,7 +45,7 @@ def test_tumor_in_normal_is_the_simulated(results, truth):
     assert not list(results.glob("no_normal/*.tin.json"))
 
 
-@pytest.mark.parametrize("patient", ["contaminated", "clean", "no_normal"])
+@pytest.mark.parametrize("patient", DEMO_PATIENTS)
 def test_calls_and_purity_are_the_simulated(results, truth, patient):
     with pysam.VariantFile(results / patient / f"{patient}.joint.vcf.gz") as records:
         called = {f"{call.chrom}:{call.pos}:{call.ref}:{call.alts[0]}" for call in records if "PASS" in call.filter}
@@ -55,15 +57,16 @@ def test_calls_and_purity_are_the_simulated(results, truth, patient):
     assert summary(results, patient, "joint")["samples"][tumor]["purity"] == pytest.approx(purity, abs=0.1)
 
 
-def test_multiqc_has_every_patient_and_the_versions(results):
+def test_multiqc_has_every_patient_and_the_versions(results, truth):
     data = results / "multiqc" / "multiqc_data"
     with (data / "multiqc_general_stats.txt").open() as handle:
         rows = {row["Sample"]: row for row in csv.DictReader(handle, delimiter="\t")}
-    assert {name.split(":")[0] for name in rows} == {"contaminated", "clean", "no_normal"}
+    assert {name.split(":")[0] for name in rows} == set(truth)
     assert float(rows["contaminated"]["custom_content_somatin-tin"]) == pytest.approx(
         100 * summary(results, "contaminated", "tin")["tin"]
     )
-    assert "SOMATIN_JOINTCALL" in (data / "multiqc_software_versions.txt").read_text()
+    versions = (data / "multiqc_software_versions.txt").read_text()
+    assert "SOMATIN_JOINTCALL" in versions and version("multiqc") in versions
 
 
 def test_the_run_is_recorded(results):
@@ -76,4 +79,5 @@ def test_the_run_is_recorded(results):
     }
     versions = yaml.safe_load((info / "software_mqc_versions.yml").read_text())
     assert versions["SOMATIN_PILEUP"] == {"somatin": __version__}
+    assert versions["MULTIQC"] == {"multiqc": version("multiqc")}
     assert set(versions["Workflow"]) == {"Nextflow", "somatin pipeline"}

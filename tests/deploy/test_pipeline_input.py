@@ -96,9 +96,13 @@ def refusal(folder, *arguments):
     [
         ([*GOOD[:2], *OTHER_BUILD], "Patient other build: other_build.bam.*chr1"),
         ([*GOOD, *LOST_FILE, *NO_INDEX], r"Patient lost file: .*nowhere.bam: no such file.*2 of 5 patients"),
+        (
+            [row("p", "T", 1, vcf="o/variant_calling/muse/T/T.bcftools_filtered.vcf.gz")],
+            "T/T.vcf.gz: no such.*rejected",
+        ),
         ([row("p", "T", "maybe", bam="T1.bam")], "bad.csv.*2.*status"),
     ],
-    ids=["wrong reference", "missing file", "bad cell"],
+    ids=["wrong reference", "missing file", "only a filtered copy", "bad cell"],
 )
 def test_a_bad_sheet_stops_the_run_before_any_long_work(rows, message, inputs, tmp_path):
     sheet = write_sheet(inputs / "bad.csv", rows, delimiter=";")
@@ -112,8 +116,11 @@ def test_a_bad_sheet_stops_the_run_before_any_long_work(rows, message, inputs, t
         (["--populaton", "x.vcf"], "Unknown parameter --populaton. Did you mean --population?"),
         (["--shards", "many"], "--shards is 'many'"),
         (["-profile", "podman"], "make image"),
+        (["--somatic-threshold", "0.9"], "Did you mean --somatic_threshold?"),
+        (["--somatic_threshold", "1"], "--somatic_threshold is '1'. Give a number between 0 and 1."),
+        (["--controls", "a.txt", "--panel", "b.npz"], "Give only one"),
     ],
-    ids=["no reference", "misspelt", "not a number", "no image"],
+    ids=["no reference", "misspelt", "not a number", "no image", "with a hyphen", "out of range", "two panels"],
 )
 def test_a_bad_parameter_is_refused(arguments, message, inputs, tmp_path):
     assert message in refusal(tmp_path, "--input", inputs / "samplesheet.csv", *arguments)

@@ -55,3 +55,8 @@ def test_a_killed_cohort_resumes_and_no_patient_gets_the_results_of_another(tmp_
 
     pipeline(tmp_path, *options, "-resume")
     assert completed(tmp_path) == []
+
+    pipeline(tmp_path, *options, "--max_clones", 1, "-resume")
+    again = [task["process"] for task in completed(tmp_path)]
+    assert again.count("SOMATIN_JOINTCALL") == N_WITH_READS
+    assert not {"SOMATIN_PILEUP", "SOMATIN_SEGMENT", "SOMATIN_ESTIMATETIN"} & set(again)

@@ -5,7 +5,16 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.deploy.engine import environment, execute, pipeline, reference_options, started, trace, wait_until
+from tests.deploy.engine import (
+    environment,
+    execute,
+    pipeline,
+    reference_options,
+    started,
+    trace,
+    wait_until,
+    write_program,
+)
 from tests.deploy.results import assert_same_results
 
 pytestmark = pytest.mark.deploy
@@ -39,15 +48,30 @@ PartitionName=genomes Nodes=localhost
 # The daemons ask for no credentials, and listen at the address of the host's name. So they are given another name.
 AS_LOCALHOST = ("unshare", "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "sh")
 
-# One task dies at its first try, as if it had run out of memory.
+# As a site writes it, with parameters that are not ours. Two tasks run out of memory at their first try.
 SITE_CONFIG = """
+params {
+    config_profile_description = 'A cluster'
+    max_memory = 750.GB
+    max_cpus = 200
+    max_cores = 200
+    max_time = 30.d
+    igenomes_base = '/references'
+    awsqueue = false
+    clusterOptions = null
+    project = false
+    projectID = ''
+    validationSchemaIgnoreParams = 'genomes'
+}
 executor.pollInterval = '500 ms'
 process {
-    withName: SOMATIN_SEGMENT {
-        beforeScript = { task.tag == 'clean' && task.attempt == 1 ? 'exit 137' : 'true' }
+    resourceLimits = [memory: params.max_memory, cpus: params.max_cpus, time: params.max_time]
+    withName: 'SOMATIN_(CHECK|SEGMENT)' {
+        beforeScript = { task.attempt == 1 ? "export PATH=${launchDir}/starved:\\$PATH" : 'true' }
     }
 }
 """
+STARVED = "#!/bin/sh\necho 'error: out of memory' >&2\nexit 137\n"
 
 
 def free_ports(count):
@@ -78,15 +102,19 @@ def slurm(tmp_path_factory):
         wait_until(lambda: not jobs(), controller, node, seconds=300)
 
 
-def test_slurm_runs_every_task_and_a_retry_asks_for_more(slurm, demo, tmp_path):
+def test_slurm_runs_under_a_sites_configuration_and_a_retry_asks_for_more(slurm, pair, tiny, tmp_path):
     (tmp_path / "site.config").write_text(SITE_CONFIG)
-    inputs = ("--input", demo / "inputs" / "samplesheet.csv", *reference_options(demo / "inputs"))
-    pipeline(tmp_path, "-profile", "slurm", "--queue", "genomes", "-c", "site.config", *inputs, env=slurm)
+    for stage in ("pileup", "segment"):
+        write_program(tmp_path / "starved" / stage, STARVED)
+    inputs = ("--input", pair / "sheet.csv", *reference_options(tiny), "--shards", 2)
+    output = pipeline(tmp_path, "-profile", "slurm", "--queue", "genomes", "-c", "site.config", *inputs, env=slurm)
 
-    assert_same_results(tmp_path / "results", demo)
+    assert "WARN" not in output
+    assert_same_results(tmp_path / "results", pair / "expected")
     lines = execute("scontrol", "--oneliner", "show", "jobs", env=slurm).splitlines()
     jobs = [dict(field.split("=", 1) for field in line.split() if "=" in field) for line in lines]
     memory = {job["JobId"]: job["MinMemoryNode"] for job in jobs}
     assert sorted(memory) == sorted(task["native_id"] for task in trace(tmp_path))
-    tries = [task for task in trace(tmp_path) if task["name"].endswith("SOMATIN_SEGMENT (clean)")]
-    assert [(task["status"], memory[task["native_id"]]) for task in tries] == [("FAILED", "4G"), ("COMPLETED", "8G")]
+    for process, sizes in (("SOMATIN_CHECK", ("2G", "4G")), ("SOMATIN_SEGMENT", ("4G", "8G"))):
+        tries = [(task["exit"], memory[task["native_id"]]) for task in trace(tmp_path) if task["process"] == process]
+        assert tries == list(zip(("137", "0"), sizes, strict=True))

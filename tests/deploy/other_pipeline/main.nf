@@ -22,7 +22,7 @@ workflow {
         calls,
         [[tumor: 'T1', normal: 'N1', calls: calls]],
     ]
-    BAM_CALL_SOMATIN(channel.of(patient), fasta, intervals, population, hotspots, [[:], []], 2)
+    BAM_CALL_SOMATIN(channel.of(patient), fasta, intervals, population, hotspots, [[:], []], '2')
 
     VCF_RESCUE_SOMATIN(channel.of([[id: 'rescued'], [[tumor: 'T1', calls: calls]]]), population, hotspots)
 

@@ -4,8 +4,8 @@ channels:
   - conda-forge
 dependencies:
   - conda-forge::c-compiler=1
-  - conda-forge::python=3.11
   - conda-forge::pip=25
+  - conda-forge::python=3.11
   - pip:
       - ${SOMATIN_SOURCE}
       - somatin==0.1.0

@@ -1,0 +1,116 @@
+"""Both WDL workflows in the image, with lists written and indexes placed as Cromwell has them."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.deploy.cohorts import OPTIONS, as_flags
+from tests.deploy.containers import IN_CONTAINERS
+from tests.deploy.engine import DEPLOY_BIN, ROOT, execute, reference_options
+from tests.deploy.results import assert_same_files, contents
+
+pytestmark = IN_CONTAINERS
+
+
+@pytest.mark.parametrize("workflow", ["rescue", "call"])
+def test_miniwdl_check_has_no_complaint(workflow):
+    output = execute(DEPLOY_BIN / "miniwdl", "check", "--strict", ROOT / "wdl" / f"{workflow}.wdl")
+    assert f"workflow Somatin{workflow.title()}" in output
+
+
+def example(workflow, demo):
+    """A workflow's example inputs, which are the demo's files."""
+    text = (ROOT / "wdl" / "examples" / f"{workflow}.json").read_text().replace('"inputs/', f'"{demo}/inputs/')
+    return {key.partition(".")[2]: value for key, value in json.loads(text).items()}
+
+
+def moved_away(index, folder):
+    if isinstance(index, list):
+        return [moved_away(item, folder / str(number)) for number, item in enumerate(index)]
+    folder.mkdir(parents=True)
+    return shutil.copy(index, folder)
+
+
+@pytest.fixture
+def run(image, podman, tmp_path):
+    """Run a workflow, with each index in a folder of its own. Returns its outputs."""
+
+    def run_workflow(workflow, inputs, *, as_cromwell=True):
+        inputs = inputs | {key: moved_away(value, tmp_path / key) for key, value in inputs.items() if "index" in key}
+        # miniwdl always pulls, and this prefix makes podman pull from its own store.
+        (tmp_path / "inputs.json").write_text(
+            json.dumps(inputs | {"docker": f"containers-storage:{image}"}, default=str)
+        )
+        env = podman | {"MINIWDL__SCHEDULER__CONTAINER_BACKEND": "podman", "MINIWDL__PODMAN__EXE": '["podman"]'}
+        cromwell = (DEPLOY_BIN / "python", "-I", Path(__file__).with_name("as_cromwell.py"))
+        command = (*(cromwell if as_cromwell else [DEPLOY_BIN / "miniwdl"]), "run", ROOT / "wdl" / f"{workflow}.wdl")
+        options = ("--input", tmp_path / "inputs.json", "--dir", tmp_path / "run", "--verbose")
+        output = execute(*command, *options, cwd=tmp_path, env=env, stderr=subprocess.PIPE)
+
+        lists = {path.read_text() for path in tmp_path.glob("run/*/call-*/write_/*")}
+        assert ("\n" if as_cromwell else "") in lists
+        assert not any("index of" in path.read_text() for path in tmp_path.glob("run/*/call-*/stderr.txt"))
+        outputs = {key.partition(".")[2]: value for key, value in json.loads(output)["outputs"].items()}
+        return outputs | {"results": [Path(path) for path in outputs["results"]]}
+
+    return run_workflow
+
+
+def reads(tiny, tumor):
+    bam, fasta = tiny / f"{tumor}.bam", tiny / "reference.fa"
+    inputs = {"tumor_names": [tumor], "tumor_reads": [bam], "tumor_indexes": [f"{bam}.bai"]}
+    return inputs | {"fasta": fasta, "fasta_indexes": [f"{fasta}.fai"], "intervals": tiny / "targets.bed"}
+
+
+def test_call_runs_its_example_of_a_pair(run, demo):
+    assert_same_files(run("call", example("call", demo))["results"], demo / "contaminated")
+
+
+def test_call_takes_a_lone_tumor_with_its_segments_and_no_other_list(run, tiny, tmp_path, somatin):
+    segments = tiny / "T2" / "acs.seg"
+    (tmp_path / "sheet.csv").write_text(f"patient,sample,bam,segments\nlone,T2,{tiny}/T2.bam,{segments}\n")
+    somatin("run", tmp_path / "sheet.csv", *reference_options(tiny)[:4], "--outdir", tmp_path / "expected")
+    outputs = run(
+        "call", reads(tiny, "T2") | {"patient": "lone", "tumor_segments": [segments], "rescue_threshold": 0.9}
+    )
+    assert_same_files(outputs["results"], tmp_path / "expected" / "lone")
+    assert (outputs["tin"], outputs["rescued"], outputs["controls_panel"]) == ([], [], None)
+    assert ["--rescue-threshold" in warning for warning in outputs["input_warnings"]] == [True]
+
+
+def test_call_builds_a_panel_and_takes_every_option(run, sarek, tiny):
+    controls = sorted(sarek.controls.parent.glob("*.bam"))
+    inputs = reads(tiny, "T1") | OPTIONS | {"patient": "one", "tumor_calls": [[sarek.calls]]}
+    inputs |= {"normal_name": "N1", "normal_reads": tiny / "N1.bam", "normal_index": tiny / "N1.bam.bai"}
+    inputs |= {"control_reads": controls, "control_indexes": [f"{path}.bai" for path in controls]}
+    inputs |= {"population": [sarek.population], "population_indexes": [f"{sarek.population}.tbi"]}
+    inputs |= {"hotspots": sarek.hotspots[0], "hotspots_index": f"{sarek.hotspots[0]}.tbi"}
+    inputs |= {"more_hotspots": sarek.hotspots[1:], "more_hotspots_indexes": [f"{sarek.hotspots[1]}.tbi"]}
+    outputs = run("call", inputs | {"Pileup.threads": 1, "JointCall.memory_gb": 2}, as_cromwell=False)
+    assert_same_files(outputs["results"], sarek.expected / "one")
+    assert contents(Path(outputs["controls_panel"])) == contents(sarek.expected / "somatin.panel.npz")
+
+
+def test_rescue_runs_its_example_of_a_pair_and_keeps_text_as_text(run, demo, tmp_path, somatin):
+    patient, inputs = "#it's $(x) & `y`", demo / "inputs"
+    options = {name: OPTIONS[name] for name in ("contamination_prior", "rescue_threshold", "rescue_filters")}
+    (tmp_path / "sheet.csv").write_text(
+        "sample,patient,status,vcf,segments,hets\n"
+        f"T1,{patient},1,{inputs}/T1/mutect2.vcf,{inputs}/T1/acs.seg,{inputs}/T1/tumor.hets.tsv\n"
+        f"N1,{patient},0,,,{inputs}/T1/normal.hets.tsv\n"
+    )
+    arguments = (*reference_options(inputs)[4:], *as_flags(options), "--outdir", tmp_path / "expected")
+    somatin("run", tmp_path / "sheet.csv", *arguments)
+    outputs = run("rescue", example("rescue", demo) | options | {"patient": patient})
+    assert_same_files(outputs["results"], tmp_path / "expected" / re.sub(r"\W", "_", patient))
+
+
+def test_rescue_takes_a_lone_tumors_calls_and_no_other_list(run, tiny, tmp_path, somatin):
+    calls = tiny / "T1" / "mutect2.vcf"
+    (tmp_path / "sheet.csv").write_text(f"patient,sample,vcf\nlone,T1,{calls}\n")
+    somatin("run", tmp_path / "sheet.csv", "--outdir", tmp_path / "expected")
+    assert_same_files(run("rescue", {"patient": "lone", "calls": [calls]})["results"], tmp_path / "expected" / "lone")
