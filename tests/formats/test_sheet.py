@@ -4,7 +4,7 @@ import re
 import pytest
 
 from somatin.errors import InputError
-from somatin.formats.sheet import read_sheet
+from somatin.formats.sheet import read_controls, read_sheet
 from tests.formats.builders import save
 
 HEADER = "patient,sample,status,bam,vcf,sex,purity\n"
@@ -26,7 +26,7 @@ minBQ: 10
 
 def touch(folder, *names):
     for name in names:
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).touch()
 
 
@@ -78,6 +78,47 @@ def test_bad_sheets(somatin, tmp_path, rows, message):
 def test_notices(tmp_path):
     sheet = read_sheet(save(tmp_path, "patient,sample,stauts,bam\np,t,1,a\np,n,0,a\n"), check_files=False)
     assert [notice.code for notice in sheet.notices] == ["unknown_column", "no_status", "same_file"]
+
+
+@pytest.mark.parametrize(
+    ("names", "alike"), [("P1 p1", True), ("P-01 P1", True), ("007 7", True), ("P1_1 P11", False), ("P1 P10", False)]
+)
+def test_patients_that_may_be_one_are_named(tmp_path, names, alike):
+    first, second = names.split()
+    sheet = read_sheet(save(tmp_path, HEADER + f"{first},t,1,t.bam\n{second},n,0,n.bam\n"), check_files=False)
+    found = [(notice.code, f"'{first}', '{second}'" in notice.message) for notice in sheet.notices]
+    assert found == [("similar_patients", True)] * alike
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '# blood donors\r\n"my a.bam"\r\n\r\nb.cram,\r\nmy a.bam\r\n',
+        "bam\nmy a.bam\nb.cram\n",
+        "patient;sample;status;bam;cram\np;n;0;my a.bam;\np;t;1;tumor.bam;\nq;n;normal;;b.cram\n",
+    ],
+    ids=["list", "column", "sample sheet"],
+)
+def test_controls(tmp_path, text):
+    touch(tmp_path, "my a.bam", "my a.bai", "b.cram", "c.bam")
+    controls, _ = read_controls([save(tmp_path, text), tmp_path / "c.bam"])
+    expected = [("my a.bam", f"{tmp_path}/my a.bai"), ("b.cram", None), ("c.bam", None)]
+    assert [(control.reads.removeprefix(f"{tmp_path}/"), control.index) for control in controls] == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a.bam\ngone.bam\n", "line 2: the control's file"),
+        ("a.bam\na.bam.bai\n", "line 2: 'a.bam.bai' is not a .bam or .cram"),
+        ("sample,bam\nn,\n", "line 2: this control has no bam"),
+        ("status,bam\n1,a.bam\n", "lists no controls"),
+    ],
+)
+def test_bad_controls(tmp_path, text, message):
+    touch(tmp_path, "a.bam")
+    with pytest.raises(InputError, match=re.escape(message)):
+        read_controls([save(tmp_path, text)])
 
 
 def test_sareks_own_sheets(public_data):

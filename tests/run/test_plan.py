@@ -55,3 +55,51 @@ def test_no_two_patients_share_a_folder(plan):
 )
 def test_a_patient_with_no_route_is_refused(plan, rows, message):
     assert message in plan(*rows, expect=1)
+
+
+@pytest.fixture
+def planned(somatin, tmp_path):
+    def make(rows, *options):
+        sheet = tmp_path / "sheet.csv"
+        sheet.write_text("patient,sample,status,bam,vcf,segments,hets,tissue,purity\n" + rows.replace(" ", "\n"))
+        return json.loads(somatin("sheet", sheet, "--no-check-files", "--base", "/data", *options).out)
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("rows", "joint", "pairs"),
+    [
+        ("p,t,1,t.bam,,t.seg", "/data/t.seg", []),
+        ("p,t,1,t.bam,,t.seg p,n,0", "/data/t.seg", []),
+        ("p,t,1,t.bam,,t.seg p,n,0,n.bam", None, ["/data/t.seg"]),
+    ],
+)
+def test_segments_go_to_the_pair_or_else_to_joint_call(planned, rows, joint, pairs):
+    plan = planned(rows)
+    [patient] = plan["patients"]
+    assert (patient["segments"], [pair["segments"] for pair in patient["pairs"]], plan["warnings"]) == (
+        joint,
+        pairs,
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "code", "message"),
+    [
+        ("p,a,1,a.bam,,a.seg p,b,1,b.bam,,b.seg", [], "unused_cells", "The segments of 'b'"),
+        ("p,t,1,,t.vcf p,n,0,n.bam", [], "unused_cells", "The reads of 'n'"),
+        ("p,t,1,,t.vcf p,n,0,,,,n.tsv", [], "unused_cells", "The hets of 'n'"),
+        ("p,t,1,t.bam,,,,adjacent", [], "unused_cells", "The tissue of 't'"),
+        ("p,t,1,,t.vcf p,n,0,,,,,,0.1", [], "unused_cells", "The purity of 'n'"),
+        ("p,t,1,,t.vcf", ["--max-clones=2", "--controls=c.bam"], "unused_option", "uses --max-clones, --controls"),
+        ("p,t,1,t.bam", ["--rescue-threshold=0", "--germline-vcf"], "unused_option", "uses --rescue-threshold."),
+        ("p,t,1,t.bam p,n,0,n.bam", ["--rescue-filters=x"], "unused_option", "uses --rescue-filters."),
+        ("p,t,1,t.bam p,n,0,n.bam", ["--controls=/data/n.bam"], "control_is_patient", "The reads of 'n'"),
+    ],
+)
+def test_nothing_is_ignored_in_silence(planned, rows, options, code, message):
+    [warning] = planned(rows, *options)["warnings"]
+    assert warning["code"] == code
+    assert message in warning["message"]

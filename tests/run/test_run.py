@@ -1,18 +1,22 @@
 import json
 import os
 import pty
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pysam
 import pytest
 
 from somatin.simulate import DEMO_ASSAY, Sample, Scenario, write_cohort
+from tests.deploy.cohorts import OPTIONS, as_flags
+from tests.deploy.results import contents
 
 ASSAY = replace(DEMO_ASSAY, n_targets=120, n_common_snps=400, n_artifacts=4, n_autosomes=3)
 SAMPLES = (Sample("t", 80, 0.7), Sample("n", 50, is_normal=True, tin=0.2))
@@ -92,6 +96,53 @@ def test_a_missing_population_file_is_found_before_any_work(somatin, inputs):
     (inputs / "samplesheet.csv").write_text("patient,sample,vcf\np,t,t/mutect2.vcf\n")
     [line] = somatin(*arguments(inputs), "--population", "absent.vcf.gz", expect=1).err.splitlines()
     assert "absent.vcf.gz" in line
+
+
+def test_each_option_reaches_its_stage(somatin, inputs):
+    somatin(*arguments(inputs), *as_flags(OPTIONS | {"segment_alpha": 0.5}))
+    prefix = inputs.parent / "out" / "p" / "p"
+    recorded = {}
+    for stage in ("tin", "joint"):
+        recorded |= json.loads(Path(f"{prefix}.{stage}.json").read_text())["parameters"]
+    with pysam.VariantFile(f"{prefix}.sites.vcf.gz") as sites:
+        recorded |= {
+            name: json.loads(value.lower()) for name, value in re.findall(r"(\w+)=(\d+|[Tt]rue)\s", str(sites.header))
+        }
+    recorded["germline_vcf"] = Path(f"{prefix}.germline.vcf.gz").exists()
+    given = {name: value for name, value in OPTIONS.items() if name != "segment_alpha"}
+    assert {name: recorded.get(name) for name in given} == given
+
+    counts = ("--sites", f"{prefix}.sites.vcf.gz", "--depth", f"{prefix}.depth.tsv.gz", "--normal", "n")
+    for alpha, is_same in ((0.5, True), (1e-5, False)):
+        somatin("segment", *counts, "--alpha", alpha, "--prefix", inputs / "alone")
+        assert ((inputs / "alone.segments.tsv").read_text() == Path(f"{prefix}.segments.tsv").read_text()) == is_same
+
+
+def test_controls_become_the_panel_and_a_lone_tumors_segments_are_used(somatin, inputs):
+    (inputs / "samplesheet.csv").write_text("patient,sample,bam,segments\np,t,t.bam,t/acs.seg\n")
+    (inputs / "controls.txt").write_text("n.bam\n")
+    somatin(*arguments(inputs), "--controls", inputs / "controls.txt", "--min-base-quality", 30)
+    out = inputs.parent / "out"
+    somatin("panel", inputs / "n.bam", *arguments(inputs)[2:6], "--min-base-quality", 30, "--prefix", inputs / "alone")
+    assert contents(out / "somatin.panel.npz") == contents(inputs / "alone.panel.npz")
+    assert any("\tcontrol\t" in line for line in contents(out / "p" / "p.depth.tsv.gz"))
+    assert json.loads((out / "p" / "p.joint.json").read_text())["inputs"]["segments"].endswith("acs.seg")
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "message"),
+    [
+        (["--max-clones", "2.5"], 2, "--max-clones is '2.5'. Give a whole number, 1 or more"),
+        (["--somatic-threshold", "nan"], 2, "Give a number between 0 and 1"),
+        (["--controls", "c.bam", "--panel", "p.npz"], 2, "Give only one"),
+        (["--controls", "c.bam"], 1, "c.bam: no such file"),
+        (["--gtf", "genes.gtf"], 1, "genes.gtf"),
+    ],
+)
+def test_a_bad_option_is_one_line_before_any_work(somatin, inputs, options, code, message):
+    [line] = somatin(*arguments(inputs), *options, expect=code).err.splitlines()
+    assert message in line
+    assert not (inputs.parent / "out").exists()
 
 
 def test_a_url_is_left_to_nextflow(somatin, inputs):
