@@ -14,7 +14,7 @@ workflow {
     else {
         def settings = checkedParameters(params)
         if ('conda' in workflow.profile.tokenize(',')) {
-            writeEnvironment(projectDir, workflow.workDir.resolve("conda/${workflow.sessionId}.yml"))
+            writeEnvironment(projectDir, workflow.workDir.resolve('conda/somatin.yml'))
         }
         def inputs = settings.demo
             ? SOMATIN_DEMO().map { folder -> inputFiles(settings + demoFiles(folder)) }
