@@ -81,7 +81,8 @@ def test_notices(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("names", "alike"), [("P1 p1", True), ("P-01 P1", True), ("007 7", True), ("P1_1 P11", False), ("P1 P10", False)]
+    ("names", "alike"),
+    [("P1 p1", True), ("P-01 P1", True), ("007 7", True), ("\uff301 P1", True), ("P1_1 P11", False), ("P1 P10", False)],
 )
 def test_patients_that_may_be_one_are_named(tmp_path, names, alike):
     first, second = names.split()

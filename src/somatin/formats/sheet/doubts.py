@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from somatin.errors import Notice
@@ -23,8 +24,9 @@ def column_notices(table: Table) -> Iterator[Notice]:
 
 
 def _likeness(name: str) -> tuple[str, ...]:
-    """The same for names that differ only in letter case, punctuation or leading zeros: `P1`, `p1` and `P-01`."""
-    return tuple(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", name.casefold())) or (name,)
+    """The same for names that differ only in letter case or width, punctuation or leading zeros: `P1`, `p1` and `P-01`."""
+    parts = re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold())
+    return tuple(part.lstrip("0") for part in parts) or (name,)
 
 
 def sample_notices(table: Table, rows: Sequence[SheetSample]) -> Iterator[Notice]:
