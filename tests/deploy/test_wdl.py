@@ -89,7 +89,10 @@ def test_call_builds_a_panel_and_takes_every_option(run, sarek, tiny):
     inputs |= {"control_reads": controls, "control_indexes": [f"{path}.bai" for path in controls]}
     inputs |= {"population": [sarek.population], "population_indexes": [f"{sarek.population}.tbi"]}
     inputs |= {"hotspots": sarek.hotspots[0], "hotspots_index": f"{sarek.hotspots[0]}.tbi"}
-    inputs |= {"more_hotspots": sarek.hotspots[1:], "more_hotspots_indexes": [f"{sarek.hotspots[1]}.tbi"]}
+    inputs |= {
+        "more_hotspots": sarek.hotspots[1:],
+        "more_hotspots_indexes": [f"{path}.tbi" for path in sarek.hotspots[1:]],
+    }
     outputs = run("call", inputs | {"Pileup.threads": 1, "JointCall.memory_gb": 2}, as_cromwell=False)
     assert_same_files(outputs["results"], sarek.expected / "one")
     assert contents(Path(outputs["controls_panel"])) == contents(sarek.expected / "somatin.panel.npz")
