@@ -21,6 +21,7 @@ workflow SomatinCall {
     sex: "XX or XY"
     docker: "The image from `make image`, in your own registry"
     preemptible: "Tries on preemptible machines"
+    gtf: "Gene annotation, only to name genes"
     more_hotspots: "Further files of hotspots"
     max_retries: "Further tries of a task that fails. With Cromwell's memory_retry_multiplier, one that ran out of memory gets more"
     min_base_quality: "pileup: lowest base quality that counts"
@@ -60,6 +61,7 @@ workflow SomatinCall {
     File? panel
     Array[File] control_reads = []
     Array[File] control_indexes = []
+    File? gtf
     String? tissue
     String? sex
     Int? min_base_quality
@@ -172,10 +174,14 @@ workflow SomatinCall {
   call tasks.Report {
     input:
       stage_results = stage_results, patient = route.patient, stem = route.stem,
+      hotspots = hotspots, hotspots_index = hotspots_index,
+      more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes, intervals = intervals, gtf = gtf,
       docker = docker, preemptible = preemptible, max_retries = max_retries
   }
 
   output {
+    File somatic_vcf = Report.somatic[0]
+    File somatic_vcf_index = Report.somatic[1]
     File vcf = JointCall.vcf
     File joint = JointCall.json
     Array[File] tin = EstimateTin.json

@@ -18,6 +18,8 @@ workflow SomatinRescue {
     sex: "XX or XY"
     docker: "The image from `make image`, in your own registry"
     preemptible: "Tries on preemptible machines"
+    intervals: "Targets, only to name genes"
+    gtf: "Gene annotation, only to name genes"
     more_hotspots: "Further files of hotspots"
     max_retries: "Further tries of a task that fails. With Cromwell's memory_retry_multiplier, one that ran out of memory gets more"
     contamination_prior: "estimate-tin: prior chance of any tumor in the normal"
@@ -39,6 +41,8 @@ workflow SomatinRescue {
     File? hotspots_index
     Array[File] more_hotspots = []
     Array[File] more_hotspots_indexes = []
+    File? intervals
+    File? gtf
     String? tissue
     String? sex
     Float? purity
@@ -85,10 +89,14 @@ workflow SomatinRescue {
   call tasks.Report {
     input:
       stage_results = EstimateTin.results, patient = route.patient, stem = route.stem,
+      hotspots = hotspots, hotspots_index = hotspots_index,
+      more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes, intervals = intervals, gtf = gtf,
       docker = docker, preemptible = preemptible, max_retries = max_retries
   }
 
   output {
+    File somatic_vcf = Report.somatic[0]
+    File somatic_vcf_index = Report.somatic[1]
     File tin = EstimateTin.json
     Array[File] rescued = EstimateTin.rescued
     File report = Report.html

@@ -287,6 +287,12 @@ task JointCall {
 task Report {
   input {
     Array[File] stage_results
+    File? hotspots
+    File? hotspots_index
+    Array[File] more_hotspots = []
+    Array[File] more_hotspots_indexes = []
+    File? intervals
+    File? gtf
     String patient
     String stem
     String docker
@@ -299,22 +305,29 @@ task Report {
     set -eu
     trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
     cat - '~{write_lines(stage_results)}' > options <<'END'
+    ~{"--intervals=" + intervals}
+    ~{"--gtf=" + gtf}
     --patient=~{patient}
     --prefix=out/~{stem}
     END
+    somatin-wdl link hotspots \
+      '~{write_lines(flatten([select_all([hotspots]), more_hotspots]))}' \
+      '~{write_lines(flatten([select_all([hotspots_index]), more_hotspots_indexes]))}' >> options
     mapfile -t options < <(sed '/^$/d' options)
     report "${options[@]}"
   >>>
 
   output {
     File html = "out/~{stem}.report.html"
+    # Cromwell keeps the files of one glob in one folder. The VCF comes first, then its index.
+    Array[File] somatic = glob("out/*.somatic.vcf.gz*")
     Array[File] results = glob("out/*")
   }
 
   runtime {
     docker: docker
     memory: "~{memory_gb} GB"
-    disks: "local-disk ~{ceil(size(stage_results, 'GB')) + 10} HDD"
+    disks: "local-disk ~{ceil(size(stage_results, 'GB') + size(more_hotspots, 'GB') + size([hotspots, gtf], 'GB')) + 10} HDD"
     preemptible: preemptible
     maxRetries: max_retries
   }

@@ -20,6 +20,8 @@ workflow SOMATIN {
     hotspots = inputs.map { named -> named.hotspots }
     ch_routes = ch_patients
         .filter { patient -> !patient.problem }
+        .combine(inputs)
+        .map { patient, named -> patient + [more: [segments: patient.segments, intervals: named.intervals[1], gtf: named.gtf[1]]] }
         .branch { patient ->
             reads: patient.reads
             calls: true
@@ -35,7 +37,7 @@ workflow SOMATIN {
     panel = settings.controls ? SOMATIN_PANEL.out.panel.collect(flat: false).map { built -> built.first() } : inputs.map { named -> named.panel }
 
     BAM_CALL_SOMATIN(
-        ch_routes.reads.map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites, patient.pairs, patient.subMap('segments')] },
+        ch_routes.reads.map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites, patient.pairs, patient.more] },
         fasta,
         intervals,
         population,
@@ -43,7 +45,7 @@ workflow SOMATIN {
         panel,
         settings.shards,
     )
-    VCF_RESCUE_SOMATIN(ch_routes.calls.map { patient -> [patient.meta, patient.pairs] }, population, hotspots)
+    VCF_RESCUE_SOMATIN(ch_routes.calls.map { patient -> [patient.meta, patient.pairs, patient.more] }, population, hotspots)
 
     ch_summaries = BAM_CALL_SOMATIN.out.summary.mix(VCF_RESCUE_SOMATIN.out.summary)
     SOMATIN_COHORT(ch_summaries.collect(sort: { path -> path.name }) { _meta, summary -> summary }.map { summaries -> [[id: 'somatin'], summaries] })

@@ -48,10 +48,18 @@ def as_flags(options):
     return [f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}") for name, value in options.items()]
 
 
+GTF = "".join(f'chr1\ttest\t{kind}\t1\t9000000\t.\t+\t.\tgene_name "FROM_GTF";\n' for kind in ("gene", "exon"))
+
+
+def named_targets(path):
+    return "".join("\t".join([*line.split()[:3], "FROM_BED\n"]) for line in path.read_text().splitlines())
+
+
 class SarekRun:
     """The tiny cohort as sarek leaves it after `--outdir out --joint_mutect2 --filter_vcfs`, with controls beside it.
 
-    Patient `one` is a pair. Patient `lone` has no normal, and segments of another tool.
+    Patient `one` is a pair. Patient `lone` has no normal, and segments of another tool. `calls` has no reads.
+    Each of the files that name genes has some of its own.
     """
 
     def __init__(self, folder, tiny):
@@ -59,7 +67,8 @@ class SarekRun:
         self.sheet, self.variantcalled = folder / "out/csv/recalibrated.csv", folder / "out/csv/variantcalled.csv"
         self.calls = folder / "out/variant_calling/mutect2/one/one.mutect2.filtered.vcf.gz"
         self.controls = folder / "controls" / "list.txt"
-        self.fasta, self.intervals = tiny / "reference.fa", tiny / "targets.bed"
+        self.fasta, self.intervals = tiny / "reference.fa", folder / "named.bed"
+        self.gtf = folder / "genes.gtf"
         self.population = tiny / "population.vcf.gz"
         self.hotspots = [folder / "coding.vcf.gz", folder / "other.vcf.gz"]
 
@@ -70,6 +79,7 @@ class SarekRun:
             self._copy_reads(sample, self.folder / bam)
             rows.append({"patient": patient, "status": status, "sample": sample, "bam": bam, "bai": f"{bam}.bai"})
         rows[-1]["segments"] = self.tiny / "T2" / "acs.seg"
+        rows.append({"patient": "calls", "status": 1, "sample": "R2", "vcf": self.tiny / "R2" / "mutect2.vcf"})
         for path in (self.sheet, self.calls):
             path.parent.mkdir(parents=True)
         write_sheet(self.sheet, rows)
@@ -82,6 +92,11 @@ class SarekRun:
         for sample in ("N2", "R2"):
             self._copy_reads(sample, self.controls.with_name(f"{sample}.bam"))
         self.controls.write_text("N2.bam\nR2.bam\n")
+        self._write_genes()
+
+    def _write_genes(self):
+        self.intervals.write_text(named_targets(self.tiny / "targets.bed"))
+        self.gtf.write_text(GTF)
         lines = gzip.decompress((self.tiny / "hotspots.vcf.gz").read_bytes()).decode().splitlines(keepends=True)
         header, records = ([line for line in lines if line.startswith("#") is wanted] for wanted in (True, False))
         for number, path in enumerate(self.hotspots):
@@ -96,5 +111,5 @@ class SarekRun:
     def arguments(self):
         """Those of `somatin run` that write `expected`."""
         files = {"variantcalled": self.variantcalled, "controls": self.controls, "fasta": self.fasta}
-        files |= {"intervals": self.intervals, "population": self.population, "outdir": self.expected}
+        files |= {"intervals": self.intervals, "population": self.population, "gtf": self.gtf, "outdir": self.expected}
         return [self.sheet, *as_flags(files | OPTIONS), *(f"--hotspots={path}" for path in self.hotspots)]

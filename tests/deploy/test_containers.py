@@ -45,7 +45,7 @@ def test_docker_runs_sareks_lists_with_controls_and_every_option(image, docker, 
     options = [word for name, value in OPTIONS.items() for word in (f"--{name}", value)]
     files = ("--input", sarek.sheet, "--variantcalled", sarek.variantcalled, "--controls", sarek.controls)
     files += ("--fasta", sarek.fasta, "--intervals", sarek.intervals, "--population", sarek.population)
-    files += ("--hotspots", ",".join(map(str, sarek.hotspots)))
+    files += ("--hotspots", ",".join(map(str, sarek.hotspots)), "--gtf", sarek.gtf)
     output = pipeline(tmp_path, "-profile", "docker", "--container", image, *files, *options, env=docker)
 
     assert "WARN" not in output

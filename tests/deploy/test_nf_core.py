@@ -73,6 +73,9 @@ def test_installed_components_publish_whole_files_also_when_resumed(nf_core, dem
         output = execute("nextflow", "run", ".", "--inputs", inputs, "--outdir", outdir, "-resume", cwd=other)
         assert "undefined parameter" not in output
         assert ("Submitted process" in output) == (outdir == "first")
+        for patient in ("contaminated", "rescued"):
+            assert f"Answer of {patient}: {patient}.somatic.vcf.gz {patient}.somatic.vcf.gz.tbi" in output
+            assert f"MultiQC content of {patient} from somatin" in output
         published = other / outdir / "somatin"
         shards = set(published.glob("contaminated.shard_[12]_of_2.*"))
         assert len(shards) == 6

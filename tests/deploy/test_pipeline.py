@@ -47,7 +47,7 @@ def test_tumor_in_normal_is_the_simulated(results, truth):
 
 @pytest.mark.parametrize("patient", DEMO_PATIENTS)
 def test_calls_and_purity_are_the_simulated(results, truth, patient):
-    with pysam.VariantFile(results / patient / f"{patient}.joint.vcf.gz") as records:
+    with pysam.VariantFile(results / patient / f"{patient}.somatic.vcf.gz") as records:
         called = {f"{call.chrom}:{call.pos}:{call.ref}:{call.alts[0]}" for call in records if "PASS" in call.filter}
     somatic = set(truth[patient]["somatic"])
     assert len(called & somatic) >= 0.7 * len(somatic)

@@ -55,6 +55,9 @@ def run(image, podman, tmp_path):
         assert ("\n" if as_cromwell else "") in lists
         assert not any("index of" in path.read_text() for path in tmp_path.glob("run/*/call-*/stderr.txt"))
         outputs = {key.partition(".")[2]: value for key, value in json.loads(output)["outputs"].items()}
+        answer = Path(outputs["somatic_vcf"])
+        assert answer.name.endswith(".somatic.vcf.gz")
+        assert Path(outputs["somatic_vcf_index"]).name == f"{answer.name}.tbi"
         return outputs | {"results": [Path(path) for path in outputs["results"]]}
 
     return run_workflow
@@ -88,6 +91,7 @@ def test_call_builds_a_panel_and_takes_every_option(run, sarek, tiny):
     inputs |= {"normal_name": "N1", "normal_reads": tiny / "N1.bam", "normal_index": tiny / "N1.bam.bai"}
     inputs |= {"control_reads": controls, "control_indexes": [f"{path}.bai" for path in controls]}
     inputs |= {"population": [sarek.population], "population_indexes": [f"{sarek.population}.tbi"]}
+    inputs |= {"intervals": sarek.intervals, "gtf": sarek.gtf}
     inputs |= {"hotspots": sarek.hotspots[0], "hotspots_index": f"{sarek.hotspots[0]}.tbi"}
     inputs |= {
         "more_hotspots": sarek.hotspots[1:],
@@ -112,8 +116,11 @@ def test_rescue_runs_its_example_of_a_pair_and_keeps_text_as_text(run, demo, tmp
     assert_same_files(outputs["results"], tmp_path / "expected" / re.sub(r"\W", "_", patient))
 
 
-def test_rescue_takes_a_lone_tumors_calls_and_no_other_list(run, tiny, tmp_path, somatin):
+def test_rescue_takes_a_lone_tumors_calls_and_no_other_list(run, tiny, sarek, tmp_path, somatin):
     calls = tiny / "T1" / "mutect2.vcf"
     (tmp_path / "sheet.csv").write_text(f"patient,sample,vcf\nlone,T1,{calls}\n")
-    somatin("run", tmp_path / "sheet.csv", "--outdir", tmp_path / "expected")
-    assert_same_files(run("rescue", {"patient": "lone", "calls": [calls]})["results"], tmp_path / "expected" / "lone")
+    genes = {"gtf": sarek.gtf, "intervals": sarek.intervals}
+    somatin("run", tmp_path / "sheet.csv", *as_flags(genes), "--outdir", tmp_path / "expected")
+    assert_same_files(
+        run("rescue", genes | {"patient": "lone", "calls": [calls]})["results"], tmp_path / "expected" / "lone"
+    )

@@ -15,7 +15,7 @@ import pysam
 import pytest
 
 from somatin.simulate import DEMO_ASSAY, Sample, Scenario, write_cohort
-from tests.deploy.cohorts import OPTIONS, as_flags
+from tests.deploy.cohorts import GTF, OPTIONS, as_flags, named_targets
 from tests.deploy.results import contents
 
 ASSAY = replace(DEMO_ASSAY, n_targets=120, n_common_snps=400, n_artifacts=4, n_autosomes=3)
@@ -116,6 +116,24 @@ def test_each_option_reaches_its_stage(somatin, inputs):
     for alpha, is_same in ((0.5, True), (1e-5, False)):
         somatin("segment", *counts, "--alpha", alpha, "--prefix", inputs / "alone")
         assert ((inputs / "alone.segments.tsv").read_text() == Path(f"{prefix}.segments.tsv").read_text()) == is_same
+
+
+@pytest.mark.parametrize("columns", ["bam\np,t,t.bam", "vcf\np,t,t/mutect2.vcf"], ids=["reads", "calls"])
+def test_the_answer_has_genes_from_every_file_that_names_them(somatin, inputs, columns):
+    (inputs / "samplesheet.csv").write_text(f"patient,sample,{columns}\n")
+    (inputs / "targets.bed").write_text(named_targets(inputs / "targets.bed"))
+    (inputs / "genes.gtf").write_text(GTF)
+    somatic = [key.split(":") for key in json.loads((inputs / "truth.json").read_text())["p"]["somatic"]]
+    options = ["--gtf", inputs / "genes.gtf"]
+    for name, rows in (("FIRST", somatic[-8:-4]), ("SECOND", somatic[-4:])):
+        records = "".join(
+            f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\tCNT=50;GENE={name}\n" for chrom, pos, ref, alt in rows
+        )
+        (inputs / name).write_text(f"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n{records}")
+        options += ["--hotspots", inputs / name]
+    somatin(*arguments(inputs), *options)
+    with pysam.VariantFile(inputs.parent / "out" / "p" / "p.somatic.vcf.gz") as answer:
+        assert {call.info["GENE"] for call in answer} == {"FIRST", "SECOND", "FROM_GTF", "FROM_BED"}
 
 
 def test_controls_become_the_panel_and_a_lone_tumors_segments_are_used(somatin, inputs):

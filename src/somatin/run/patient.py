@@ -33,11 +33,7 @@ def reads_inputs(samples: Sequence[SampleReads | Control], resources: Resources)
 
 
 def _pileup_inputs(plan: PatientPlan, resources: Resources) -> dict[str, Any]:
-    return reads_inputs(plan.samples, resources) | {"hotspots": _one(resources.hotspot_files), "panel": resources.panel}
-
-
-def _one(files: list[Path]) -> Any:
-    return files if len(files) > 1 else next(iter(files), None)
+    return reads_inputs(plan.samples, resources) | {"hotspots": resources.hotspot_files, "panel": resources.panel}
 
 
 def require_local(files: Iterable[str | None]) -> None:
@@ -101,7 +97,7 @@ def run_patient(
                 tumor=pair.tumor,
                 normal=pair.normal,
                 population=resources.population,
-                hotspots=_one(resources.hotspot_files),
+                hotspots=resources.hotspot_files or None,
                 tissue=pair.tissue,
                 sex=plan.sex,
                 purity=pair.purity,
@@ -131,4 +127,9 @@ def run_patient(
                 prefix=prefix,
             ).files
     with bar.step("report"):
-        return report(results, prefix=prefix, patient=plan.patient).summary
+        genes: dict[str, Any] = {
+            "hotspots": resources.hotspot_files,
+            "intervals": resources.intervals,
+            "gtf": resources.gtf,
+        }
+        return report(results, prefix=prefix, patient=plan.patient, **genes).summary

@@ -39,7 +39,12 @@ workflow BAM_CALL_SOMATIN {
     ch_results = SOMATIN_SEGMENT.out.results
         .join(PAIRS_TIN_SOMATIN.out.results)
         .join(SOMATIN_JOINTCALL.out.results)
-        .map { meta, segmented, estimated, _estimates, called -> [meta, segmented + estimated + called] }
+        .join(ch_more)
+        .combine(whole(hotspots))
+        .combine(whole(intervals))
+        .map { meta, segmented, estimated, _estimates, called, more, known, targets ->
+            reportInput(meta, segmented + estimated + called, known, more + [intervals: targets[1]])
+        }
     SOMATIN_REPORT(ch_results)
 
     emit:
@@ -49,7 +54,24 @@ workflow BAM_CALL_SOMATIN {
     rescued = PAIRS_TIN_SOMATIN.out.rescued // [ pair's meta, rescued VCFs ]
     vcf = SOMATIN_JOINTCALL.out.vcf.join(SOMATIN_JOINTCALL.out.index) // [ meta, joint.vcf.gz, index ]
     joint = SOMATIN_JOINTCALL.out.json // [ meta, joint.json ]
-    report = SOMATIN_REPORT.out.html // [ meta, report.html ]
-    summary = SOMATIN_REPORT.out.summary // [ meta, summary.json ]
-    multiqc = SOMATIN_REPORT.out.multiqc // [ meta, [ *_mqc.json ] ]
+    report = withOwnMeta(SOMATIN_REPORT.out.html) // [ meta, report.html ]
+    summary = withOwnMeta(SOMATIN_REPORT.out.summary) // [ meta, summary.json ]
+    multiqc = withOwnMeta(SOMATIN_REPORT.out.multiqc) // [ meta, [ *_mqc.json ] ]
+    somatic = withOwnMeta(SOMATIN_REPORT.out.vcf.join(SOMATIN_REPORT.out.index)) // [ meta, somatic.vcf.gz, index ]
+}
+
+// The report has one input for its files. Those that only name genes go there too, and its meta says which they are.
+def reportInput(Map meta, List results, List hotspots, Map more) {
+    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf].collectEntries { option, given -> [option, [given ?: []].flatten()] }
+    def names = genes.collectEntries { option, paths -> [option, paths.collect { path -> path.name }] }
+    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: []]).flatten().toUnique()]
+}
+
+def withOwnMeta(ch_outputs) {
+    return ch_outputs.map { row -> [row.first().findAll { key, _value -> key != 'gene_files' }] + row.tail() }
+}
+
+// A reference may come as a value channel or as the tuple itself. This gives one item, which `combine` leaves whole.
+def whole(reference) {
+    return (reference instanceof List ? channel.value(reference) : reference).map { row -> [row] }
 }

@@ -15,7 +15,8 @@ input:
       description: '[ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ]. meta has id, and
         optionally patient (the name to show), samples (a name for each file of reads), normal (one of them), sex and
         purities (a map of guesses by sample). Pairs are those of pairs_tin_somatin; with none, tumor in normal is not
-        estimated.'
+        estimated. An optional sixth element is a map with gtf (to name genes) and segments (for joint-call, in place
+        of those that it would find).'
   - fasta:
       description: 'value: [ meta, fasta, [ fai, gzi ] ]'
   - intervals:
@@ -48,4 +49,6 @@ output:
       description: '[ meta, summary.json ]'
   - multiqc:
       description: '[ meta, [ *_mqc.json ] ]'
+  - somatic:
+      description: '[ meta, somatic.vcf.gz, index ]. Its PASS records are the patient''s mutations.'
 authors: []

@@ -5,18 +5,40 @@ include { PAIRS_TIN_SOMATIN } from '../pairs_tin_somatin/main'
 
 workflow VCF_RESCUE_SOMATIN {
     take:
-    ch_patients // [ meta, [ pair ] ]; meta.yml lists a pair's keys
+    ch_patients // [ meta, [ pair ] ], and perhaps a map of more files; see meta.yml
     population // value: [ meta, [ VCFs ], [ indexes ] ]
     hotspots // value: [ meta, file or [], index or [] ]
 
     main:
-    PAIRS_TIN_SOMATIN(ch_patients.map { meta, pairs -> [meta, pairs, [], []] }, population, hotspots)
-    SOMATIN_REPORT(PAIRS_TIN_SOMATIN.out.results.map { meta, files, _estimates -> [meta, files] })
+    PAIRS_TIN_SOMATIN(ch_patients.map { row -> [row[0], row[1], [], []] }, population, hotspots)
+
+    ch_results = PAIRS_TIN_SOMATIN.out.results
+        .join(ch_patients.map { row -> [row[0], row[2] ?: [:]] })
+        .combine(whole(hotspots))
+        .map { meta, files, _estimates, more, known -> reportInput(meta, files, known, more) }
+    SOMATIN_REPORT(ch_results)
 
     emit:
     tin = PAIRS_TIN_SOMATIN.out.json // [ pair's meta, tin.json ]
     rescued = PAIRS_TIN_SOMATIN.out.rescued // [ pair's meta, rescued VCFs ]
-    report = SOMATIN_REPORT.out.html // [ meta, report.html ]
-    summary = SOMATIN_REPORT.out.summary // [ meta, summary.json ]
-    multiqc = SOMATIN_REPORT.out.multiqc // [ meta, [ *_mqc.json ] ]
+    report = withOwnMeta(SOMATIN_REPORT.out.html) // [ meta, report.html ]
+    summary = withOwnMeta(SOMATIN_REPORT.out.summary) // [ meta, summary.json ]
+    multiqc = withOwnMeta(SOMATIN_REPORT.out.multiqc) // [ meta, [ *_mqc.json ] ]
+    somatic = withOwnMeta(SOMATIN_REPORT.out.vcf.join(SOMATIN_REPORT.out.index)) // [ meta, somatic.vcf.gz, index ]
+}
+
+// The report has one input for its files. Those that only name genes go there too, and its meta says which they are.
+def reportInput(Map meta, List results, List hotspots, Map more) {
+    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf].collectEntries { option, given -> [option, [given ?: []].flatten()] }
+    def names = genes.collectEntries { option, paths -> [option, paths.collect { path -> path.name }] }
+    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: []]).flatten().toUnique()]
+}
+
+def withOwnMeta(ch_outputs) {
+    return ch_outputs.map { row -> [row.first().findAll { key, _value -> key != 'gene_files' }] + row.tail() }
+}
+
+// A reference may come as a value channel or as the tuple itself. This gives one item, which `combine` leaves whole.
+def whole(reference) {
+    return (reference instanceof List ? channel.value(reference) : reference).map { row -> [row] }
 }

@@ -11,7 +11,8 @@ input:
   - ch_patients:
       description: '[ meta, [ pair ] ]. meta has id, and optionally patient (the name to show) and sex. A pair is a map
         with any of: calls (a list of files), segments, tumor_hets, normal_hets, tumor and normal (samples'' names), tissue,
-        purity, prefix (needed when a patient has several pairs).'
+        purity, prefix (needed when a patient has several pairs). An optional third element is a map with gtf and intervals,
+        which only name genes.'
   - population:
       description: 'value: [ meta, [ VCFs ], [ indexes ] ]'
   - hotspots:
@@ -27,4 +28,6 @@ output:
       description: '[ meta, summary.json ]'
   - multiqc:
       description: '[ meta, [ *_mqc.json ] ]'
+  - somatic:
+      description: '[ meta, somatic.vcf.gz, index ]. Its PASS records are the patient''s mutations.'
 authors: []

@@ -26,6 +26,9 @@ workflow {
 
     VCF_RESCUE_SOMATIN(channel.of([[id: 'rescued'], [[tumor: 'T1', calls: calls]]]), population, hotspots)
 
+    BAM_CALL_SOMATIN.out.somatic.mix(VCF_RESCUE_SOMATIN.out.somatic).view { meta, vcf, index -> "Answer of ${meta.id}: ${vcf.name} ${index.name}" }
+    channel.topic('multiqc_files').view { meta, _process, tool, _files -> "MultiQC content of ${meta.id} from ${tool}" }
+
     def controls = [[id: 'controls'], [demo('N1.bam'), demo('N2.bam')], [demo('N1.bam.bai'), demo('N2.bam.bai')]]
     SOMATIN_PANEL(channel.of(controls), fasta, intervals, population)
 }

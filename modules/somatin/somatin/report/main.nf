@@ -14,6 +14,8 @@ process SOMATIN_REPORT {
     tuple val(meta), path('*_mqc.json'), emit: multiqc
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
     tuple val(meta), val("${task.process}"), val('somatin'), path('*_mqc.json'), topic: multiqc_files, emit: multiqc_files
+    tuple val(meta), path('*.somatic.vcf.gz'), emit: vcf, optional: true
+    tuple val(meta), path('*.somatic.vcf.gz.{tbi,csi}'), emit: index, optional: true
 
     when:
     task.ext.when == null || task.ext.when
@@ -21,21 +23,28 @@ process SOMATIN_REPORT {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: meta.id
-    def given = meta.subMap('patient')
+    def given = meta.subMap('patient', 'gene_files')
+    def genes = (given.gene_files ?: [:]).collectEntries { option, names -> [option, names.collect { name -> 'results/' + name }] }
+    def files = [results].flatten().collect { path -> path.toString() } - genes.values().flatten()
     """
-    report results ${options(patient: given.patient ?: meta.id, prefix: prefix)} ${args}
+    report ${words(files)} ${options(genes + [patient: given.patient ?: meta.id, prefix: prefix])} ${args}
     """
 
     stub:
     def prefix = task.ext.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.{report.html,summary.json,general_mqc.json}
+    echo "" | gzip > ./${quote(prefix)}.somatic.vcf.gz
+    touch -- ${quote(prefix)}.{somatic.vcf.gz.tbi,report.html,summary.json,general_mqc.json}
     """
 }
 
 // Names and paths are users' text: each becomes one quoted word, whatever it holds.
 def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
+}
+
+def words(values) {
+    return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
 }
 
 // `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.

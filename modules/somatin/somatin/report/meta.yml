@@ -14,10 +14,11 @@ tools:
 input:
   - - meta:
         type: map
-        description: id; optionally patient (the name to show)
+        description: id; optionally patient (the name to show) and gene_files, a map from hotspots, intervals and gtf
+          to a list of file names
     - results:
         type: file
-        description: One patient's files from segment, estimatetin and jointcall
+        description: The patient's results, and any files that gene_files names, with their indexes
         pattern: '*'
 output:
   html:
@@ -68,6 +69,22 @@ output:
           type: file
           description: MultiQC's custom content
           pattern: '*_mqc.json'
+  vcf:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.somatic.vcf.gz':
+          type: file
+          description: The patient's mutations, as its PASS records
+          pattern: '*.somatic.vcf.gz'
+  index:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.somatic.vcf.gz.{tbi,csi}':
+          type: file
+          description: Its index
+          pattern: '*.somatic.vcf.gz.{tbi,csi}'
 topics:
   versions:
     - - ${task.process}:
