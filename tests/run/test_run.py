@@ -118,9 +118,11 @@ def test_each_option_reaches_its_stage(somatin, inputs):
         assert ((inputs / "alone.segments.tsv").read_text() == Path(f"{prefix}.segments.tsv").read_text()) == is_same
 
 
-@pytest.mark.parametrize("columns", ["bam\np,t,t.bam", "vcf\np,t,t/mutect2.vcf"], ids=["reads", "calls"])
+@pytest.mark.parametrize(
+    "columns", ["bam\np,t,1,t.bam\np,n,0,n.bam", "vcf\np,t,1,t/mutect2.vcf"], ids=["reads", "calls"]
+)
 def test_the_answer_has_genes_from_every_file_that_names_them(somatin, inputs, columns):
-    (inputs / "samplesheet.csv").write_text(f"patient,sample,{columns}\n")
+    (inputs / "samplesheet.csv").write_text(f"patient,sample,status,{columns}\n")
     (inputs / "targets.bed").write_text(named_targets(inputs / "targets.bed"))
     (inputs / "genes.gtf").write_text(GTF)
     somatic = [key.split(":") for key in json.loads((inputs / "truth.json").read_text())["p"]["somatic"]]

@@ -24,7 +24,7 @@ def column_notices(table: Table) -> Iterator[Notice]:
 
 
 def _likeness(name: str) -> tuple[str, ...]:
-    """The same for names that differ only in letter case or width, punctuation or leading zeros: `P1`, `p1` and `P-01`."""
+    """One for names that differ only in case or width, punctuation or leading zeros: `P1`, `p-01`."""
     parts = re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold())
     return tuple(part.lstrip("0") for part in parts) or (name,)
 
