@@ -36,12 +36,15 @@ workflow BAM_CALL_SOMATIN {
         .map { meta, sites, depth, segments, more -> [meta, sites, depth, more.segments ?: segments] }
     SOMATIN_JOINTCALL(ch_fit.join(ch_estimates))
 
+    // A reference may come as a value channel or as the tuple itself. Wrapped in a list, it passes `combine` whole.
+    ch_hotspots = (hotspots instanceof List ? channel.value(hotspots) : hotspots).map { row -> [row] }
+    ch_intervals = (intervals instanceof List ? channel.value(intervals) : intervals).map { row -> [row] }
     ch_results = SOMATIN_SEGMENT.out.results
         .join(PAIRS_TIN_SOMATIN.out.results)
         .join(SOMATIN_JOINTCALL.out.results)
         .join(ch_more)
-        .combine(whole(hotspots))
-        .combine(whole(intervals))
+        .combine(ch_hotspots)
+        .combine(ch_intervals)
         .map { meta, segmented, estimated, _estimates, called, more, known, targets ->
             reportInput(meta, segmented + estimated + called, known, more + [intervals: targets[1]])
         }
@@ -69,9 +72,4 @@ def reportInput(Map meta, List results, List hotspots, Map more) {
 
 def withOwnMeta(ch_outputs) {
     return ch_outputs.map { row -> [row.first().findAll { key, _value -> key != 'gene_files' }] + row.tail() }
-}
-
-// A reference may come as a value channel or as the tuple itself. This gives one item, which `combine` leaves whole.
-def whole(reference) {
-    return (reference instanceof List ? channel.value(reference) : reference).map { row -> [row] }
 }

@@ -12,9 +12,11 @@ workflow VCF_RESCUE_SOMATIN {
     main:
     PAIRS_TIN_SOMATIN(ch_patients.map { row -> [row[0], row[1], [], []] }, population, hotspots)
 
+    // A reference may come as a value channel or as the tuple itself. Wrapped in a list, it passes `combine` whole.
+    ch_hotspots = (hotspots instanceof List ? channel.value(hotspots) : hotspots).map { row -> [row] }
     ch_results = PAIRS_TIN_SOMATIN.out.results
         .join(ch_patients.map { row -> [row[0], row[2] ?: [:]] })
-        .combine(whole(hotspots))
+        .combine(ch_hotspots)
         .map { meta, files, _estimates, more, known -> reportInput(meta, files, known, more) }
     SOMATIN_REPORT(ch_results)
 
@@ -36,9 +38,4 @@ def reportInput(Map meta, List results, List hotspots, Map more) {
 
 def withOwnMeta(ch_outputs) {
     return ch_outputs.map { row -> [row.first().findAll { key, _value -> key != 'gene_files' }] + row.tail() }
-}
-
-// A reference may come as a value channel or as the tuple itself. This gives one item, which `combine` leaves whole.
-def whole(reference) {
-    return (reference instanceof List ? channel.value(reference) : reference).map { row -> [row] }
 }
