@@ -74,12 +74,14 @@ def archival_patient(seed: int, folder: Path) -> Case:
     return Case(patient, reference, bams, mutect2(bams, reference, folder / "mutect2.vcf.gz", orientation_model=True))
 
 
-def run_reads(case: Case, folder: Path) -> Path:
-    """`somatin run` on the reads alone, with no help from Mutect2. Returns the prefix of its results."""
+def run_patient(case: Case, folder: Path, *, reads: bool = True, calls: Path | None = None) -> Path:
+    """`somatin run` on the reads, on one of Mutect2's files, or on both. Returns the prefix of its results."""
     folder.mkdir(parents=True, exist_ok=True)
-    rows = zip(case.patient.scenario.samples, case.bams, strict=True)
-    lines = [f"patient,{sample.name},{int(not sample.is_normal)},{bam.resolve()}\n" for sample, bam in rows]
+    lines = ["patient,sample,status,bam,vcf"]
+    for sample, bam in zip(case.patient.scenario.samples, case.bams, strict=True):
+        vcf = calls.resolve() if calls and not sample.is_normal else ""
+        lines.append(f"patient,{sample.name},{int(not sample.is_normal)},{bam.resolve() if reads else ''},{vcf}")
     sheet, files = folder / "samplesheet.csv", case.reference
-    sheet.write_text("patient,sample,status,bam\n" + "".join(lines))
+    sheet.write_text("\n".join(lines) + "\n")
     run(sheet, outdir=folder, resources=Resources(files.fasta, files.intervals, (files.population,), files.hotspots))
     return folder / "patient" / "patient"

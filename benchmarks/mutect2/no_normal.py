@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.mutect2.cases import archival_patient, run_reads
+from benchmarks.mutect2.cases import archival_patient, run_patient
 from benchmarks.mutect2.scoring import score
 
 
@@ -17,8 +17,8 @@ def main() -> None:
     args = parser.parse_args()
     folder = args.folder / f"archival-{args.seed}"
     case = archival_patient(args.seed, folder)
-    prefix = run_reads(case, folder / "somatin")
-    calls = {"Mutect2": case.calls, "somatin": Path(f"{prefix}.joint.vcf.gz")}
+    prefix = run_patient(case, folder / "somatin")
+    calls = {"Mutect2": case.calls, "somatin": Path(f"{prefix}.somatic.vcf.gz")}
     print(pd.DataFrame({name: vars(score(vcf, case.patient)) for name, vcf in calls.items()}).T.round(3).to_string())
     fitted, tumor = json.loads(Path(f"{prefix}.joint.json").read_text())["samples"], case.patient.truth.tumor
     for name, purity, ploidy in zip(case.patient.sites.samples, tumor.purity, tumor.ploidy, strict=True):

@@ -1,5 +1,6 @@
 """Real bwa and real Mutect2. Each step is skipped when its output is already in the work folder."""
 
+import os
 import shutil
 import subprocess
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ def _call(command: Sequence[str | Path], log: Path) -> None:
             raise SystemExit(f"{command[0]} failed; see {log}")
 
 
-def _gatk(*arguments: str | Path, log: Path) -> None:
+def gatk(*arguments: str | Path, log: Path) -> None:
     if shutil.which("gatk"):
         _call(["gatk", *arguments], log)
         return
@@ -67,8 +68,15 @@ def mutect2(
     if orientation_model:
         calling += ["--f1r2-tar-gz", pairs]
         filtering += ["--ob-priors", model]
-    _gatk("Mutect2", *calling, log=log)
+    gatk("Mutect2", *calling, log=log)
     if orientation_model:
-        _gatk("LearnReadOrientationModel", "-I", pairs, "-O", model, log=log)
-    _gatk("FilterMutectCalls", *filtering, log=log)
+        gatk("LearnReadOrientationModel", "-I", pairs, "-O", model, log=log)
+    gatk("FilterMutectCalls", *filtering, log=log)
     return vcf
+
+
+def validate(vcf: Path, reference: ReferenceFiles) -> None:
+    """Exit unless GATK and bcftools both accept the file, and its REF alleles are the reference's."""
+    log = Path(f"{vcf}.log")
+    gatk("ValidateVariants", "-V", vcf, "-R", reference.fasta, log=log)
+    _call(["bcftools", "norm", "-c", "e", "-f", reference.fasta, "-o", os.devnull, vcf], log)

@@ -8,46 +8,42 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from benchmarks.mutect2.cases import Case, contaminated_pair, run_reads
+from benchmarks.mutect2.cases import Case, contaminated_pair, run_patient
+from benchmarks.mutect2.peers import validate
 from benchmarks.mutect2.scoring import score
-from somatin.joint import JointOptions, joint_call
-from somatin.tin import estimate_tin
 
 ALONE = "Mutect2 alone"
-FROM_VCF = "Rescue from its VCF"
-FROM_FULL_VCF = "Rescue from its VCF with germline sites"
-FROM_READS = "From the reads"
+FROM_VCF = "somatin on its VCF"
+FROM_FULL_VCF = "somatin on its VCF with germline sites"
+FROM_READS = "somatin on the reads"
+FROM_BOTH = "somatin on the reads and its VCF"
+JOINT_ALONE = "joint-call alone"
 # Okabe and Ito's colours, and a marker each.
 STYLES = {
     ALONE: ("#000000", "o"),
     FROM_VCF: ("#E69F00", "s"),
-    FROM_FULL_VCF: ("#009E73", "^"),
     FROM_READS: ("#0072B2", "D"),
+    FROM_BOTH: ("#009E73", "^"),
 }
 
 
 def measure(case: Case, tin: float, folder: Path) -> list[dict[str, Any]]:
+    """Each route's answer, and for comparison Mutect2's calls and those of joint-call by itself."""
+    routes = {FROM_VCF: (False, case.calls), FROM_READS: (True, None), FROM_BOTH: (True, case.calls)}
+    routes |= {FROM_FULL_VCF: (False, case.calls_with_germline_sites)} if case.calls_with_germline_sites else {}
     results: dict[str, tuple[Path, float | None]] = {ALONE: (case.calls, None)}
-    for route, calls in ((FROM_VCF, case.calls), (FROM_FULL_VCF, case.calls_with_germline_sites)):
-        if calls is not None:
-            rescued = estimate_tin(calls=[calls], population=[case.reference.population], prefix=folder / calls.name)
-            results[route] = rescued.rescued_paths[0], rescued.summary["tin"]
-    prefix = run_reads(case, folder / f"reads-{tin}")
-    results[FROM_READS] = Path(f"{prefix}.joint.vcf.gz"), json.loads(Path(f"{prefix}.tin.json").read_text())["tin"]
-    sites, depth, segments = (Path(f"{prefix}.{end}") for end in ("sites.vcf.gz", "depth.tsv.gz", "segments.tsv"))
-    lenient = joint_call(
-        sites=sites,
-        depth=depth,
-        segments=segments,
-        normal="normal",
-        options=JointOptions(somatic_threshold=0.5),
-        prefix=folder / f"lenient-{tin}",
-    )
-    results[f"{FROM_READS}, --somatic-threshold 0.5"] = lenient.vcf, None
-    return [
+    for number, (route, (reads, calls)) in enumerate(routes.items()):
+        prefix = run_patient(case, folder / f"{tin}-route{number}", reads=reads, calls=calls)
+        results[route] = Path(f"{prefix}.somatic.vcf.gz"), json.loads(Path(f"{prefix}.tin.json").read_text())["tin"]
+        if route == FROM_READS:
+            results[JOINT_ALONE] = Path(f"{prefix}.joint.vcf.gz"), None
+    validate(results[FROM_BOTH][0], case.reference)
+    rows = [
         {"tin": tin, "route": route, "estimate": estimate, **vars(score(vcf, case.patient))}
         for route, (vcf, estimate) in results.items()
     ]
+    print(pd.DataFrame(rows).round(3).to_string(index=False), flush=True)
+    return rows
 
 
 def plot(table: pd.DataFrame, path: Path) -> None:
@@ -81,7 +77,6 @@ def main() -> None:
         (contaminated_pair(tin, args.seed, folder, germline_sites=tin in args.germline_sites), tin) for tin in args.tin
     )
     table = pd.DataFrame([row for case, tin in cases for row in measure(case, tin, folder / "somatin")])
-    print(table.round(3).to_string(index=False))
     plot(table, args.folder / "mutect2-rescue.png")
 
 

@@ -84,9 +84,17 @@ def test_the_chromosomes_that_the_population_lacks_are_named(files):
     assert not run_pileup(files.folder, [files.bam], files.fasta, **options)[0].notices
 
 
+@pytest.mark.parametrize(("rarest", "codes"), [(0.3, ["population_incomplete"]), (1e-5, [])])
+def test_a_population_of_common_variants_alone_is_named(files, rarest, codes):
+    rows = [snp(name, pos, f"AF={rarest if pos == 1 else 0.3}") for name in CONTIGS for pos in range(1, 30_000, 100)]
+    population = [write_variants(files.folder / "population.vcf.gz", rows)]
+    sites, _ = run_pileup(files.folder, [files.bam], files.fasta, population=population)
+    assert [notice.code for notice in sites.notices] == codes
+
+
 @pytest.mark.parametrize(("n_wrong", "codes"), [(1, []), (20, ["population_wrong_ref"])])
 def test_a_population_row_with_the_wrong_ref_is_left_out(files, n_wrong, codes):
-    rows = [snp("chr1", pos) for pos in range(1, 30_000, 100)] + [snp("chr2", 7), snp("chrX", 7)]
+    rows = [snp("chr1", pos) for pos in range(1, 30_000, 100)] + [snp("chr2", 7, "AF=1e-5"), snp("chrX", 7)]
     wrong = [wrong_snp("chrX", 100 + 1500 * number) for number in range(n_wrong)]
     population = write_variants(files.folder / "a.vcf.gz", rows + wrong)
     sites, _ = run_pileup(files.folder, [files.bam], files.fasta, population=[population])

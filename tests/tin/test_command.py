@@ -36,7 +36,10 @@ def test_the_hcc1143_mixture(somatin, public_data, tmp_path):
     result = summary(tmp_path / "p")
     assert 0.09 <= result["tin"] <= 0.135
     assert abs(result["snv"]["tin"] - result["ascna"]["tin"]) <= 0.03
-    assert 170 <= result["n_rescued"] <= 210
+    with pysam.VariantFile(next(tmp_path.glob("*.rescued.vcf.gz"))) as records:
+        rescued = {(record.chrom, record.pos) for record in records if "TIN_RESCUED" in record.info}
+    assert ("17", 7577538) in rescued  # TP53 R248Q, on every copy in the tumor
+    assert 170 <= len(rescued) == result["n_rescued"] <= 215
     assert [warning["code"] for warning in result["warnings"]] == ["normal_own_imbalance"]
     assert "2" in result["normal_own_imbalance"]
     segments = [line.split("\t") for line in (tmp_path / "p.tin_segments.tsv").read_text().splitlines()]
@@ -97,6 +100,16 @@ def test_two_files_of_one_name_both_get_an_output_and_a_rerun_is_identical(simul
     assert first.summary["n_passed_after"] < 270
     for path in (first.summary_path, first.candidates_path, *first.rescued_paths):
         assert path.read_bytes() == (second.summary_path.parent / path.name).read_bytes()
+
+
+def test_a_filter_that_holds_back_mutations_is_named(simulated, tmp_path):
+    files, *_ = simulated
+    header, _, records = files.vcf.read_text().partition("#CHROM")
+    header += '##FILTER=<ID=in_house,Description="">\n'
+    (tmp_path / "renamed.vcf").write_text(f"{header}#CHROM{records.replace('normal_artifact', 'in_house')}")
+    held, usual = (estimate_tin(calls=[path], prefix=tmp_path / "p") for path in (tmp_path / "renamed.vcf", files.vcf))
+    assert any(x.code == "filter_holds_calls" and "in_house" in x.message for x in held.analysis.warnings)
+    assert "filter_holds_calls" not in [notice.code for notice in usual.analysis.warnings]
 
 
 def test_frequencies_can_come_from_a_function(simulated, tmp_path):

@@ -20,7 +20,7 @@ COMMANDS = {
     "segment": "find copy-number segments that all samples share",
     "estimate-tin": "estimate tumor in normal, and rescue the calls that it cost",
     "joint-call": "call somatic and germline variants, copy number, purity and clones",
-    "report": "write a patient's HTML report and MultiQC content",
+    "report": "write a patient's somatic VCF, HTML report and MultiQC content",
     "panel": "summarise unmatched controls for pileup --panel",
     "gather": "join the shards of a pileup",
     "sheet": "check a sample sheet and print what would run, as JSON",

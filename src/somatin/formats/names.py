@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from somatin.data import Segments
 from somatin.errors import InputError
 from somatin.formats.text import quoted
 
@@ -53,3 +55,31 @@ def roles_from_names(first: str, second: str) -> tuple[str, str] | None:
         if any(normal in (f"{tumor[:at]}{letter}{tumor[at + 1 :]}" for letter in "Nn") for at in marks):
             return tumor, normal
     return None
+
+
+def find_pair(
+    samples: Sequence[str], path: Path, given: tuple[str | None, str | None], called: tuple[str, str] | None
+) -> tuple[str, str]:
+    """The tumor and the normal among `samples`: as given, as a caller `called` them, or by their own names."""
+    if len(samples) < 2:
+        raise InputError("has one sample, and TiN needs a tumor and a normal. For a lone tumor, use joint-call", path)
+    options = zip(given, ("--tumor", "--normal"), strict=True)
+    tumor, normal = (name and find_sample(name, samples, path, option) for name, option in options)
+    if called:
+        tumor, normal = tumor or match_name(called[0], samples), normal or match_name(called[1], samples)
+    others = [name for name in samples if name not in (tumor, normal)]
+    if len(others) == 1:
+        tumor, normal = tumor or others[0], normal or others[0]
+    elif len(samples) == 2 and len(others) == 2:
+        tumor, normal = roles_from_names(*samples) or (None, None)
+    if tumor is None or normal is None or tumor == normal:
+        raise InputError(f"which of {listed(samples)} are the pair is not clear. Give --tumor and --normal", path)
+    return tumor, normal
+
+
+def with_pair_names(segments: Segments, path: Path, tumor: str, normal: str) -> Segments:
+    """The segments of several samples, with the pair's names spelt as the other inputs have them."""
+    if len(segments.samples) == 1:
+        return segments
+    names = {match_name(normal, segments.samples): normal, find_sample(tumor, segments.samples, path, "--tumor"): tumor}
+    return replace(segments, samples=tuple(names.get(name, name) for name in segments.samples))

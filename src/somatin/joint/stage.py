@@ -9,10 +9,10 @@ import numpy as np
 
 from somatin import __version__
 from somatin.data import Depth, Segments, Sites
-from somatin.errors import InputError, Notice, UsageError
-from somatin.formats.counts.depth import read_depth
+from somatin.errors import Notice, UsageError
+from somatin.formats.counts.depth import for_samples_of, read_depth
 from somatin.formats.counts.sites import read_sites
-from somatin.formats.names import find_sample, listed, match_name
+from somatin.formats.names import find_sample, match_name
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build, check_shared_contig
 from somatin.formats.results.joint import FILTERS, described, write_joint_vcf
@@ -41,17 +41,6 @@ class JointResult:
     summary: Path
     files: tuple[Path, ...]  # every output but the indexes
     typed_summary: JointSummary | None = None  # what `summary` holds
-
-
-def _in_order(depth: Depth, sites: Sites, path: Path) -> Depth:
-    """The columns of the sites' samples."""
-    if missing := [name for name in sites.samples if name not in depth.samples]:
-        raise InputError(
-            f"has no column for {listed(missing)}, only for {listed(depth.samples)}. Give the two files of one pileup",
-            path,
-        )
-    columns = [depth.samples.index(name) for name in sites.samples]
-    return replace(depth, samples=sites.samples, depth=depth.depth[:, columns])
 
 
 def _check_places(sites: Sites, sites_path: Path, others: Mapping[Path | None, Depth | Segments | None]) -> None:
@@ -136,7 +125,7 @@ def joint_call(
         site_table = read_sites(sites)
         normal = None if normal is None else find_sample(normal, site_table.samples, sites, "--normal")
         guesses = {find_sample(name, site_table.samples, sites, "--purity"): x for name, x in (purities or {}).items()}
-        depth_table = None if depth is None else _in_order(read_depth(depth), site_table, depth)
+        depth_table = None if depth is None else for_samples_of(read_depth(depth), site_table, depth)
         segment_table = (
             None if segments is None else read_segments(segments, purity=max(guesses.values(), default=None))
         )

@@ -27,8 +27,7 @@ from somatin.formats.reference.population import (
     AlleleFile,
     OneOrMorePaths,
     as_paths,
-    incomplete_population,
-    missing_contigs,
+    population_warnings,
 )
 from somatin.formats.vcf import quiet_htslib
 from somatin.genome import Spans, contig_key
@@ -101,7 +100,7 @@ def open_inputs(
             ]
             frequencies = _open_alleles(population, reference, notices, counts=False)
             sequenced = [name for name in layout.targets or layout.lengths if any(name in s.tids for s in samples)]
-            notices += incomplete_population(missing_contigs(frequencies, sequenced))
+            notices += population_warnings(frequencies, sequenced)
             counts = _open_alleles(as_paths(hotspots), reference, notices, counts=True)
             controls = None if panel is None else _open_panel(panel, layout)
             yield Inputs(reference, tuple(samples), layout, limit, frequencies, counts, controls, tuple(notices))

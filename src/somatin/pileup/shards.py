@@ -16,7 +16,13 @@ log = logging.getLogger(__name__)
 
 
 def gather(*, sites: Sequence[Path], depth: Sequence[Path], prefix: str | Path) -> PileupResult:
-    """Write the `P.sites.vcf.gz` and `P.depth.tsv.gz` that one pileup would have written. Any order will do."""
+    """Write the `P.sites.vcf.gz` and `P.depth.tsv.gz` that one pileup would have written. Any order will do.
+
+    Args:
+        sites: each shard's sites.
+        depth: each shard's depth.
+        prefix: start of the outputs' paths.
+    """
     if not sites or len(sites) != len(depth):
         raise UsageError(f"there are {len(sites)} sites files and {len(depth)} depth files. Give both for each shard")
     with Outputs(prefix) as outputs:

@@ -96,11 +96,30 @@ def pileup(
 ) -> PileupResult:
     """Count all of a patient's samples at the union of their candidates, and write `P.sites.vcf.gz`, `P.depth.tsv.gz`.
 
-    Sites are also counted at the covered common SNPs of `population`, and at every variant in `force_sites`.
-    `shard=(i, n)` does the ith of n parts, from 1, which `gather` joins. `progress` is called with the share done.
-    `hotspots` is one file or several. A file whose read groups name several samples is refused, unless
-    `merge_samples` says that they are one. Warnings are logged, and kept in the header of the sites.
-    `count_duplicates` counts the reads that are marked as duplicates, as amplicons need.
+    Warnings are logged, and kept in the header of the sites.
+
+    Args:
+        reads: a BAM or CRAM file for each sample.
+        fasta: the reference that they were aligned to.
+        prefix: start of the outputs' paths.
+        names: of the samples. By default, from the read groups or else the files.
+        indexes: of the reads, where they do not lie beside them.
+        intervals: the targets. By default, the whole genome.
+        region: only this part, such as "chr1" or "chr1:1001-2000".
+        shard: (i, n) for the ith of n parts, from 1, which `gather` joins.
+        population: VCFs of allele frequencies. Their common SNPs are counted wherever they are covered.
+        hotspots: one or more files of recurrent mutations, which need fewer reads to be candidates.
+        panel: unmatched controls, from `somatin panel`.
+        force_sites: callers' files, whose variants are counted whatever the reads show.
+        merge_samples: count a file whose read groups name several samples as one. By default it is refused.
+        threads: stretches of the genome to count at once.
+        min_base_quality: of a base that counts.
+        min_mapping_quality: of a read that counts.
+        min_allele_fraction: of a candidate that is no hotspot.
+        max_depth: reads of a sample at one place, beyond which an even share is counted.
+        common_frequency: of the SNPs that count as common. By default it is higher for a genome than for targets.
+        count_duplicates: count the reads that are marked as duplicates, as amplicons need.
+        progress: called with the share that is done.
     """
     if shard is not None and not 1 <= shard[0] <= shard[1]:
         raise UsageError(f"there is no shard {shard[0]} of {shard[1]}. Count them from 1")

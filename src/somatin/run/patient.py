@@ -33,7 +33,8 @@ def reads_inputs(samples: Sequence[SampleReads | Control], resources: Resources)
 
 
 def _pileup_inputs(plan: PatientPlan, resources: Resources) -> dict[str, Any]:
-    return reads_inputs(plan.samples, resources) | {"hotspots": resources.hotspot_files, "panel": resources.panel}
+    own = {"names": [sample.sample for sample in plan.samples], "hotspots": resources.hotspot_files}
+    return reads_inputs(plan.samples, resources) | own | {"panel": resources.panel}
 
 
 def require_local(files: Iterable[str | None]) -> None:
@@ -66,7 +67,6 @@ def run_patient(
             counted = pileup(
                 **_pileup_inputs(plan, resources),
                 **for_stage("pileup", options),
-                names=[sample.sample for sample in plan.samples],
                 force_sites=[Path(file) for file in plan.force_sites],
                 threads=threads,
                 progress=bar.within_step,

@@ -1,7 +1,7 @@
 """estimate-tin, from files to files."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,18 +9,17 @@ from typing import Any
 import numpy as np
 
 from somatin import __version__
-from somatin.data import Calls, Segments, Sites
-from somatin.errors import InputError, Notice, UsageError
-from somatin.formats.calls import InfoColumn, calls_name, read_calls, write_rescued
+from somatin.errors import UsageError
+from somatin.formats.calls import InfoColumn, calls_names, read_calls, write_rescued
 from somatin.formats.counts.hets import read_hets
 from somatin.formats.counts.sites import read_sites
-from somatin.formats.names import find_sample, listed, match_name, roles_from_names
+from somatin.formats.names import find_pair, listed, with_pair_names
 from somatin.formats.output import Outputs
+from somatin.formats.reference.annotate import Annotator, Frequencies
 from somatin.formats.reference.builds import check_same_build
 from somatin.formats.results.summary import plain, save_summary
 from somatin.formats.segments import read_segments
 from somatin.formats.tables import write_table
-from somatin.genome import Floats, Loci
 from somatin.results import TinSummary
 from somatin.tin import summarise
 from somatin.tin.analysis import Analysis, analyse_pair
@@ -28,8 +27,6 @@ from somatin.tin.options import TISSUE_PRIORS, TinOptions
 from somatin.tin.pair import CallSet, Pair
 
 log = logging.getLogger(__name__)
-
-Frequencies = Callable[[Loci], Floats]
 
 
 @dataclass(frozen=True)
@@ -45,87 +42,6 @@ class TinResult:
     hets_path: Path
     normal_own_path: Path
     typed_summary: TinSummary | None = None
-
-
-@dataclass(frozen=True)
-class _Annotator:
-    population: Sequence[Path]
-    hotspots: Sequence[Path]
-    frequencies: Frequencies | None
-
-    def pop_af(self, table: Calls | Sites) -> Floats | None:
-        found = [] if self.frequencies is None else [self.frequencies(table.loci)]
-        if self.population:
-            from somatin.formats.reference.population import lookup_frequencies
-
-            found.append(lookup_frequencies(self.population, table.loci, contig_lengths=table.contig_lengths))
-        return np.max(found, axis=0) if found else None
-
-    def hotspot(self, table: Calls | Sites) -> Floats | None:
-        if not self.hotspots:
-            return None
-        from somatin.formats.reference.population import lookup_hotspots
-
-        return lookup_hotspots(self.hotspots, table.loci, contig_lengths=table.contig_lengths)
-
-    def annotate(self, sites: Sites) -> Sites:
-        """Add to what pileup was given."""
-        if (pop_af := self.pop_af(sites)) is not None:
-            sites = replace(sites, pop_af=np.maximum(sites.pop_af, pop_af), has_population=True)
-        if (hotspot := self.hotspot(sites)) is not None:
-            sites = replace(sites, hotspot_count=np.maximum(sites.hotspot_count, hotspot))
-        return sites
-
-    def notices(self, sites: Sites | None, calls: Sequence[Calls]) -> list[Notice]:
-        """Of what the population lacks, unless pileup has said so."""
-        if not self.population or any(
-            notice.code == "population_incomplete" for notice in (sites.notices if sites else ())
-        ):
-            return []
-        from somatin.formats.reference.population import population_warnings
-
-        contigs = dict.fromkeys(name for table in (*calls, *filter(None, [sites])) for name in table.loci.contigs)
-        return population_warnings(self.population, contigs)
-
-
-def _names_in_sites(
-    samples: Sequence[str], path: Path, given: tuple[str | None, str | None], calls: Sequence[Calls]
-) -> tuple[str, str]:
-    """The tumor and the normal among `samples`: as given, as the caller named them, or by their own names."""
-    if len(samples) < 2:
-        raise InputError("has one sample, and TiN needs a tumor and a normal. For a lone tumor, use joint-call", path)
-    options = zip(given, ("--tumor", "--normal"), strict=True)
-    tumor, normal = (name and find_sample(name, samples, path, option) for name, option in options)
-    if calls:
-        tumor, normal = tumor or match_name(calls[0].tumor, samples), normal or match_name(calls[0].normal, samples)
-    others = [name for name in samples if name not in (tumor, normal)]
-    if len(others) == 1:
-        tumor, normal = tumor or others[0], normal or others[0]
-    elif len(samples) == 2 and len(others) == 2:
-        tumor, normal = roles_from_names(*samples) or (None, None)
-    if tumor is None or normal is None or tumor == normal:
-        raise InputError(f"which of {listed(samples)} are the pair is not clear. Give --tumor and --normal", path)
-    return tumor, normal
-
-
-def _with_names(segments: Segments, path: Path, tumor: str, normal: str) -> Segments:
-    """The segments of several samples, with the pair's names spelt as the other inputs have them."""
-    if len(segments.samples) == 1:
-        return segments
-    names = {match_name(normal, segments.samples): normal, find_sample(tumor, segments.samples, path, "--tumor"): tumor}
-    return replace(segments, samples=tuple(names.get(name, name) for name in segments.samples))
-
-
-def _output_names(paths: Sequence[Path]) -> list[str]:
-    """Files of one name, from different folders, are numbered from the second."""
-    names: list[str] = []
-    for path in paths:
-        name, copy = calls_name(path), 1
-        while name in names:
-            copy += 1
-            name = f"{calls_name(path)}-{copy}"
-        names.append(name)
-    return names
 
 
 def _log_result(summary: TinSummary) -> None:
@@ -205,18 +121,20 @@ def estimate_tin(
         records = [read_calls(path, tumor=tumor, normal=normal, rescue_filters=rescue_filters) for path in calls]
         own = None if sites is None else read_sites(sites)
         if own is not None and sites is not None:
-            tumor, normal = _names_in_sites(own.samples, sites, (tumor, normal), records)
+            tumor, normal = find_pair(
+                own.samples, sites, (tumor, normal), (records[0].tumor, records[0].normal) if records else None
+            )
         spans = None if segments is None else read_segments(segments, purity=purity, tumor=tumor)
         tumor = tumor or (records[0].tumor if records else "tumor")
         normal = normal or (records[0].normal if records else "normal")
         if spans is not None and segments is not None:
-            spans = _with_names(spans, segments, tumor, normal)
+            spans = with_pair_names(spans, segments, tumor, normal)
             purity, ploidy = purity or spans.purity, ploidy or spans.ploidy
         hets = read_hets(tumor_hets, normal_hets, tumor=tumor, normal=normal) if tumor_hets and normal_hets else None
         read = zip([*calls, sites, segments, tumor_hets], [*records, own, spans, hets], strict=True)
         check_same_build({path: table for path, table in read if path is not None})
 
-        annotator = _Annotator(population, hotspot_files, frequencies)
+        annotator = Annotator(population, hotspot_files, frequencies)
         call_sets = tuple(CallSet(table, annotator.pop_af(table), annotator.hotspot(table)) for table in records)
         own = None if own is None else annotator.annotate(own)
         analysis = analyse_pair(Pair(tumor, normal, call_sets, own, hets, spans, tissue, sex), options)
@@ -232,7 +150,7 @@ def estimate_tin(
             parameters=given | asdict(options),
             inputs=inputs,
         )
-        names = _output_names(calls)
+        names = calls_names(calls)
         tables = {
             "tin_segments.tsv": summarise.segment_table(analysis),
             "tin_candidates.tsv.gz": summarise.candidate_table(analysis, names),

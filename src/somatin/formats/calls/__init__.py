@@ -12,7 +12,7 @@ from somatin.formats.output import safe_name
 from somatin.formats.vcf import is_vcf
 from somatin.genome import Loci
 
-__all__ = ["InfoColumn", "calls_name", "read_call_loci", "read_calls", "write_rescued"]
+__all__ = ["InfoColumn", "calls_name", "calls_names", "read_call_loci", "read_calls", "write_rescued"]
 
 
 def read_calls(
@@ -45,3 +45,15 @@ def calls_name(path: Path) -> str:
     """The `<name>` of `P.<name>.rescued.vcf.gz`: the file's name without the extensions of its format."""
     name = re.sub(r"(\.(gz|bgz|vcf|bcf|maf|txt|tsv|csv|rescued))+$", "", Path(path).name, flags=re.IGNORECASE)
     return safe_name(name or "calls")
+
+
+def calls_names(paths: Sequence[Path]) -> list[str]:
+    """Files of one name, from different folders, are numbered from the second."""
+    names: list[str] = []
+    for path in paths:
+        name, copy = calls_name(path), 1
+        while name in names:
+            copy += 1
+            name = f"{calls_name(path)}-{copy}"
+        names.append(name)
+    return names

@@ -3,12 +3,13 @@
 import logging
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from somatin.data import Depth
+from somatin.data import Depth, Sites
 from somatin.errors import InputError
 from somatin.formats.columns import ContigCodes, Growing, sample_names, sorting_order
 from somatin.formats.names import listed
@@ -61,6 +62,17 @@ def read_depth(path: Path) -> Depth:
     result = Depth(spans, samples, arrays.pop("depth"), gc, control)
     order = sorting_order(spans.contig, spans.start)
     return result if order is None else result.take(order)
+
+
+def for_samples_of(depth: Depth, sites: Sites, path: Path) -> Depth:
+    """The columns of the sites' samples."""
+    if missing := [name for name in sites.samples if name not in depth.samples]:
+        raise InputError(
+            f"has no column for {listed(missing)}, only for {listed(depth.samples)}. Give the two files of one pileup",
+            path,
+        )
+    columns = [depth.samples.index(name) for name in sites.samples]
+    return replace(depth, samples=sites.samples, depth=depth.depth[:, columns])
 
 
 def _first(table: Table, aliases: Sequence[str]) -> int:
