@@ -36,7 +36,7 @@ def test_page_opens_with_the_answer_and_every_figure_draws(visit, request, patie
 
 def test_table_sorts(visit, contaminated):
     page = visit(contaminated / "p.report.html")
-    assert column(page, "Hotspot")[0] == "hotspot"
+    assert column(page, "Note")[0] == "hotspot"
     assert len(column(page, "Position")) == 25
     page.click("#call-all")
 
@@ -56,7 +56,7 @@ def test_table_filters(visit, contaminated):
     page.select_option("#call-kind", "rescued")
     n_rescued = json.loads((contaminated / "p.tin.json").read_text())["n_rescued"]
     assert f"of {n_rescued} that match" in page.inner_text("#call-shown")
-    assert set(column(page, "Rescue")) == {"Rescued"}
+    assert set(column(page, "Result")) == {"Rescued"}
 
     call = read_table(contaminated / "p.tin_candidates.tsv.gz").query("outcome == 'rescued'").iloc[-1]
     page.fill("#call-search", f"g{call.pos} MISSENSE")

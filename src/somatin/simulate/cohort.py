@@ -41,10 +41,10 @@ DEMO_PATIENTS = {
     "no_normal": replace(_SMALL, seed=3, samples=(Sample("T3_core", 100, 0.7), Sample("T3_margin", 100, 0.2))),
     "leukemia": replace(
         _SMALL,
-        seed=4,
+        seed=7,
         samples=(Sample("marrow", 500, 0.8), Sample("remission", 400, is_normal=True, tin=0.06)),
         panel_step=5,
-        n_mutations=7,
+        n_mutations=8,  # one overlaps another variant, which leaves seven
         n_persisting=1,
         altered_share=0,
         n_private_germline=3,
