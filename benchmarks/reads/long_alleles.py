@@ -78,7 +78,8 @@ def main() -> None:
     pysam.faidx(str(args.work / "reference.fa"))
     subprocess.run(["bwa", "index", args.work / "reference.fa"], check=True, capture_output=True)
     rows = pd.DataFrame(row for length in (100, 150) for row in trial(bases, length, args.work))
-    print(f"The true fraction is {_FRACTION}")
+    close = (rows["fraction"] / _FRACTION - 1).abs() <= 0.2
+    print(f"Within a fifth of the true {_FRACTION}:", close.groupby(rows["kind"]).sum().to_dict())
     print(rows.groupby(["kind", "size", "reads"])["fraction"].agg(["count", "min", "max"]).unstack().round(3))
 
 
