@@ -8,34 +8,46 @@ include { PAIRS_TIN_SOMATIN } from '../pairs_tin_somatin/main'
 
 workflow BAM_CALL_SOMATIN {
     take:
-    ch_patients // [ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ]; see meta.yml
+    ch_patients // [ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ], and perhaps a map of more files; see meta.yml
     fasta // value: [ meta, fasta, [ fai, gzi ] ]
     intervals // value: [ meta, bed or [] ]
     population // value: [ meta, [ VCFs ], [ indexes ] ]
     hotspots // value: [ meta, file or [], index or [] ]
     panel // value: [ meta, file or [] ]
-    shards // pileup tasks a patient, or 0 to go by the size of the reads
+    shards // pileup tasks a patient, or 0 to go by the size of the reads and where they are
 
     main:
-    ch_reads = ch_patients.map { meta, reads, indexes, force_sites, _pairs -> [meta, reads, indexes, force_sites] }
+    ch_reads = ch_patients.map { row -> row.take(4) }
+    ch_more = ch_patients.map { row -> [row[0], row[5] ?: [:]] }
     ch_counts = BAM_PILEUP_SOMATIN(ch_reads, fasta, intervals, population, hotspots, panel, shards).counts
 
     SOMATIN_SEGMENT(ch_counts)
     ch_segmented = ch_counts.join(SOMATIN_SEGMENT.out.segments) // [ meta, sites, depth, segments ]
 
     ch_pairs = ch_patients
-        .map { meta, _reads, _indexes, _force_sites, pairs -> [meta, pairs] }
+        .map { row -> [row[0], row[4]] }
         .join(ch_segmented, failOnDuplicate: true)
         .map { meta, pairs, sites, _depth, segments -> [meta, pairs, sites, segments] }
     PAIRS_TIN_SOMATIN(ch_pairs, population, hotspots)
 
     ch_estimates = PAIRS_TIN_SOMATIN.out.results.map { meta, _files, estimates -> [meta, estimates] }
-    SOMATIN_JOINTCALL(ch_segmented.join(ch_estimates))
+    ch_fit = ch_segmented
+        .join(ch_more)
+        .map { meta, sites, depth, segments, more -> [meta, sites, depth, more.segments ?: segments] }
+    SOMATIN_JOINTCALL(ch_fit.join(ch_estimates))
 
+    // A reference may come as a value channel or as the tuple itself. Wrapped in a list, it passes `combine` whole.
+    ch_hotspots = (hotspots instanceof List ? channel.value(hotspots) : hotspots).map { row -> [row] }
+    ch_intervals = (intervals instanceof List ? channel.value(intervals) : intervals).map { row -> [row] }
     ch_results = SOMATIN_SEGMENT.out.results
         .join(PAIRS_TIN_SOMATIN.out.results)
         .join(SOMATIN_JOINTCALL.out.results)
-        .map { meta, segmented, estimated, _estimates, called -> [meta, segmented + estimated + called] }
+        .join(ch_more)
+        .combine(ch_hotspots)
+        .combine(ch_intervals)
+        .map { meta, segmented, estimated, _estimates, called, more, known, targets ->
+            reportInput(meta, segmented + estimated + called, known, more + [intervals: targets[1]])
+        }
     SOMATIN_REPORT(ch_results)
 
     emit:
@@ -45,7 +57,19 @@ workflow BAM_CALL_SOMATIN {
     rescued = PAIRS_TIN_SOMATIN.out.rescued // [ pair's meta, rescued VCFs ]
     vcf = SOMATIN_JOINTCALL.out.vcf.join(SOMATIN_JOINTCALL.out.index) // [ meta, joint.vcf.gz, index ]
     joint = SOMATIN_JOINTCALL.out.json // [ meta, joint.json ]
-    report = SOMATIN_REPORT.out.html // [ meta, report.html ]
-    summary = SOMATIN_REPORT.out.summary // [ meta, summary.json ]
-    multiqc = SOMATIN_REPORT.out.multiqc // [ meta, [ *_mqc.json ] ]
+    report = withOwnMeta(SOMATIN_REPORT.out.html) // [ meta, report.html ]
+    summary = withOwnMeta(SOMATIN_REPORT.out.summary) // [ meta, summary.json ]
+    multiqc = withOwnMeta(SOMATIN_REPORT.out.multiqc) // [ meta, [ *_mqc.json ] ]
+    somatic = withOwnMeta(SOMATIN_REPORT.out.vcf.join(SOMATIN_REPORT.out.index)) // [ meta, somatic.vcf.gz, index ]
+}
+
+// The report has one input for its files. Those that only name genes go there too, and its meta says which they are.
+def reportInput(Map meta, List results, List hotspots, Map more) {
+    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf].collectEntries { option, given -> [option, [given ?: []].flatten()] }
+    def names = genes.collectEntries { option, paths -> [option, paths.collect { path -> path.name }] }
+    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: []]).flatten().toUnique()]
+}
+
+def withOwnMeta(ch_outputs) {
+    return ch_outputs.map { row -> [row.first().findAll { key, _value -> key != 'gene_files' }] + row.tail() }
 }

@@ -13,6 +13,9 @@ process SOMATIN_REPORT {
     tuple val(meta), path('*.summary.json'), emit: summary
     tuple val(meta), path('*_mqc.json'), emit: multiqc
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+    tuple val(meta), val("${task.process}"), val('somatin'), path('*_mqc.json'), topic: multiqc_files, emit: multiqc_files
+    tuple val(meta), path('*.somatic.vcf.gz'), emit: vcf, optional: true
+    tuple val(meta), path('*.somatic.vcf.gz.{tbi,csi}'), emit: index, optional: true
 
     when:
     task.ext.when == null || task.ext.when
@@ -20,14 +23,18 @@ process SOMATIN_REPORT {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: meta.id
+    def given = meta.subMap('patient', 'gene_files')
+    def genes = (given.gene_files ?: [:]).collectEntries { option, names -> [option, names.collect { name -> 'results/' + name }] }
+    def files = [results].flatten().collect { path -> path.toString() } - genes.values().flatten()
     """
-    somatin report results ${options(patient: meta.patient ?: meta.id, prefix: prefix)} ${args}
+    report ${words(files)} ${options(genes + [patient: given.patient ?: meta.id, prefix: prefix])} ${args}
     """
 
     stub:
     def prefix = task.ext.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.{report.html,summary.json,general_mqc.json}
+    echo "" | gzip > ./${quote(prefix)}.somatic.vcf.gz
+    touch -- ${quote(prefix)}.{somatic.vcf.gz.tbi,report.html,summary.json,general_mqc.json}
     """
 }
 
@@ -36,11 +43,15 @@ def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
 }
 
-// `--name=value` for each value. Null and an absent file (`[]`) give nothing.
+def words(values) {
+    return (values instanceof List ? values : [values]).collect { value -> quote(value) }.join(' ')
+}
+
+// `--name=value` for each value, and `--name` for true. Null, false and an absent file (`[]`) give nothing.
 def options(Map named) {
     return named
         .collectMany { name, values -> (values instanceof List ? values : [values]).collect { value -> [name, value] } }
-        .findAll { _name, value -> value != null }
-        .collect { name, value -> '--' + name + '=' + quote(value) }
+        .findAll { _name, value -> value != null && value != false }
+        .collect { name, value -> '--' + name + (value == true ? '' : '=' + quote(value)) }
         .join(' ')
 }
