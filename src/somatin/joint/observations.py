@@ -35,6 +35,7 @@ from somatin.model.depth import DepthRatios, normalise_depth
 _LEAST_HETS, _LEAST_SPAN, _LEAST_TARGETS, _LEAST_REGIONS = 40, 1_000_000, 500, 3
 _MOST_REGIONS, _MOST_CANDIDATES, _MOST_CONSIDERED = 500, 1_200, 200_000  # bound the time of a genome's search
 _MOST_FOR_STRAYS = 4_000
+_BASES_A_HET, _HETS_TO_SIZE = 1_500, 10  # size an assay that has no depth table; with fewer, hets were left out
 _PSEUDOAUTOSOMAL = (2_800_000, 154_900_000)  # the tips of X lie outside these, in GRCh37 and GRCh38
 _STRAY_AT_TIP = 0.9
 # How far a het follows its neighbours and not the fitted state: where one is fitted, and where none is.
@@ -198,6 +199,8 @@ def observe(
     error_rate, balanced = measure_errors(counts.take(trusted), sites.pop_af[trusted])[0], is_het & autosomal[region]
     noise = noise_of_balanced_regions(counts.take(balanced), region[balanced], error_rate)
     assay = Assay.of(counts, noise, sites.samples.index(normal) if normal is not None and n_samples > 1 else None)
+    by_hets = _BASES_A_HET * is_het.sum() if is_het.sum() >= _HETS_TO_SIZE else np.inf
+    assay = replace(assay, n_bases=by_hets if ratios is None else (ratios.spans.end - ratios.spans.start).sum())
     imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(

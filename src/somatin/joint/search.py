@@ -35,6 +35,7 @@ _CLUSTER_EVIDENCE = 4.0  # over no tumor, where the samples differ: little but a
 _ALIKE_EVIDENCE = 12.0  # where they do not, and paralogs can make such a cluster
 _LEAST_ALIKE_PURITY = 0.26  # below it, a cluster alike in all samples may be any artifacts
 _LEAST_PARALOGS, _PARALOG_SHARE = 6, 0.007  # at one level in a lone sample, and as a share of its hets
+_SMALL_ASSAY = 150_000  # bases: too few to hold that many paralogs
 _STRAY_MUTATIONS = 0.1  # of a person with no tumor
 _LEAST_GAIN = 0.5
 _RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
@@ -180,7 +181,8 @@ class _Search:
     def is_tumor(self, solution: Solution, null: Fit) -> bool:
         fit, purity = solution.fit, solution.fit.tumor.fractions[0]
         needed = _ALIKE_EVIDENCE if purity.max() > _LEAST_ALIKE_PURITY else np.inf
-        if purity.min() < (ALIKE if np.isfinite(needed) else 0.5) * purity.max():
+        few_paralogs = len(purity) == 1 and self.evidence.mixture.assay.n_bases < _SMALL_ASSAY and np.isfinite(needed)
+        if few_paralogs or purity.min() < (ALIKE if np.isfinite(needed) else 0.5) * purity.max():
             needed = _CLUSTER_EVIDENCE
         clustered = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum() >= _LEAST_MUTATIONS
         return (clustered and fit.log_likelihood > null.log_likelihood + needed) or self._shows_imbalance(fit)

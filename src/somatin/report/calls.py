@@ -59,7 +59,9 @@ def _fractions(counts: np.ndarray) -> list[Cell]:
     return [
         Cell("")
         if math.isnan(depth)
-        else Cell(decimal(alt / depth if depth else None, 3 if 0 < 100 * alt < depth else 2), detail=f"{alt:.0f}/{depth:.0f}")
+        else Cell(
+            decimal(alt / depth if depth else None, 3 if 0 < 100 * alt < depth else 2), detail=f"{alt:.0f}/{depth:.0f}"
+        )
         for _, alt, depth in counts.tolist()
     ]
 

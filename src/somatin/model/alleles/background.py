@@ -61,6 +61,7 @@ class Assay:
     normal: int | None
     least_alt: float = LEAST_ALT  # reads that a site needed to be listed
     listed_by: int | None = None  # the one sample whose reads counted for that, if not any
+    n_bases: float = np.inf  # that were sequenced, if known
 
     @classmethod
     def of(cls, counts: Counts, noise: Noise, normal: int | None, listed_by: int | None = None) -> Self:
@@ -106,7 +107,11 @@ def _tabulate(counts: Counts, error_rate: float) -> tuple[Floats, Floats, Floats
     if counts.slippage is not None:
         rows = counts.slippage > error_rate
         absent[rows] = total(grid[rows] * _bell(logit(counts.slippage[rows]), SLIPPAGE_SD))
-    return grid, absent, table[inverse, -1]
+    full = table[inverse, -1]
+    lost = np.maximum(0.03, 0 if counts.slippage is None else 1.4 * counts.slippage) * counts.is_indel
+    rows = lost > error_rate
+    full[rows] = (full[rows] + total(grid[rows] * _bell(-logit(lost[rows]), SLIPPAGE_SD))) / 2
+    return grid, absent, full
 
 
 def _mutation_weights(ceiling: float, visible: float) -> Floats:

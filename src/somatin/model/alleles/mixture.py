@@ -22,6 +22,7 @@ _PRIOR_SITES = 0.5  # of each class, before any is seen
 _PRIOR_PRIVATE_ARTIFACTS = _PRIOR_HETS = 3
 _PRIOR_HET_SHARE, _PRIOR_TRUNK_SHARE = 0.04, 0.012  # of the variants that look like hets
 _DECAY = (1.0, 0.25, 0.08, 0.03)  # the highest levels of artifact, each as a share of the commoner of the two below
+_ARTIFACTS_A_BASE, _FIRST_BOUNDED = 4e-5, 5  # at each level from 7% on; the public reads have about so many in all
 ALIKE = 0.85  # samples whose purities are within this ratio give a clone the look of a paralog
 _SPARE_MUTATIONS, _SPARE_SHARE = 1.5, 0.4
 _UNEVEN_SHARE = 1 / 12  # of the artifacts that differ between samples, the most that differ widely
@@ -104,6 +105,9 @@ class Mixture:
         if self.cautious and faint[0]:
             level = np.abs(np.array(SHARED_LEVELS) - fractions[0].mean() / 2).argmin()
             unequal[0, : level + 1] += np.maximum(0, _MIMICS * trunk - artifacts.sum(axis=0)[: level + 1])
+        if fractions.shape[1] == 1:  # with no second sample to show them, only the size of the assay bounds artifacts
+            most = _PRIOR_SITES + _ARTIFACTS_A_BASE * self.assay.n_bases
+            artifacts[:, _FIRST_BOUNDED:] *= np.minimum(1, most / artifacts[:, _FIRST_BOUNDED:].sum(axis=0))
         # Artifacts grow rarer at higher fractions. Paralogs do not, and are bounded only where a clone looks like them.
         alike = fractions.shape[1] == 1 or fractions[0].min() > ALIKE * fractions[0].max()
         for level, decay in enumerate(_DECAY, len(SHARED_LEVELS) - len(_DECAY)):
