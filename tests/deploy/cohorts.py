@@ -32,6 +32,7 @@ def write_sheet(path, rows, *, encoding="utf-8", delimiter=","):
 OPTIONS = {
     "min_base_quality": 0,
     "min_mapping_quality": 25,
+    "count_duplicates": True,
     "segment_alpha": 1e-8,
     "contamination_prior": 0.3,
     "rescue_threshold": 0.7,

@@ -105,9 +105,7 @@ def test_each_option_reaches_its_stage(somatin, inputs):
     for stage in ("tin", "joint"):
         recorded |= json.loads(Path(f"{prefix}.{stage}.json").read_text())["parameters"]
     with pysam.VariantFile(f"{prefix}.sites.vcf.gz") as sites:
-        recorded |= {
-            name: json.loads(value.lower()) for name, value in re.findall(r"(\w+)=(\d+|[Tt]rue)\s", str(sites.header))
-        }
+        recorded |= {name: int(value) for name, value in re.findall(r"(\w+)=(\d+)\s", str(sites.header))}
     recorded["germline_vcf"] = Path(f"{prefix}.germline.vcf.gz").exists()
     given = {name: value for name, value in OPTIONS.items() if name != "segment_alpha"}
     assert {name: recorded.get(name) for name in given} == given
