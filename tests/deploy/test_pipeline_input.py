@@ -97,7 +97,7 @@ def refusal(folder, *arguments):
         ([*GOOD[:2], *OTHER_BUILD], "Patient other build: other_build.bam.*chr1"),
         ([*GOOD, *LOST_FILE, *NO_INDEX], r"Patient lost file: .*nowhere.bam: no such file.*2 of 5 patients"),
         (
-            [row("p", "T", 1, vcf="o/variant_calling/muse/T/T.bcftools_filtered.vcf.gz")],
+            [row("p", "T", 1, bam="T1.bam", vcf="o/variant_calling/muse/T/T.bcftools_filtered.vcf.gz")],
             "T/T.vcf.gz: no such.*rejected",
         ),
         ([row("p", "T", "maybe", bam="T1.bam")], "bad.csv.*2.*status"),
