@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.mutect2.cases import contaminated_pair
-from benchmarks.mutect2.peers import _gatk
+from benchmarks.mutect2.peers import gatk
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -37,7 +37,7 @@ def main() -> None:
         theirs += ["-R", files.fasta, "-L", files.intervals, "--germline-resource", files.population]
         somatin = cpu_seconds(lambda: subprocess.run(ours, check=True, capture_output=True))
         mutect2 = cpu_seconds(
-            lambda: _gatk("Mutect2", *theirs, "--native-pair-hmm-threads", "1", log=Path(scratch) / "log")
+            lambda: gatk("Mutect2", *theirs, "--native-pair-hmm-threads", "1", log=Path(scratch) / "log")
         )
     print(
         f"CPU seconds: somatin run {somatin:.1f}, Mutect2 {mutect2:.1f}, which is {mutect2 / somatin:.1f} times as many"

@@ -152,7 +152,7 @@ def peer(args: argparse.Namespace) -> None:
         error = np.nan if theirs.tin is None else abs(theirs.tin - ours["tin"])
         rows += [ours | {"method": "somatin"}, found | {"method": "deTiN", "error": error}]
     totals = {"mutations": "sum", "found": "sum", "false": "sum", "error": ["count", "mean"]}
-    print(pd.DataFrame(rows).groupby("method").agg(totals).round(3).to_string())  # type: ignore[arg-type]
+    print(pd.DataFrame(rows).groupby("method").agg(totals).round(3).to_string())
 
 
 def main() -> None:

@@ -26,7 +26,7 @@ def _write(folder: Path) -> None:
     assay = replace(GENOME, n_targets=28_000, target_length=100_000, n_common_snps=4_850_000)
     patient = simulate_patient(Scenario((Sample("tumor", 60, 0.7), *normals), assay, 1, n_mutations=5_000, **rare))  # type: ignore[arg-type]
     sites, truth = patient.sites, patient.truth.all_variants
-    bare = replace(sites, pop_af=0 * sites.pop_af, has_population=False).take((sites.alt_count >= 3).any(axis=1))
+    bare = replace(sites, pop_af=0 * sites.pop_af, has_population=False).take(sites.alt_count.max(axis=1) >= 3)
     for name, table in (("population", sites), ("none", bare)):
         details = {"samples": table.samples, "contig_lengths": table.contig_lengths}
         write_sites(folder / f"{name}.vcf.gz", [table], has_population=table.has_population, **details)  # type: ignore[arg-type]

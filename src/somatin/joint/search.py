@@ -104,7 +104,7 @@ class _Search:
         prior = log_guess_prior(tumor.fractions, self.guesses, self.evidence.options.difference_shape)
         cost = self.clone_cost * (len(tumor.fractions) - 1 + tumor.doubled)
         if tumor.doubled:  # and such a genome does not stay even
-            changed = self.evidence.share @ fit.posterior @ ~fit.states.unchanged
+            changed = float(self.evidence.share @ fit.posterior @ ~fit.states.unchanged)
             cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / _CHANGED_AFTER_DOUBLING)
         return fit.log_likelihood + prior - cost
 

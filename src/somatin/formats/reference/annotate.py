@@ -50,5 +50,6 @@ class Annotator:
             return []
         from somatin.formats.reference.population import population_warnings
 
-        contigs = dict.fromkeys(name for table in (*calls, *filter(None, [sites])) for name in table.loci.contigs)
+        loci = [table.loci for table in calls] + ([] if sites is None else [sites.loci])
+        contigs = dict.fromkeys(name for some in loci for name in some.contigs)
         return population_warnings(self.population, contigs)
