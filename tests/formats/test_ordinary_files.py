@@ -118,7 +118,7 @@ def test_block_size_does_not_matter(tmp_path, monkeypatch, kind):
         ("chrom,start,end,T\n1,0,9,5,5\n1,10,19,5,5\n", "line 2: has 5 cells, but the header has 4"),
         (b"chrom\tstart\tend\tM\xfcller\n1\t0\t9\t5\n", "is not UTF-8"),
         (b"PK\x03\x04rest", "Excel workbook"),
-        (gzip.compress(tsv("chrom start end T", "1 0 9 5").encode())[:-6], "cut short"),
+        (gzip.compress(tsv("chrom start end T", "1 0 9 5").encode(), mtime=0)[:-6], "cut short"),
         ("", "is empty"),
     ],
 )
