@@ -2,44 +2,18 @@
 
 import sys
 
-import pytest
-
 from tests.deploy.engine import ROOT, environment, execute
 from tests.deploy.results import assert_same_patients
 
 STAGES = ("pileup", "segment", "estimate-tin", "joint-call", "report")
 
 
-@pytest.fixture(scope="module")
-def venv(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("venv")
-    execute(sys.executable, "-m", "venv", folder)
-    return folder
-
-
-def wheel(repository, folder):
-    """Built from the source distribution, so that a file left out of either is missed."""
-    source = folder / "source"
-    execute("git", "clone", "--quiet", repository, source)
-    build_sdist = "import sys, setuptools.build_meta as backend; backend.build_sdist(sys.argv[1])"
-    execute(sys.executable, "-c", build_sdist, folder, cwd=source)
-    (sdist,) = folder.glob("somatin-*.tar.gz")
-    execute(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", folder, sdist)
-    (built,) = folder.glob("somatin-*.whl")
-    return built
-
-
-def git_url(repository, folder):
-    return f"git+{repository.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_runs_the_demo(source, venv, repository, demo, tmp_path):
-    env = environment(with_somatin=False, PYTHONPATH="", PYTHONDONTWRITEBYTECODE="")
-    pip = (venv / "bin" / "pip", "--quiet")
-    execute(*pip, "uninstall", "--yes", "somatin", env=env)
+def test_a_copy_installed_from_git_runs_the_demo(repository, demo, tmp_path):
+    """`make test-deploy` does the same for a wheel that is built from the source distribution."""
+    env, venv = environment(with_somatin=False, PYTHONPATH="", PYTHONDONTWRITEBYTECODE=""), tmp_path / "venv"
+    execute(sys.executable, "-m", "venv", venv)
     locked = ("--constraint", ROOT / "requirements" / "dev.txt")
-    execute(*pip, "install", "--no-compile", *locked, source(repository, tmp_path), env=env)
+    execute(venv / "bin" / "pip", "--quiet", "install", "--no-compile", *locked, f"git+{repository.as_uri()}", env=env)
 
     location = execute(venv / "bin" / "python", "-c", "import somatin; print(somatin.__file__)", cwd=tmp_path, env=env)
     assert location.startswith(str(venv))

@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pysam
@@ -131,8 +132,10 @@ def test_damaged_reads_give_an_error_or_the_right_result(somatin, files, kind, c
     whole, rng = reads.read_bytes(), random.Random(0)
     expected = pileup([reads], fasta=files.fasta, prefix=files.folder / "whole").depth.read_bytes()
     outcomes = []
+    # A CRAM's header holds paths. Counting from its end gives the same damage in any folder.
+    first = 0 if kind == "bam" else int(gzip.decompress(Path(f"{reads}.crai").read_bytes()).split()[3])
     for trial in range(24):
-        at = rng.randrange(len(whole) - 50)
+        at = first + rng.randrange(len(whole) - first - 50) if trial > 2 else 10 + 10 * trial
         ending = whole[-(28 if kind == "bam" else 38) :]
         damaged = [whole[:at], whole[:at] + ending, whole[:at] + rng.randbytes(4) + whole[at + 4 :]][trial % 3]
         reads.write_bytes(damaged)

@@ -94,9 +94,9 @@ def test_a_population_of_common_variants_alone_is_named(files, rarest, codes):
 
 @pytest.mark.parametrize(("n_wrong", "codes"), [(1, []), (20, ["population_wrong_ref"])])
 def test_a_population_row_with_the_wrong_ref_is_left_out(files, n_wrong, codes):
-    rows = [snp("chr1", pos) for pos in range(1, 30_000, 100)] + [snp("chr2", 7, "AF=1e-5"), snp("chrX", 7)]
+    rows = [snp("chr1", pos) for pos in range(1, 30_000, 100)] + [snp("chr2", 7), snp("chrX", 7)]
     wrong = [wrong_snp("chrX", 100 + 1500 * number) for number in range(n_wrong)]
-    population = write_variants(files.folder / "a.vcf.gz", rows + wrong)
+    population = write_variants(files.folder / "a.vcf.gz", [*rows[:301], snp("chr2", 9, "AF=1e-5"), rows[301], *wrong])
     sites, _ = run_pileup(files.folder, [files.bam], files.fasta, population=[population])
     assert list(zip(sites.loci.chrom, sites.loci.pos, strict=True)) == [row[:2] for row in rows]
     assert [notice.code for notice in sites.notices] == codes
@@ -130,7 +130,7 @@ def test_every_warning_is_in_the_header_whatever_the_shards(files, parts, caplog
     options = {
         "fasta": files.fasta,
         "intervals": folder / "t.bed",
-        "population": [write_variants(folder / "population.vcf.gz", rows)],
+        "population": [write_variants(folder / "population.vcf.gz", [snp("chr1", 1, "AF=1e-5"), *rows[1:]])],
         "hotspots": write_variants(folder / "hot.vcf", [("chr21", 5, "A", "C")]),
         "force_sites": [write_variants(folder / 'the "forcé".vcf', rows[-15:-8])],
     }
