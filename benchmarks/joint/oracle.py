@@ -11,8 +11,7 @@ from somatin.model.counts import beta_binomial_kernel, log_sum, with_bias, with_
 from somatin.simulate import Kind, Patient
 
 _ERROR_RATE = 5e-4
-_SCATTER = 0.065  # of a sample's own log odds
-_ARTIFACT_SCATTER = 0.25
+_T5_SD = 1.3  # of the Student distribution that the simulator scales by `scatter`
 _UNSEEN_FREQUENCY = 1e-5
 
 
@@ -33,7 +32,8 @@ def _nodes(values: Floats, width: float) -> tuple[Floats, Floats]:
 def oracle_posterior(patient: Patient) -> Floats:
     """The chance that each site is somatic."""
     truth, everything, tumor = patient.truth, patient.truth.all_variants, patient.truth.tumor
-    sites = patient.sites
+    sites, noise = patient.sites, patient.scenario.noise
+    scatter = _T5_SD * noise.scatter
     rows = np.flatnonzero(truth.variants.pop_af < 0.01)
     alt, ref, frequency = sites.alt_count[rows], sites.ref_count[rows], truth.variants.pop_af[rows]
     segment = tumor.segments.locate(sites.loci.take(rows))
@@ -42,7 +42,7 @@ def oracle_posterior(patient: Patient) -> Floats:
     bias, bias_weight = _nodes(everything.bias[everything.kind == Kind.GERMLINE_HET], 0.1)
 
     def at(carried: Floats) -> Floats:
-        return log_sum(_log_likelihood(alt, ref, (carried / all_copies)[:, None], bias, _SCATTER) + bias_weight)
+        return log_sum(_log_likelihood(alt, ref, (carried / all_copies)[:, None], bias, scatter) + bias_weight)
 
     def log_count(selected: np.ndarray) -> float:
         return float(np.log(selected.sum() + 1e-9))
@@ -65,7 +65,7 @@ def oracle_posterior(patient: Patient) -> Floats:
         levels = np.log(everything.carriers[is_artifact][:, :, 0]).mean(axis=1)
         steps = np.linspace(-3.5, 3.5, 29)
         fractions = np.exp(levels.mean() + levels.std() * steps)[None, :, None]
-        terms = _log_likelihood(alt, ref, fractions, np.zeros(1), _ARTIFACT_SCATTER) - steps**2 / 2
+        terms = _log_likelihood(alt, ref, fractions, np.zeros(1), noise.artifact_spread) - steps**2 / 2
         others.append(log_sum(terms) - log_sum(-(steps**2) / 2) + log_count(is_artifact))
 
     posterior = np.zeros(len(sites))

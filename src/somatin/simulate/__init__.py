@@ -11,6 +11,7 @@ Reads need an `Assay` with a `target_spacing`: see `write_reference`, `write_bam
 from somatin.simulate.blood import blood_scenario
 from somatin.simulate.caller import CallerFiles, judge, write_caller_files
 from somatin.simulate.cohort import DEMO_ASSAY, DEMO_PATIENTS, write_cohort
+from somatin.simulate.conditions import Conditions
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
 from somatin.simulate.reads import ReferenceFiles, write_bam, write_fastq, write_reference
 from somatin.simulate.scenario import EXOME, GENOME, PANEL, SMALL_EXOME, Assay, Sample, Scenario, pair_scenario
@@ -26,6 +27,7 @@ __all__ = [
     "SMALL_EXOME",
     "Assay",
     "CallerFiles",
+    "Conditions",
     "Kind",
     "Mutation",
     "Patient",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from somatin.genome import Bools, Ints, Rows
+from somatin.simulate.conditions import Conditions
 from somatin.simulate.layout import BASES, Bases
 from somatin.simulate.patient import Patient
 from somatin.simulate.variants import Kind, Variants
@@ -69,7 +70,9 @@ def _draw_fragments(rng: Generator, patient: Patient, sample: int, rows: Ints, r
     return Fragments(start, start + length.astype(int), parent, rng.random(len(start)) < 0.5)
 
 
-def _inherit(rng: Generator, fragments: Fragments, variants: Variants, sample: int) -> tuple[Edits, Bools]:
+def _inherit(
+    rng: Generator, fragments: Fragments, variants: Variants, sample: int, noise: Conditions
+) -> tuple[Edits, Bools]:
     """The variants that each fragment carries, and which fragments survive the capture's allele bias."""
     offset = variants.loci.pos - 1
     fragment, variant = _expand(np.searchsorted(offset, fragments.start), np.searchsorted(offset, fragments.end))
@@ -79,8 +82,8 @@ def _inherit(rng: Generator, fragments: Fragments, variants: Variants, sample: i
     lost = polymorphic & (rng.random(len(variant)) > np.exp(-against))
     survives = np.bincount(fragment[lost], minlength=len(fragments.start)) == 0
 
-    # Of five artifacts, one lies on one strand only, one has poor base qualities, and three look like any mutation.
-    style = np.where(variants.kind == Kind.ARTIFACT, offset % 5, -1)[variant]
+    # A flawed artifact lies on one strand only, or has poor base qualities. The others look like any mutation.
+    style = np.where((variants.kind == Kind.ARTIFACT) & noise.flawed(variants.loci.pos), offset % 2, -1)[variant]
     carried &= (style != 0) | (offset[variant] < (fragments.start + fragments.end)[fragment] // 2)
     base = np.where(variants.loci.is_indel, 0, [ord(alt[0]) for alt in variants.loci.alt]).astype(np.uint8)
     return Edits(fragment, offset[variant], base[variant], variant, style == 1).take(carried), survives
@@ -177,7 +180,7 @@ def sequence_contig(
     drawn = _draw_fragments(rng, patient, sample, targets, read_length)
     for first in range(0, len(drawn.start), _BATCH):
         fragments = drawn.take(slice(first, first + _BATCH))
-        inherited, survives = _inherit(rng, fragments, variants, sample)
+        inherited, survives = _inherit(rng, fragments, variants, sample, patient.scenario.noise)
         damage = _deaminate(rng, fragments, reference, patient.scenario.samples[sample].deamination)
         edits = Edits(
             *(np.concatenate(pair) for pair in zip(vars(inherited).values(), vars(damage).values(), strict=True))

@@ -47,8 +47,8 @@ class Layout:
 
 
 def allele_bias(rng: Generator, n: int) -> Floats:
-    """Log odds by which each site favours its alternative allele: below zero on average, with a long tail downward."""
-    return rng.normal(-0.075, 0.15, n) - (rng.random(n) < 0.04) * rng.exponential(0.7, n)
+    """How far each site favours its alternative allele, in units of a patient's `bias_sd`. It has a tail downward."""
+    return rng.normal(0, 1, n) - (rng.random(n) < 0.04) * rng.exponential(4, n)
 
 
 def _place_targets(rng: Generator, assay: Assay) -> tuple[dict[str, int], Spans]:

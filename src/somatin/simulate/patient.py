@@ -76,9 +76,9 @@ def _draw_counts(
     n = len(variants)
     foreign = np.array([sample.foreign_dna for sample in scenario.samples])
     fraction = (1 - foreign) * fraction + foreign * rng.binomial(2, variants.pop_af)[:, None] / 2
-    odds = np.exp(variants.bias[:, None] + 0.05 * rng.standard_t(5, fraction.shape))
+    odds = np.exp(variants.bias[:, None] + scenario.noise.scatter * rng.standard_t(5, fraction.shape))
     fraction = np.clip(fraction * odds / (fraction * odds + 1 - fraction), 0, 1)
-    error = np.minimum(rng.lognormal(np.log(scenario.error_rate), 1, (n, 1)), 0.02)
+    error = np.minimum(rng.lognormal(np.log(scenario.error_rate), scenario.noise.error_spread, (n, 1)), 0.02)
     depth = rng.poisson(expected_depth * rng.lognormal(-0.01, 0.15, (n, 1)))
     alt = rng.binomial(depth, fraction + error * (1 - 2 * fraction))
     return (depth - alt).astype(np.int32), alt.astype(np.int32)
@@ -106,7 +106,7 @@ def simulate_patient(scenario: Scenario) -> Patient:
     if not scenario.population:
         kept &= (alt >= 3).any(axis=1)
     variants, ref, alt = everything.take(kept), ref[kept], alt[kept]
-    telltale = (variants.kind == Kind.ARTIFACT) & (variants.loci.pos % 5 < 3)
+    telltale = (variants.kind == Kind.ARTIFACT) & scenario.noise.flawed(variants.loci.pos)
     sites = Sites(
         variants.loci,
         depth.samples,

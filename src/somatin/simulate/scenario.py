@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from somatin.simulate.conditions import Conditions
+
 
 @dataclass(frozen=True)
 class Assay:
@@ -65,15 +67,18 @@ class Scenario:
     indel_share: float = 0.08
     controls: bool = False  # give the depth table a `control` column, and sites the controls' quality
     population: bool = True  # give sites their population frequencies
-    read_quality: bool = False  # give sites read-quality sums, by which 60% of the artifacts can be told
-    n_persisting: int = (
-        0  # of the clonal mutations: a founder clone's, in the normal at 25% to 60% of the tumor's level
-    )
+    read_quality: bool = False  # give sites read-quality sums, by which some artifacts can be told
+    n_persisting: int = 0  # clonal mutations of a founder clone, in the normal at 25% to 60% of the tumor's level
     subclone_in_normal: float = 1.0  # how much of its share of each subclone the normal has
     n_neutral_losses: int = 0  # large segments where the trunk has two copies of one parent's chromosome
     n_paralogs: int = 0  # sites at 15% to 30% in every sample
     error_rate: float = 3e-4  # at the median site (counts only)
     panel_step: int = 1  # only every so many of the assay's genes, of five targets each, are sequenced
+    conditions: Conditions | None = None  # None: drawn from `seed`
+
+    @property
+    def noise(self) -> Conditions:
+        return self.conditions or Conditions.draw(self.seed)
 
 
 def pair_scenario(

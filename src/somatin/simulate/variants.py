@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, join_loci
-from somatin.simulate.layout import Layout, allele_bias, draw_loci
+from somatin.simulate.layout import GENE_TARGETS, Layout, allele_bias, draw_loci
 from somatin.simulate.scenario import Scenario
 from somatin.simulate.tumor import Tumor, draw_clones
 
@@ -95,9 +95,14 @@ def _somatic(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -
     return replace(variants, clone=clone, multiplicity=multiplicity, hotspot_count=hotspot_count, pop_af=pop_af)
 
 
-def _artifacts(rng: Generator, layout: Layout, n_samples: int) -> Variants:
-    known = layout.artifacts
-    share = np.minimum(0.4, known.level[:, None] * rng.lognormal(0, 0.25, (len(known.level), n_samples)))
+def _artifacts(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -> Variants:
+    known, noise, shape = layout.artifacts, scenario.noise, (len(layout.artifacts.level), len(scenario.samples))
+    share = known.level[:, None] * rng.lognormal(0, noise.artifact_spread, shape)
+    odd = np.random.default_rng([scenario.seed, 8])
+    mismapped, lopsided = odd.random((2, len(share))) < [[noise.mismapped_share], [noise.lopsided_share]]
+    share[mismapped] /= np.maximum(tumor.copy_ratio[tumor.segments.locate(known.loci)][mismapped], 0.25)
+    share[lopsided, odd.integers(shape[1])] *= odd.uniform(2, 4, lopsided.sum())
+    share = np.minimum(0.4, share)
     return _variants(known.loci, Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), np.zeros(len(share)))
 
 
@@ -117,6 +122,15 @@ def _normal_own(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario
     return _variants(draw_loci(rng, layout.genome, n), Kind.NORMAL_OWN, carriers, allele_bias(rng, n))
 
 
+def _in_log_odds(variants: Variants, layout: Layout, scenario: Scenario) -> Variants:
+    """With each site's bias scaled to this patient, and that of its gene added."""
+    noise, targets, rng = scenario.noise, layout.genome.targets, np.random.default_rng([scenario.seed, 9])
+    n_genes = len(targets) // GENE_TARGETS + 1
+    skew = (rng.random(n_genes) < noise.skewed_genes) * rng.uniform(0.3, 0.9, n_genes)
+    bias = noise.bias_mean + noise.bias_sd * variants.bias - skew[targets.locate(variants.loci) // GENE_TARGETS]
+    return replace(variants, bias=bias * (variants.kind != Kind.ARTIFACT))
+
+
 def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -> Variants:
     """Every variant of the patient, sorted by position, and no two overlapping."""
     snps = layout.snps
@@ -124,7 +138,7 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
         _germline(tumor, snps.loci, rng.random((len(snps.level), 2)) < snps.level[:, None], snps.bias, snps.level),
         _somatic(rng, layout, tumor, scenario),
         _rare_germline(rng, layout, tumor, scenario),
-        _artifacts(rng, layout, len(scenario.samples)),
+        _artifacts(rng, layout, tumor, scenario),
         _normal_own(rng, layout, tumor, scenario),
         _paralogs(rng, layout, scenario),
     ]
@@ -134,7 +148,7 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
     order = np.argsort(start, kind="stable")
     end = (start + np.fromiter(map(len, loci.ref), int, len(loci)))[order]
     apart = start[order] >= np.maximum.accumulate(np.append(0, end))[:-1]
-    return Variants(loci, *columns).take(order[apart])
+    return _in_log_odds(Variants(loci, *columns).take(order[apart]), layout, scenario)
 
 
 def allele_fractions(tumor: Tumor, variants: Variants) -> Floats:
