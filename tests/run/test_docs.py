@@ -1,6 +1,9 @@
-"""The README and the usage page say only what works."""
+"""The manual says only what works, and leaves out nothing that a user can type or be shown."""
 
+import ast
+import json
 import os
+import pkgutil
 import re
 import shlex
 import subprocess
@@ -9,8 +12,12 @@ from pathlib import Path
 
 import pytest
 
+from somatin.pileup import notices
+from tools import reference
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MANUAL = "".join(page.read_text() for page in PAGES)
 RUN_ELSEWHERE = {
     "make test": "is running now",
     "make demo": "tests/deploy/test_pipeline.py",
@@ -22,14 +29,22 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
+def unlisted_outputs(folder):
+    """The kinds of file that the usage page's commands wrote, which are all there are, and that the manual lacks."""
+    written = [
+        path for pattern in ("calls/*", "pair/*", "archival/*", "results/**/*.*") for path in folder.glob(pattern)
+    ]
+    endings = {re.sub(r"^[^.]*|\.tbi$", "", path.name) for path in [*written, *folder.glob("controls.*")]}
+    assert {".somatic.vcf.gz", ".germline.vcf.gz", ".panel.npz", ".cohort.tsv", ".tin_mqc.json"} <= endings
+    return {ending for ending in endings if f"`P{ending.replace('.mutect2.', '.<name>.')}`" not in MANUAL}
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
 def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = ""
     for language, text in blocks(ROOT / page):
-        if language == "python":
-            assert "contaminated" in subprocess.check_output([sys.executable, "-c", text], text=True)
-        elif language == "text":
+        if language == "text":
             assert printed == text
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
@@ -41,6 +56,10 @@ def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, mo
                 else:
                     assert " ".join(words) in RUN_ELSEWHERE or "# needs " in line
     assert list(tmp_path.rglob("*.rescued.vcf.gz"))
+    if page == "docs/usage.md":
+        ((_, example),) = blocks(ROOT / "docs" / "python.md")
+        assert "contaminated" in subprocess.check_output([sys.executable, "-c", example], text=True)
+        assert unlisted_outputs(Path.cwd()) == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -52,3 +71,38 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], link
+
+
+def test_every_option_and_exported_name_is_on_its_page():
+    for path, text in reference.pages().items():
+        assert path.read_text() == text, "run python -m tools.reference"
+
+
+def test_every_parameter_of_the_pipeline_and_the_wdl_is_in_the_manual():
+    groups = json.loads((ROOT / "nextflow_schema.json").read_text())["$defs"].values()
+    names = {name for group in groups for name in group["properties"]}
+    for workflow in ("call", "rescue"):
+        inputs = re.search(
+            r"^workflow .*?input \{(.*?)^  \}", (ROOT / "wdl" / f"{workflow}.wdl").read_text(), re.M | re.S
+        )
+        names |= set(re.findall(r"^ +[A-Z]\S* (\w+)", inputs[1], re.MULTILINE))
+    page = (ROOT / "docs" / "deployment.md").read_text()
+    assert {"shards", "control_reads"} <= names
+    assert {name for name in names if not re.search(rf"(`|--){name}[` ]", page)} == set()
+
+
+def test_the_table_of_warnings_has_each_code_and_no_other():
+    codes = {code for code, *_ in notices._LEFT_OUT.values()}
+    for path in (ROOT / "src").rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text())):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Notice":
+                codes |= {node.value for node in ast.walk(call.args[0]) if isinstance(node, ast.Constant)}
+    assert sorted(codes) == re.findall(r"^\| `(\w+)`", (ROOT / "docs" / "warnings.md").read_text(), re.MULTILINE)
+
+
+def test_each_equation_names_a_function_that_exists():
+    names = re.findall(r"\| `(\w+(?:\.\w+){2,})` \|$", (ROOT / "docs" / "methods.md").read_text(), re.MULTILINE)
+    assert len(names) > 20
+    for name in names:
+        found = pkgutil.resolve_name(f"somatin.{name}")
+        assert callable(found) or isinstance(found, property), name

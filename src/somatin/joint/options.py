@@ -8,6 +8,8 @@ from somatin.model.alleles.options import CALL_THRESHOLD, LEAST_TRUST, PriorOpti
 
 @dataclass(frozen=True)
 class JointOptions:
+    """The settings of `joint_call`, with the defaults of the options of joint-call."""
+
     somatic_threshold: float = CALL_THRESHOLD  # least posterior for a somatic call
     germline_threshold: float = CALL_THRESHOLD  # least posterior for a germline call
     pass_threshold: float = LEAST_TRUST  # least trust in a site's read quality

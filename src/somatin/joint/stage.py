@@ -36,6 +36,8 @@ _SURE_GENOTYPE = 0.8
 
 @dataclass(frozen=True)
 class JointResult:
+    """`calls` is the arrays behind the files; `vcf` and `summary` are `P.joint.vcf.gz` and `P.joint.json`."""
+
     calls: JointCalls
     vcf: Path
     summary: Path

@@ -33,6 +33,8 @@ GENOME = 500_000_000  # bases
 
 @dataclass(frozen=True)
 class PileupResult:
+    """The files that were written, and the samples' names in the order of their columns."""
+
     sites: Path
     depth: Path
     samples: tuple[str, ...]

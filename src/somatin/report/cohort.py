@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class CohortResult:
+    """The path of `P.cohort.tsv`, and how many patients it has."""
+
     table: Path
     n_patients: int
 

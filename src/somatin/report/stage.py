@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ReportResult:
+    """The paths of `P.report.html`, `P.summary.json`, the MultiQC content and `P.somatic.vcf.gz`."""
+
     page: Path
     summary: Path
     multiqc: tuple[Path, ...]

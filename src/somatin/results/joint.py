@@ -59,6 +59,8 @@ class PatientNoise:
 
 @dataclass(frozen=True, kw_only=True)
 class JointSummary(Summary):
+    """What `P.joint.json` holds."""
+
     samples: Mapping[str, SampleFit]
     normal: str | None = None
     sex: str | None = None

@@ -47,6 +47,8 @@ class PairNoise:
 
 @dataclass(frozen=True, kw_only=True)
 class TinSummary(Summary):
+    """What `P.tin.json` holds."""
+
     tumor: str = "tumor"
     normal: str = "normal"
     status: Status

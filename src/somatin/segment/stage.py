@@ -27,6 +27,8 @@ MOST_RATIO_BINS = 30_000
 
 @dataclass(frozen=True)
 class SegmentResult:
+    """The segments, and the paths of `P.segments.tsv`, `P.seg` and `P.ratios.tsv.gz`."""
+
     segments: Segments
     table: Path
     igv: Path

@@ -7,8 +7,18 @@ from somatin.results import JointSummary, TinSummary
 
 
 def read_tin_summary(path: Path) -> TinSummary:
+    """Open a summary that any release wrote.
+
+    Args:
+        path: a `P.tin.json`.
+    """
     return load_summary(path, TinSummary)
 
 
 def read_joint_summary(path: Path) -> JointSummary:
+    """Open a summary that any release wrote.
+
+    Args:
+        path: a `P.joint.json`.
+    """
     return load_summary(path, JointSummary)
