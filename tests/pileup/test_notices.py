@@ -95,10 +95,11 @@ def test_a_population_of_common_variants_alone_is_named(files, rarest, codes):
 @pytest.mark.parametrize(("n_wrong", "codes"), [(1, []), (20, ["population_wrong_ref"])])
 def test_a_population_row_with_the_wrong_ref_is_left_out(files, n_wrong, codes):
     rows = [snp("chr1", pos) for pos in range(1, 30_000, 100)] + [snp("chr2", 7), snp("chrX", 7)]
+    rare = snp("chr1", 1, "AF=1e-5")
     wrong = [wrong_snp("chrX", 100 + 1500 * number) for number in range(n_wrong)]
-    population = write_variants(files.folder / "a.vcf.gz", [*rows[:301], snp("chr2", 9, "AF=1e-5"), rows[301], *wrong])
+    population = write_variants(files.folder / "a.vcf.gz", [rare, *rows[1:], *wrong])
     sites, _ = run_pileup(files.folder, [files.bam], files.fasta, population=[population])
-    assert list(zip(sites.loci.chrom, sites.loci.pos, strict=True)) == [row[:2] for row in rows]
+    assert list(zip(sites.loci.chrom, sites.loci.pos, strict=True)) == [row[:2] for row in rows[1:]]
     assert [notice.code for notice in sites.notices] == codes
     pysam.bcftools.norm("-c", "e", "-f", str(files.fasta), str(files.folder / "out.sites.vcf.gz"))
 
