@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 
 from tests.deploy.cohorts import OPTIONS
 from tests.deploy.containers import IN_CONTAINERS
-from tests.deploy.engine import DEPLOY_BIN, ROOT, environment, execute, pipeline, trace
+from tests.deploy.engine import DEPLOY_BIN, ROOT, environment, execute, pipeline, reference_options, trace
 from tests.deploy.results import assert_same_patients, assert_same_results, contents
 
 pytestmark = IN_CONTAINERS
@@ -29,14 +30,17 @@ def open_folder():
         yield Path(name)
 
 
-def test_each_task_runs_in_a_container_as_a_user_with_no_home(image, podman, repository, demo, open_folder):
+def test_each_task_runs_in_a_container_as_a_user_with_no_home(image, podman, repository, tiny, pair, open_folder):
     folder = open_folder / "somatin"
     execute("git", "clone", "--quiet", repository, folder, umask=0)
     (folder / "site.config").write_text("podman.runOptions = '--user 4321:4321 --read-only --passwd=false'\n")
-    options = ("-profile", "test,podman", "--container", image, "-c", "site.config")
+    inputs = shutil.copytree(tiny, open_folder / "inputs")
+    (inputs / "sheet.csv").write_text((pair / "sheet.csv").read_text().replace(f"{tiny}/", ""))
+    options = ("-profile", "podman", "--container", image, "-c", "site.config", "--shards", 2)
+    options += ("--input", inputs / "sheet.csv", *reference_options(inputs))
     execute("nextflow", "run", ".", *options, cwd=folder, env=podman, umask=0)
 
-    assert_same_results(folder / "results", demo)
+    assert_same_results(folder / "results", pair / "expected")
     assert {task["container"] for task in trace(folder)} == {image}
     assert {path.stat().st_uid for path in folder.glob("work/*/*/*.joint.json")} == {4321}
 

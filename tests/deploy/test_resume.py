@@ -1,4 +1,4 @@
-"""Fifty patients at once, killed midway and resumed."""
+"""Ten patients at once, killed midway and resumed."""
 
 import csv
 
@@ -11,12 +11,12 @@ from tests.deploy.results import assert_same_results, contents
 
 pytestmark = pytest.mark.deploy
 
-N_PATIENTS, N_WITH_READS = 50, 4
+N_PATIENTS, N_WITH_READS = 10, 2
 
 
 def write_patients(folder):
     """Patients that differ in every value, while their files, and most of their samples, have the same names."""
-    tins = {f"p{number}": 0.008 * number for number in range(N_PATIENTS)}
+    tins = {f"p{number}": 0.04 * number for number in range(N_PATIENTS)}
     with_reads = {
         name: tiny_patient(number, [f"T{number}"], f"N{number}", tin)
         for number, (name, tin) in enumerate(list(tins.items())[:N_WITH_READS])

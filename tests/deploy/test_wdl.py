@@ -102,7 +102,7 @@ def test_call_builds_a_panel_and_takes_every_option(run, sarek, tiny):
     assert contents(Path(outputs["controls_panel"])) == contents(sarek.expected / "somatin.panel.npz")
 
 
-def test_rescue_runs_its_example_of_a_pair_and_keeps_text_as_text(run, demo, tmp_path, somatin):
+def test_rescue_runs_a_pair_with_an_empty_list_and_keeps_text_as_text(run, demo, tmp_path, somatin):
     patient, inputs = "#it's $(x) & `y`", demo / "inputs"
     options = {name: OPTIONS[name] for name in ("contamination_prior", "rescue_threshold", "rescue_filters")}
     (tmp_path / "sheet.csv").write_text(
@@ -110,9 +110,10 @@ def test_rescue_runs_its_example_of_a_pair_and_keeps_text_as_text(run, demo, tmp
         f"T1,{patient},1,{inputs}/T1/mutect2.vcf,{inputs}/T1/acs.seg,{inputs}/T1/tumor.hets.tsv\n"
         f"N1,{patient},0,,,{inputs}/T1/normal.hets.tsv\n"
     )
-    arguments = (*reference_options(inputs)[4:], *as_flags(options), "--outdir", tmp_path / "expected")
+    arguments = (*reference_options(inputs)[4:6], *as_flags(options), "--outdir", tmp_path / "expected")
     somatin("run", tmp_path / "sheet.csv", *arguments)
-    outputs = run("rescue", example("rescue", demo) | options | {"patient": patient})
+    no_hotspots = {key: value for key, value in example("rescue", demo).items() if "hotspots" not in key}
+    outputs = run("rescue", no_hotspots | options | {"patient": patient})
     assert_same_files(outputs["results"], tmp_path / "expected" / re.sub(r"\W", "_", patient))
 
 
