@@ -67,7 +67,7 @@ def main() -> None:
         "--germline-sites",
         type=float,
         nargs="*",
-        default=[0.0, 0.2],
+        default=[0.2],
         help="levels at which Mutect2 also runs with --genotype-germline-sites, which is three times as slow",
     )
     parser.add_argument("--seed", type=int, default=1)

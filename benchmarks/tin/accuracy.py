@@ -1,10 +1,9 @@
 """TiN and rescue on simulated pairs, beside deTiN: prints the tables, and draws the paper's Figure 1.
 
-Results are kept in the scratch folder, one file a pair, so an interrupted run goes on where it stopped.
+deTiN's results are kept in the scratch folder, and reused while its inputs stay the same.
 """
 
 import argparse
-import json
 import os
 from pathlib import Path
 from typing import Any
@@ -20,16 +19,12 @@ from somatin.simulate import simulate_patient
 
 
 def _measure(case: Case, method: str, folder: Path) -> dict[str, Any]:
-    saved = folder / "scores" / f"{method}-{case.name}.json"
-    if not saved.exists():
-        patient = simulate_patient(case.scenario)
-        if method == "deTiN":
-            answer = run_peer(patient, folder / "detin" / case.name)
-        else:
-            answer = run_ours(build_pair(patient, SETTINGS[case.setting].route))
-        saved.parent.mkdir(parents=True, exist_ok=True)
-        saved.write_text(json.dumps(score(case, method, answer, answer_key(patient))))
-    return json.loads(saved.read_text())
+    patient = simulate_patient(case.scenario)
+    if method == "deTiN":
+        answer = run_peer(patient, folder / "detin" / case.name)
+    else:
+        answer = run_ours(build_pair(patient, SETTINGS[case.setting].route))
+    return score(case, method, answer, answer_key(patient))
 
 
 def summarise(runs: pd.DataFrame) -> pd.Series:
@@ -66,6 +61,7 @@ def main() -> None:
     parser.add_argument("--no-peer", action="store_true", help="leave out deTiN, which is slow")
     parser.add_argument("--figure", type=Path, help="where to draw the figure (default: in the scratch folder)")
     args = parser.parse_args()
+    args.scratch.mkdir(parents=True, exist_ok=True)
     jobs = []
     for name in args.settings:
         setting = SETTINGS[name]

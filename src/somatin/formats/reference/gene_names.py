@@ -10,7 +10,8 @@ import numpy as np
 from somatin.errors import InputError
 from somatin.formats import vcf
 from somatin.formats.reference.builds import chromosome_key
-from somatin.formats.tables import CHROM, DELIMITERS, column_key, split_cells
+from somatin.formats.reference.population import POSITION, open_hotspot_table
+from somatin.formats.tables import CHROM
 from somatin.formats.text import quoted, read_lines
 from somatin.genome import Loci, Strings
 
@@ -32,15 +33,11 @@ def _of_hotspots(path: Path) -> Iterator[Named]:
                 if found := _HOTSPOT_GENE.search(info):
                     yield chrom, pos, pos + len(ref) - 1, _TRANSCRIPT.sub("", unquote(found[1]))
         return
-    wanted: list[int] = []
-    for _, line in read_lines(path):
-        cells = max((split_cells(line, delimiter) for delimiter in DELIMITERS[:3]), key=len)
-        if not wanted:
-            keys, groups = [column_key(cell) for cell in cells], (CHROM, ("position", "pos", "start"), _GENE_COLUMNS)
-            found_columns = [next((keys.index(name) for name in names if name in keys), -1) for names in groups]
-            wanted = found_columns * (min(found_columns) >= 0)
-        elif len(cells) > max(wanted) and cells[wanted[1]].strip().isdecimal():
-            yield cells[wanted[0]].strip(), int(cells[wanted[1]]), int(cells[wanted[1]]), cells[wanted[2]].strip()
+    table = open_hotspot_table(path)
+    if table.has(*_GENE_COLUMNS):
+        cells = table.read()
+        places, genes = cells.column(*POSITION).positions().tolist(), cells.column(*_GENE_COLUMNS).text()
+        yield from zip(cells.column(*CHROM).text(), places, places, genes, strict=True)
 
 
 def _of_gtf(path: Path) -> Iterator[Named]:
@@ -81,7 +78,9 @@ def _names_at(loci: Loci, named: Iterable[Named]) -> Strings:
             rows = by_contig[key][slice(*positions[key].searchsorted((first, last + 1)))]
             if len(rows):
                 rows = rows[lengths[rows] > last - first]
-                names[rows], lengths[rows] = name, last - first
+                # A name is only a label, so bytes that are not UTF-8 are marked and not refused.
+                names[rows] = name.encode(errors="surrogateescape").decode(errors="replace")
+                lengths[rows] = last - first
     return names
 
 

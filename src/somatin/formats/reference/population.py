@@ -28,13 +28,13 @@ from somatin.formats.limits import (
 )
 from somatin.formats.reference._population import ALLELE, RowParser, Screen, allele_ids
 from somatin.formats.reference.builds import check_same_build, chromosome_key
-from somatin.formats.tables import CHROM, has_columns, open_table
+from somatin.formats.tables import CHROM, Table, has_columns, open_table
 from somatin.formats.text import first_bytes
 from somatin.genome import Bools, Floats, Ints, Loci, Strings
 
 DETIN_COHORT = 10_000  # deTiN's table gives a share of tumors, which is read as a count out of this many
 
-_POSITION = ("position", "pos", "start", "start_position")
+POSITION = ("position", "pos", "start", "start_position")
 _LETTERS = np.array([chr(code) for code in range(256)], dtype=object)
 _IS_BASE = np.isin(np.arange(256), list(b"ACGT"))
 _HIGH = np.uint64(32)
@@ -230,13 +230,10 @@ class AlleleFile:
         self._set_first_rows(self._loaded)
 
     def _load_table(self) -> None:
-        wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
-        cells = open_table(
-            self.path, has_columns(CHROM, _POSITION), wanted, max_bytes=MAX_INTERVAL_BYTES, max_lines=MAX_INTERVAL_LINES
-        ).read()
+        cells = open_hotspot_table(self.path).read()
         rows = np.zeros(len(cells), ALLELE)
         rows["passed"] = True
-        rows["id"] = cells.column(*_POSITION).positions().astype(np.uint64) << _HIGH
+        rows["id"] = cells.column(*POSITION).positions().astype(np.uint64) << _HIGH
         rows["value"] = np.fmax(1, DETIN_COHORT * cells.column("Probability").numbers(0, 1))
         contigs = ContigCodes()
         codes = contigs.encode(cells.column(*CHROM))
@@ -245,6 +242,12 @@ class AlleleFile:
 
     def _store(self, contigs: Mapping[str, NDArray[Any]]) -> None:
         self._loaded = {key: rows[np.argsort(rows["id"], kind="stable")] for key, rows in contigs.items()}
+
+
+def open_hotspot_table(path: Path) -> Table:
+    wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
+    limits = {"max_bytes": MAX_INTERVAL_BYTES, "max_lines": MAX_INTERVAL_LINES}
+    return open_table(path, has_columns(CHROM, POSITION), wanted, **limits)
 
 
 def fetch_alleles(files: Sequence[AlleleFile], contig: str, starts: Ints, ends: Ints) -> Alleles:
