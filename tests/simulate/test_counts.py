@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from somatin.simulate import SMALL_EXOME, Kind, Sample, Scenario, pair_scenario, simulate_patient
+from somatin.simulate import SMALL_EXOME, Conditions, Kind, Sample, Scenario, pair_scenario, simulate_patient
 
 
 def observed(sites):
@@ -28,11 +28,30 @@ def test_a_clonal_mutation_on_a_diploid_genome_is_at_half_the_purity():
     np.testing.assert_allclose(observed(patient.sites)[clonal].mean(axis=0), [0.38, 0.093], atol=0.015)
 
 
-def test_hets_have_the_bias_that_real_samples_share():
-    patient = simulate_patient(pair_scenario(0, assay=SMALL_EXOME, altered_share=0))
-    fraction = observed(patient.sites)[patient.truth.variants.kind == Kind.GERMLINE_HET]
-    assert 0.47 < fraction.mean() < 0.48
-    assert 0.04 < np.sqrt(np.cov(fraction.T)[0, 1]) < 0.06
+def test_hets_have_a_bias_that_samples_share_and_patients_do_not():
+    means, spreads = [], []
+    for seed in range(8):
+        patient = simulate_patient(pair_scenario(0, assay=SMALL_EXOME, altered_share=0, seed=seed))
+        fraction = observed(patient.sites)[patient.truth.variants.kind == Kind.GERMLINE_HET]
+        means.append(fraction.mean())
+        spreads.append(np.sqrt(np.cov(fraction.T)[0, 1]))
+    assert 0.46 < min(means) < max(means) - 0.015 < 0.49
+    assert 0.03 < min(spreads) < max(spreads) / 1.4 < 0.06
+
+
+def test_some_artifacts_are_lopsided_and_some_fall_where_the_tumor_gains():
+    plain = replace(Conditions.draw(0), artifact_spread=0, mismapped_share=0, lopsided_share=0)
+
+    def ratios(**changes):
+        patient = simulate_patient(pair_scenario(0, assay=SMALL_EXOME, conditions=replace(plain, **changes)))
+        truth = patient.truth
+        rows = (truth.variants.kind == Kind.ARTIFACT) & (truth.allele_fraction.max(axis=1) < 0.39)
+        copies = truth.tumor.copy_ratio[truth.tumor.segments.locate(truth.variants.loci)][rows]
+        return truth.allele_fraction[rows, 0] / truth.allele_fraction[rows, 1], copies[:, 0] / copies[:, 1]
+
+    np.testing.assert_allclose(ratios()[0], 1, rtol=1e-5)
+    np.testing.assert_allclose(np.multiply(*ratios(mismapped_share=1)), 1, rtol=1e-5)
+    assert (np.abs(np.log2(ratios(lopsided_share=1)[0])) >= 1).all()
 
 
 def test_a_male_has_no_hets_on_x_and_half_the_depth():
