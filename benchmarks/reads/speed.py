@@ -26,7 +26,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--work", type=Path, required=True, help="scratch folder; the reads are reused")
-    case = contaminated_pair(0.2, 1, parser.parse_args().work)
+    case = contaminated_pair(0.2, 1, parser.parse_args().work / "pairs-1")
     files, (tumor, normal) = case.reference, (bam.resolve() for bam in case.bams)
     with TemporaryDirectory() as scratch:
         sheet = Path(scratch) / "sheet.csv"

@@ -62,6 +62,7 @@ def measure(patient: Patient) -> list[dict[str, Any]]:
         by_calls = estimate_tin(calls=[calls], hotspots=hotspots if len(known) else None, prefix=folder / "calls" / "p")
         by_sites = estimate_tin(sites=sites, tumor="tumor", normal="normal", prefix=folder / "sites" / "p")
         fit = joint_call(sites=sites, depth=depth, normal="normal", prefix=folder / "sites" / "p").calls.samples[0]
+        by_caller = set(variant_keys(patient.sites.loci.take(judge(patient).passed)))
         for route, result in (("calls", by_calls), ("sites", by_sites)):
             called, tin, (low, high) = _answer(folder / route), scenario.samples[1].tin or 0, result.summary["ci"]
             purity = fit.purity if route == "sites" else None
@@ -77,6 +78,7 @@ def measure(patient: Patient) -> list[dict[str, Any]]:
                     "mutations": len(counted),
                     "found": len(called & counted),
                     "false": len(called - everything),
+                    "caller's own": len((called & by_caller) - everything) if route == "calls" else np.nan,
                     "has_purity": purity is not None,
                     "purity_right": abs((purity or -1) - scenario.samples[0].purity) <= 0.05,
                 }
@@ -88,6 +90,7 @@ def _summary(runs: pd.DataFrame) -> pd.Series:
     counted = runs[runs["tin"] <= _COUNTED_TIN]
     values = {"patients": len(runs), "found": counted["found"].sum() / counted["mutations"].sum()}
     values |= {"false a patient": counted["false"].mean(), "undetermined": runs["status"].eq("undetermined").mean()}
+    values |= {"of them the caller's": counted["caller's own"].mean()}
     values |= {"TiN error": runs["error"].mean(), "interval holds": runs["holds"].mean()}
     return pd.Series(
         values | {"purity within 0.05": runs["purity_right"].mean() if runs["has_purity"].any() else np.nan}
@@ -143,7 +146,7 @@ def aml31(_: argparse.Namespace) -> None:
 def peer(args: argparse.Namespace) -> None:
     """deTiN gets call-stats, segments and hets, and is scored on SNVs. somatin gets the VCF alone."""
     rows = []
-    for patient in map(patient_of, range(args.first, args.first + 12)):
+    for patient in map(patient_of, range(args.first, args.first + 8)):
         theirs, ours = run_peer(patient, args.scratch / f"detin-{patient.scenario.seed}"), measure(patient)[0]
         everything, counted = _mutations(patient)
         snvs = {key for key in counted if len(key.split(":")[2]) == len(key.split(":")[3])}

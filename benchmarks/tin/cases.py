@@ -27,7 +27,7 @@ class Setting:
 
 
 SETTINGS = {
-    "exome": Setting("Exome, 120x/60x", _LEVELS, 19, (0, 0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8, 0.9)),
+    "exome": Setting("Exome, 120x/60x", _LEVELS, 10, (0, 0.01, 0.05, 0.1, 0.2, 0.3, 0.5, 0.8, 0.9)),
     "panel": Setting(
         "Panel, 500x, 10 mutations",
         _FEW_LEVELS,

@@ -128,3 +128,12 @@ def test_what_is_somatic_at_every_tin_is_rescued_when_tin_is_undetermined(seed):
     sites = [Site("lone", 0.4, 0.04, hotspot=500, chrom="chrY"), Site("het", 0.5, 0.5)]
     estimate, passed, _ = called(make_panel(sites, seed=seed))
     assert (estimate.status, passed) == ("undetermined", ["lone"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_mutations_give_tin_among_an_exomes_private_hets_and_paralogs(seed):
+    paralogs = [Site("paralog", level, level) for level in np.linspace(0.15, 0.3, 25)]
+    sites = [*clonal(4, 0.7, 0.15), *paralogs, *[Site("private", 0.5, 0.5)] * 400]
+    estimate = make_panel(sites, seed=seed, depth=150, n_snps=3000, n_artifacts=60).from_sites().estimate
+    assert estimate.status == "contaminated"
+    assert estimate.ci[0] < 0.15 < estimate.ci[1]

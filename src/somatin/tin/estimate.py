@@ -25,10 +25,7 @@ _UNLIKE = 4.0  # log-likelihood over a TiN of 1, at which inherited variants and
 _LEVEL_EVIDENCE = 3.0  # log Bayes factor for a level above zero
 _SUBCLONAL = 0.8  # of another level's fraction in the tumor
 _DISAGREE = 12.0  # chi-square that one pair in 2,000 reaches by chance
-_RULED_OUT, _FAR = (
-    0.02,
-    1e3,
-)  # chance of any TiN, at even prior odds, under which a large one is ruled out, and its cost
+_RULED_OUT, _FAR = 0.02, 1e3  # chance of any TiN, at even odds, under which a large one is ruled out; and its cost
 _LEAST_LIMIT = 0.003
 _CHECK_TUMOR = "Check that the tumor sample holds tumor, and that the two are not one sample"
 _SURE_WITHOUT_SEGMENTS = 0.95  # mutations alone cannot tell a trace of tumor from a noisy library
@@ -107,12 +104,17 @@ def _detection_limit(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> fl
     return max(limit, _LEAST_LIMIT) if limit <= 1 else None
 
 
+def _alike(curve: Curve) -> bool:
+    """Whether the events may be as strong in the normal as in the tumor, and so need be no mutations at all."""
+    return bool(curve.log_likelihood.max() - curve.log_likelihood[-1] < _UNLIKE)
+
+
 def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions) -> tuple[Status, str | None]:
     low, high = joint.ci
     advice = "More mutations or hets, deeper reads, or inputs that were left out (segments, hets, reads) would help"
     if not main.n_segments and not main.n_mutations:
         return "undetermined", f"The pair has no usable mutation and no imbalanced segment. {advice}"
-    if not main.n_segments and joint.log_likelihood.max() - joint.log_likelihood[-1] < _UNLIKE:
+    if not main.n_segments and _alike(joint):
         return "undetermined", f"No variant is clearly stronger in the tumor than in the normal. {_CHECK_TUMOR}"
     if not main.n_segments and 0.5 < p < _SURE_WITHOUT_SEGMENTS and high < options.max_clean_limit:
         return "undetermined", f"The normal's few reads could be errors, or a TiN of up to {high:.3f}. {advice}"
@@ -161,7 +163,8 @@ def estimate(
         notices.append(Notice("evidence_disagrees", message))
         if status == "clean":
             status, reason, tin = "undetermined", "Mutations and segments disagree on whether there is any TiN", None
-    ci = (low if status == "contaminated" else 0.0, high)
+    some = status == "contaminated" or (status == "undetermined" and p > _SURE_WITHOUT_SEGMENTS and not _alike(joint))
+    ci = (low if some else 0.0, high)
     pattern = _pattern(status, levels)
     return Estimate(
         status, reason, tin, ci, p, limit, pattern, joint, snv_curve, ascna_curve, tuple(levels), tuple(notices)

@@ -27,6 +27,7 @@ _OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL
 _PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.2])  # of a level, of those, and of variants alike in both samples
 # The shares of a level's mutations that the normal has less of, and more of: as usual, and at most.
 _OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.25, 10
+_CROWDED_FROM = 0.5  # the TiN from which chance puts hets among the mutations at an exome's depth
 _CLONAL_FRACTION, _AMPLE_READS = 0.1, 20
 _LEVEL_GAIN, _LEVEL_SHARE = 10.0, 0.05
 
@@ -114,7 +115,9 @@ class SnvEvidence:
         somatic = self._model.somatic(grid, error_rate=error_rate)
         somatic *= self._model.context.priors.acquired[:, None]
         lower, higher = self._off_level
-        at_tin = (1 - lower - higher) * somatic + lower * _mean_below(somatic, grid) + higher * self._persisting
+        # Towards 1 a level fills with hets and paralogs, which must not make room for true mutations as its stragglers.
+        below = _mean_below(somatic, grid) * np.minimum((1 - grid) / (1 - _CROWDED_FROM), 1) ** 3
+        at_tin = (1 - lower - higher) * somatic + lower * below + higher * self._persisting
         return Events(grid, at_tin / self._scale, self._others / self._scale, _PSEUDOCOUNTS, self._weight)
 
     @cached_property
