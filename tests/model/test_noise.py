@@ -115,3 +115,14 @@ def test_regions_hold_every_site_once(seed):
     inside = segments.locate(loci)
     for segment in range(3):
         assert len(set(regions.locate(loci)[inside == segment])) <= 1
+
+
+@pytest.mark.parametrize("depth", [60, 1000])
+@pytest.mark.parametrize("variance", [0.05, 0.5])
+@pytest.mark.parametrize("reads", [0.03, 0.3, 3])
+def test_a_count_with_its_surplus_taken_out_is_a_distribution(depth, variance, reads):
+    """Or hundreds of mutations favour whichever of TiN and errors has the larger variance."""
+    alt = np.arange(depth + 1)
+    counts, expected = Counts.of(depth - alt, alt, alt < 0), np.full(len(alt), reads / depth)
+    relative = counts.likelihood(expected, variance) / counts.surplus(expected, variance)
+    assert relative @ binom.pmf(alt, depth, alt / depth) == pytest.approx(1, abs=0.015 * variance)

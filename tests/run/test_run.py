@@ -211,3 +211,10 @@ def test_a_stopped_run_leaves_nothing_half_written(inputs):
 def test_the_demo_does_not_write_over_other_files(somatin, tmp_path):
     (tmp_path / "inputs").mkdir()
     assert "Choose another --outdir" in somatin("demo", "--outdir", tmp_path, expect=1).err
+
+
+def test_a_warning_that_stages_pass_on_is_printed_once_for_each_patient(somatin, inputs):
+    rows = "".join(f"{patient},t,1,t.bam\n{patient},n,0,n.bam\n" for patient in "pq")
+    (inputs / "samplesheet.csv").write_text(f"patient,sample,status,bam\n{rows}")
+    printed = somatin(*arguments(inputs), "--min-mapping-quality", 61).err
+    assert printed.count("[no_usable_reads]") == 4  # two samples of two patients

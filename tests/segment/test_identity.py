@@ -65,7 +65,7 @@ def test_a_swap_shows_in_mutations_or_in_imbalance_alone(options):
     assert codes(sites, None, "tumor", "XX") == ["swapped_samples"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 1031, 1086, 1111])  # the last are hets alone, mostly lost
 def test_no_false_alarms(seed):
     sites, depth, scenario = honest_patient(seed)
     assert codes(sites, depth, "normal", scenario.sex) == []

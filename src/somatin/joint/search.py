@@ -73,7 +73,8 @@ def imbalance_evidence(evidence: Evidence, fit: Fit) -> float:
     clear &= (
         np.where(evidence.imbalance.n_hets >= 10 * _CLEAR_HETS, shift.max(axis=1), np.ptp(shift, axis=1)) > _CLEAR_SHIFT
     )
-    most = np.select([clear, evidence.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE)
+    shared = (shift.shape[1] > 1) & (shift.min(axis=1) > shift.max(axis=1) / 2)  # as the hets' biases are
+    most = np.select([clear, evidence.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE / (1 + shared))
     return float(np.minimum(gain - np.clip(gain, 0, _LUCKY_GAIN), most)[~may_be_inherited].sum())
 
 

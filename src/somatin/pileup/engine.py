@@ -27,9 +27,7 @@ from somatin.pileup.options import Limits
 from somatin.pileup.plan import Task
 
 _REGION_GAP = 2048  # the compiled core reads past each region, and they must not meet
-_LEAST_TELLING = (
-    0.2  # of the reads over a forced allele; with fewer able to tell it from the reference, it is uncounted
-)
+_LEAST_TELLING = 0.2  # of the reads over a forced allele must be able to show it, or it is uncounted
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from somatin.report import cohort
 from somatin.run.options import checked_options, for_stage
 from somatin.run.patient import check_patient, count_steps, reads_inputs, run_patient
 from somatin.run.plan import PatientPlan, make_plan
-from somatin.run.progress import Bar, progress_display
+from somatin.run.progress import Bar, each_warning_once, progress_display
 from somatin.run.settings import Resources
 
 log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ def run(
         for number, patient in enumerate(patients, 1):
             log.info("Patient %s (%d of %d)", patient.patient, number, len(patients))
             bar = Bar(progress, patient.patient, count_steps(patient))
-            with overall.step(f"{number} of {len(patients)}"):
+            with overall.step(f"{number} of {len(patients)}"), each_warning_once():
                 try:
                     summaries.append(run_patient(patient, outdir / patient.id, resources, options, threads, bar))
                 except InputError as error:

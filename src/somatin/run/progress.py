@@ -33,6 +33,30 @@ class Bar:
         self._progress.remove_task(self._task)
 
 
+class _NewWarnings(logging.Filter):
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        repeated = record.levelno == logging.WARNING and record.getMessage() in self._seen
+        self._seen.add(record.getMessage())
+        return not repeated
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Stages pass on the warnings of those before them, which a patient's run need print only once."""
+    filters = {handler: _NewWarnings() for handler in log.handlers}
+    for handler, only_new in filters.items():
+        handler.addFilter(only_new)
+    try:
+        yield
+    finally:
+        for handler, only_new in filters.items():
+            handler.removeFilter(only_new)
+
+
 @contextmanager
 def progress_display() -> Iterator[Progress]:
     """A live display on standard error, with the log's lines printed above it."""

@@ -121,7 +121,7 @@ class PairModel:
             normal = self._normal.take(rows).against_many()
             expected, variance = self._in_normal(tin, error_rate or self._error_rate, rows)
             if self.context.limit is None:
-                found[rows] = normal.likelihood(expected, variance)
+                found[rows] = normal.likelihood(expected, variance) / normal.surplus(expected, variance)
             else:
                 # With no variance: the fractions were themselves learnt from the sites that were written.
                 unwritten = at_least(np.maximum(self.context.limit[rows, None], normal.alt) + 1, normal.depth, expected)

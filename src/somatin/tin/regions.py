@@ -18,7 +18,8 @@ from somatin.tin.truncation import untruncate
 _COVERED = 0.8  # share of hets and candidates that segments must hold, to stand for all that was sequenced
 _MIN_HETS = 8  # for their depths to beat assuming a copy ratio of 1
 _MIN_READS = 4
-_MOST_HETS = 10_000  # a segment; by then the error of its copy ratio is the larger
+_MOST_HETS = (1_000, 10_000)  # a segment; by the latter the error of its copy ratio is the larger
+_ALL_HETS = 500_000  # shared among the segments, to bound a genome's memory
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _depth_ratios(hets: Counts, segment: Ints, n_hets: Ints) -> Floats:
 
 def _fit_imbalance(hets: Counts, segment: Ints, n_segments: int, error_rate: Floats) -> tuple[Imbalance, Floats]:
     """The imbalance, and the scatter of the tumor's hets."""
-    fit = fit_hets(hets, segment, n_segments, error_rate, _MOST_HETS)
+    fit = fit_hets(hets, segment, n_segments, error_rate, int(np.clip(_ALL_HETS / max(n_segments, 1), *_MOST_HETS)))
     sign = np.where(fit.shift[:, [TUMOR]] < 0, -1, 1)
     shift, covariance = fit.shift * sign, fit.covariance.copy()
     rows = np.flatnonzero(np.bincount(segment, minlength=n_segments))

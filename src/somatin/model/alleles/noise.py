@@ -18,6 +18,7 @@ from somatin.model.counts import total, with_errors
 USUAL_ERROR_RATE = 5e-4  # of reads that show a given wrong base, at a base quality of 20 or more
 USUAL_HET_FRACTION = 0.48  # under a half, because the reference allele maps more easily
 SLIPPAGE_SD = 0.5  # in log odds: repeats of one unit and length differ by about a factor of two
+_SURPLUS, _HALF_SURPLUS = 0.11, 0.6  # fitted to exact sums
 LEAST_ALT = 3  # reads of an allele; fewer are never a call, and seldom make a site
 
 
@@ -77,6 +78,11 @@ class Counts(Rows):
         """Of each count by itself, with no offset that samples share."""
         deviance, _, weight = self.compare(expected, variance)
         return np.sqrt(weight) * np.exp(-0.5 * weight * deviance**2)
+
+    def surplus(self, expected: Floats, variance: Floats) -> Floats:
+        """What `likelihood` sums to over all counts, in place of 1. It matters where the variances compared differ."""
+        reads = self.depth * expected
+        return 1 + _SURPLUS * variance * (1 - expected) * np.sqrt(reads / (reads + _HALF_SURPLUS))
 
 
 @dataclass(frozen=True)

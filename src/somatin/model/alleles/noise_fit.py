@@ -40,6 +40,7 @@ def measure_errors(counts: Counts, pop_af: Floats) -> tuple[Floats, Bools]:
     # A file that lists a site only when some reads show it would overstate the rate.
     lacked &= (counts.alt[lacked] < 2).all(axis=1).sum() > 0.1 * lacked.sum()
     homozygous = snv & (counts.pooled_fraction > 1 - _HOMOZYGOUS)
+    homozygous &= homozygous.sum() > 0.05 * (counts.pooled_fraction > 0.3).sum()  # or it is a list of hets, with strays
     rows = lacked & (pop_af < _UNCOMMON)
     if counts.depth[rows].sum(axis=0).min(initial=np.inf) < 5 * _MEASURED_READS:
         rows = lacked | homozygous
