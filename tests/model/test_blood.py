@@ -137,3 +137,14 @@ def test_a_few_mutations_give_tin_among_an_exomes_private_hets_and_paralogs(seed
     estimate = make_panel(sites, seed=seed, depth=150, n_snps=3000, n_artifacts=60).from_sites().estimate
     assert estimate.status == "contaminated"
     assert estimate.ci[0] < 0.15 < estimate.ci[1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_faint_tandem_duplication_is_no_error_but_a_run_of_one_unit_may_be(seed):
+    inserted = {"duplication": "GATTCATATTCTCTGAAATCAACGTAGAAG", "repeat": "CAG" * 10}
+    faint = [Site(name, 0.05, 0, alleles=("C", f"C{bases}")) for name, bases in inserted.items()]
+    panel = make_panel([*clonal(5, 0.8, 0), *faint], seed=seed, depth=80)
+    rows = [list(panel.name).index(name) for name in inserted]
+    panel.sites.alt_count[rows], panel.sites.ref_count[rows] = [4, 0], [76, 80]
+    duplication, repeat = panel.fit().classes.posterior[rows, 0]
+    assert duplication > 0.5 > repeat

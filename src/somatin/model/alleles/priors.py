@@ -13,6 +13,8 @@ _MOST_HOTSPOT_FACTOR = 1000  # counts differ tenfold between catalogues, and rea
 _UNKNOWN = 2  # times the frequency of an unseen allele: a singleton in a large population says no more than absence
 _HETS_FOR_EACH_PRIVATE = 50  # an exome has about 20,000 hets, and 400 that no population holds
 _INHERITED_FRACTION, _INHERITED_DEPTH = 0.35, 8  # in every sample, for a variant to look inherited
+_LONG_INSERTION, _LONGEST_UNIT, _PERIODIC = 20, 8, 0.6  # bases; bases; share that equal the base a unit before
+_LONG_ERRORS = 0.01  # a guess, that leaves room for chimeric fragments
 _COVERED = 0.2  # least share of inherited variants that a population knows, where it has any data; usually it is 0.98
 
 
@@ -26,6 +28,7 @@ class Priors(Rows):
     homozygous: Floats
     known: Floats  # the part of `het` that the population's frequency adds
     acquired: Floats  # of any mutation; 0 for a common allele that is no hotspot
+    error: Floats  # of any artifact, or of reads with no variant
     informs: Bools  # no likelier to be inherited than an unknown allele is, and so fit to learn the tumor from
     het_excess: float  # all hets that the population lacks, as a multiple of the private ones
     options: PriorOptions
@@ -38,6 +41,16 @@ class Priors(Rows):
 
 def hotspot_factor(count: Floats) -> Floats:
     return np.minimum(1 + count, _MOST_HOTSPOT_FACTOR)
+
+
+def _error_prior(loci: Loci) -> Floats:
+    """Errors do not spell out a long insertion, such as a tandem duplication. Slippage can, if it has a short unit."""
+    prior = np.ones(len(loci))
+    for row in np.flatnonzero(loci.length_change >= _LONG_INSERTION):
+        bases = np.frombuffer(loci.alt[row].encode(), np.uint8)
+        if max((bases[unit:] == bases[:-unit]).mean() for unit in range(1, _LONGEST_UNIT + 1)) < _PERIODIC:
+            prior[row] = _LONG_ERRORS
+    return prior
 
 
 def _look_inherited(sites: Sites) -> Bools:
@@ -68,7 +81,7 @@ def site_priors(loci: Loci, pop_af: Floats, hotspot: Floats, covered: Bools, opt
     acquired = hotspot_factor(hotspot) * ((frequency < options.max_somatic_frequency) | (hotspot > 0))
     informs = (frequency < _UNKNOWN * options.unseen_frequency * acquired) & loci.chromosomal
     het, homozygous = private + known * (1 - frequency), known * frequency / 2
-    return Priors(frequency, covered, het, homozygous, known, acquired, informs, excess, options)
+    return Priors(frequency, covered, het, homozygous, known, acquired, _error_prior(loci), informs, excess, options)
 
 
 def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  # noqa: B008
@@ -78,7 +91,7 @@ def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  
 def unknown_sites(n: int, like: Priors) -> Priors:
     """The priors of `n` sites of which nothing is known."""
     zeros, ones = np.zeros(n), np.ones(n)
-    return Priors(zeros, ones > 0, ones, zeros, zeros, ones, ones > 0, like.het_excess, like.options)
+    return Priors(zeros, ones > 0, ones, zeros, zeros, ones, ones, ones > 0, like.het_excess, like.options)
 
 
 def population_notices(sites: Sites) -> list[Notice]:
