@@ -13,6 +13,7 @@ from pathlib import Path
 BENCHMARKS = {
     "spiked": "reads.spiked --work {}/spiked",
     "mixtures": "tin.real --scratch {}/mixtures",
+    "purity": "joint.real",
     "known": "reads.known --work {}/known",
     "tin-speed": "tin.speed hcc1143 --scratch {}/tin",
     "mutect2": "mutect2.rescue {}/mutect2",

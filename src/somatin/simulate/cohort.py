@@ -8,6 +8,7 @@ from typing import Any
 
 from somatin.formats.results.summary import plain
 from somatin.simulate.caller import write_caller_files
+from somatin.simulate.conditions import Conditions
 from somatin.simulate.patient import Patient, simulate_patient, variant_keys
 from somatin.simulate.reads import ReferenceFiles, write_bam, write_reference
 from somatin.simulate.scenario import Assay, Sample, Scenario
@@ -32,6 +33,8 @@ _SMALL = Scenario(
     breakpoints_per_contig=0.8,
     n_private_germline=80,
     n_rare_germline=30,
+    # The demo's SNPs are so dense that several share a fragment, and their biases add up. So each has a mild one.
+    conditions=replace(Conditions.draw(0), bias_mean=-0.03, bias_sd=0.08, skewed_genes=0),
 )
 DEMO_PATIENTS = {
     "contaminated": replace(
@@ -45,6 +48,7 @@ DEMO_PATIENTS = {
         samples=(Sample("marrow", 500, 0.8), Sample("remission", 400, is_normal=True, tin=0.06)),
         panel_step=5,
         n_mutations=8,  # one overlaps another variant, which leaves seven
+        n_subclones=0,
         n_persisting=1,
         altered_share=0,
         n_private_germline=3,
