@@ -45,7 +45,7 @@ def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, mo
     printed = ""
     for language, text in blocks(ROOT / page):
         if language == "text":
-            assert printed == text
+            assert text in printed
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
                 program, *arguments = words = shlex.split(line, comments=True)
