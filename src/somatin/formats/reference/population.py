@@ -246,8 +246,8 @@ class AlleleFile:
 
 def open_hotspot_table(path: Path) -> Table:
     wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
-    limits = {"max_bytes": MAX_INTERVAL_BYTES, "max_lines": MAX_INTERVAL_LINES}
-    return open_table(path, has_columns(CHROM, POSITION), wanted, **limits)
+    is_header = has_columns(CHROM, POSITION)
+    return open_table(path, is_header, wanted, max_bytes=MAX_INTERVAL_BYTES, max_lines=MAX_INTERVAL_LINES)
 
 
 def fetch_alleles(files: Sequence[AlleleFile], contig: str, starts: Ints, ends: Ints) -> Alleles:
