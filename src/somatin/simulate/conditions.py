@@ -25,7 +25,7 @@ class Conditions:
 
     @classmethod
     def draw(cls, seed: int) -> Self:
-        """The first three span what `benchmarks.segment.real_noise` measures in real hets. The rest are guesses."""
+        """The first two span what `benchmarks.segment.real_noise` measures in real hets. The rest are guesses."""
         uniform = np.random.default_rng([seed, 7]).uniform
         return cls(
             bias_mean=uniform(-0.11, 0.02),

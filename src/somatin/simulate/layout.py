@@ -35,7 +35,7 @@ class Catalogue(Rows):
 
     loci: Loci
     level: Floats  # population frequency, artifact fraction or hotspot count
-    bias: Floats
+    bias: Floats  # as from `allele_bias`
 
 
 @dataclass(frozen=True)

@@ -85,9 +85,8 @@ class Variants(Rows):
         joined, n_background = np.concatenate([self.background, fitted], axis=1), self.background.shape[1]
         joined[:, n_background + HET] = self.measured_het + self.fitted_het_weight * fitted[:, HET]
         joined[:, n_background + HET] *= self.priors.het
-        joined[:, [Background.REFERENCE, *range(Background.UNEVEN_ARTIFACT, n_background)]] *= self.priors.error[
-            :, None
-        ]
+        errors = [Background.REFERENCE, *range(Background.UNEVEN_ARTIFACT, n_background)]
+        joined[:, errors] *= self.priors.error[:, None]
         acquired = [Background.UNCLUSTERED, Background.PERSISTING, Background.NORMAL_OWN]
         joined[:, acquired] *= self.priors.acquired[:, None]
         joined[:, n_background + EARLY :] *= self.priors.acquired[:, None]

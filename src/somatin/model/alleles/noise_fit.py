@@ -20,6 +20,7 @@ from somatin.model.counts import evenly, normalise, sum_by, total
 NOT_A_HET = 3e-5  # likelihood of a site that only looks like a het: 0.3% of sites, at any fractions
 _MOST_HETS = 8_000  # give the offsets' standard deviation to within 3%
 _HOMOZYGOUS = 0.03  # share of stray reads under which a site has one allele
+_INHERITED, _LEAST_HOMOZYGOUS = 0.3, 0.05  # with a smaller share of the variants above that, they are hets that strayed
 _UNCOMMON = 0.1  # frequency of SNPs that other people's DNA seldom adds reads to
 _MEASURED_READS = 20_000  # hold about ten errors at the usual rate
 _PRIOR_ERRORS = 2
@@ -40,7 +41,7 @@ def measure_errors(counts: Counts, pop_af: Floats) -> tuple[Floats, Bools]:
     # A file that lists a site only when some reads show it would overstate the rate.
     lacked &= (counts.alt[lacked] < 2).all(axis=1).sum() > 0.1 * lacked.sum()
     homozygous = snv & (counts.pooled_fraction > 1 - _HOMOZYGOUS)
-    homozygous &= homozygous.sum() > 0.05 * (counts.pooled_fraction > 0.3).sum()  # or it is a list of hets, with strays
+    homozygous &= homozygous.sum() > _LEAST_HOMOZYGOUS * (counts.pooled_fraction > _INHERITED).sum()
     rows = lacked & (pop_af < _UNCOMMON)
     if counts.depth[rows].sum(axis=0).min(initial=np.inf) < 5 * _MEASURED_READS:
         rows = lacked | homozygous

@@ -6,7 +6,7 @@ import numpy as np
 
 from somatin.data import Sites
 from somatin.errors import Notice
-from somatin.genome import Bools, Floats, Loci, Rows
+from somatin.genome import Bools, Floats, Ints, Loci, Rows
 from somatin.model.alleles.options import PriorOptions
 
 _MOST_HOTSPOT_FACTOR = 1000  # counts differ tenfold between catalogues, and reads must still be able to outvote one
@@ -43,10 +43,10 @@ def hotspot_factor(count: Floats) -> Floats:
     return np.minimum(1 + count, _MOST_HOTSPOT_FACTOR)
 
 
-def _error_prior(loci: Loci) -> Floats:
+def _error_prior(loci: Loci, length_change: Ints) -> Floats:
     """Errors do not spell out a long insertion, such as a tandem duplication. Slippage can, if it has a short unit."""
     prior = np.ones(len(loci))
-    for row in np.flatnonzero(loci.length_change >= _LONG_INSERTION):
+    for row in np.flatnonzero(length_change >= _LONG_INSERTION):
         bases = np.frombuffer(loci.alt[row].encode(), np.uint8)
         if max((bases[unit:] == bases[:-unit]).mean() for unit in range(1, _LONGEST_UNIT + 1)) < _PERIODIC:
             prior[row] = _LONG_ERRORS
@@ -73,15 +73,16 @@ def population_covers(sites: Sites) -> Bools:
 
 
 def site_priors(loci: Loci, pop_af: Floats, hotspot: Floats, covered: Bools, options: PriorOptions) -> Priors:
-    frequency = np.clip(pop_af, 0, 0.999)
-    unseen = np.where(loci.is_indel, options.unseen_indel_frequency, options.unseen_frequency)
+    frequency, length_change = np.clip(pop_af, 0, 0.999), loci.length_change
+    unseen = np.where(length_change != 0, options.unseen_indel_frequency, options.unseen_frequency)
     uncovered = 1 - float(covered.mean()) if len(covered) else 1.0
     excess = 1 + (_HETS_FOR_EACH_PRIVATE - 1) * uncovered
     private, known = np.where(covered, 1, _HETS_FOR_EACH_PRIVATE) / excess, frequency / unseen / excess
     acquired = hotspot_factor(hotspot) * ((frequency < options.max_somatic_frequency) | (hotspot > 0))
     informs = (frequency < _UNKNOWN * options.unseen_frequency * acquired) & loci.chromosomal
     het, homozygous = private + known * (1 - frequency), known * frequency / 2
-    return Priors(frequency, covered, het, homozygous, known, acquired, _error_prior(loci), informs, excess, options)
+    error = _error_prior(loci, length_change)
+    return Priors(frequency, covered, het, homozygous, known, acquired, error, informs, excess, options)
 
 
 def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  # noqa: B008

@@ -18,6 +18,7 @@ WARNED_FRACTION = 0.0075
 
 _MIN_EVIDENCE = 12
 _ANOTHER_PERSON = 0.94
+_ERRORS = 0.01  # the most reads of a second allele that errors give, for each read of the first
 _LEAST_HOMOZYGOUS = 0.08  # share of SNPs with one allele in every sample, in a list that is not only of hets
 _MOST_SITES = 400_000
 
@@ -63,7 +64,7 @@ def _compare_people(snps: Sites) -> tuple[dict[str, float | None], list[tuple[st
         else:
             fractions |= {name: share for name, share in mixed.items() if share >= 0.2 or not fractions[name]}
     # For small panels. In a list of hets alone, the SNPs that a sample lacks are those that it has lost.
-    one_allele = np.minimum(snps.ref_count, snps.alt_count) < 0.01 * np.maximum(snps.ref_count, snps.alt_count)
+    one_allele = np.minimum(snps.ref_count, snps.alt_count) < _ERRORS * np.maximum(snps.ref_count, snps.alt_count)
     whole = one_allele.all(axis=1).sum() > _LEAST_HOMOZYGOUS * len(snps)
     for sample, other in permutations(range(len(snps.samples)), 2) if whole and not strangers else ():
         if not fractions[snps.samples[sample]] and (share := share_from_strays(snps, sample, other)):
