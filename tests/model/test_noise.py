@@ -11,8 +11,8 @@ from somatin.joint.options import JointOptions
 from somatin.joint.regions import tile
 from somatin.joint.states import Hypotheses, list_states
 from somatin.model.alleles.imbalance import measure_imbalance
-from somatin.model.alleles.noise import Counts, Noise, het_likelihood, likelihood
-from somatin.model.alleles.noise_fit import fit_noise
+from somatin.model.alleles.noise import USUAL_ERROR_RATE, Counts, Noise, het_likelihood, likelihood
+from somatin.model.alleles.noise_fit import fit_noise, measure_errors
 from tests.joint.plain import make_sites
 
 NOISE = Noise.typical(np.full(2, 1e-3))
@@ -126,3 +126,10 @@ def test_a_count_with_its_surplus_taken_out_is_a_distribution(depth, variance, r
     counts, expected = Counts.of(depth - alt, alt, alt < 0), np.full(len(alt), reads / depth)
     relative = counts.likelihood(expected, variance) / counts.surplus(expected, variance)
     assert relative @ binom.pmf(alt, depth, alt / depth) == pytest.approx(1, abs=0.015 * variance)
+
+
+def test_the_stray_hets_of_a_list_of_hets_are_not_taken_for_errors():
+    ref, alt = np.full((2, 1000, 2), 100)
+    ref[:10], alt[:10] = 4, 196
+    rate, measured = measure_errors(Counts.of(ref, alt, np.zeros(1000, dtype=bool)), np.zeros(1000))
+    assert rate == pytest.approx([USUAL_ERROR_RATE] * 2) and not measured.any()

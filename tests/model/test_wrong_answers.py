@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.tin.blood import patient_of
+from benchmarks.tin.cases import Case
+from benchmarks.tin.ours import build_pair
 from somatin.data import Sites
 from somatin.formats.counts.sites import read_sites
 from somatin.genome import Loci, encode_contigs
@@ -156,3 +159,21 @@ def test_more_patience_widens_the_search(monkeypatch):
         call_patient(patient.sites, patient.depth, options=JointOptions(patience=patience))
         n_fits.append(len(fits))
     assert n_fits[1] > n_fits[0]
+
+
+@pytest.mark.parametrize("seed", [1, 5])
+def test_a_trace_of_tin_is_not_taken_for_errors_that_could_not_be_measured(seed):
+    patient = simulate_patient(Case("exome", 0.01, seed).scenario)
+    assert analyse_pair(build_pair(patient, "files")).estimate.status == "contaminated"
+
+
+def test_a_bias_that_a_panels_samples_share_is_no_tumor():
+    patient = patient_of(11036, clean=True, tumor=False)
+    assert codes(call_patient(patient.sites, patient.depth, normal="normal").notices) == ["no_tumor"]
+
+
+def test_an_undetermined_interval_leaves_out_zero_when_the_data_do():
+    patient = patient_of(31)
+    estimate = analyse_pair(Pair("tumor", "normal", sites=patient.sites)).estimate
+    assert estimate.status == "undetermined"
+    assert 0.3 < estimate.ci[0] < patient.scenario.samples[1].tin < estimate.ci[1]

@@ -183,3 +183,17 @@ def test_a_file_that_is_no_gtf_is_refused(tmp_path):
     (tmp_path / "genes.gtf").write_text("# genes\nchr1\t5\t9\tTP53\n")
     with pytest.raises(InputError, match=r"genes\.gtf, line 2: .* Give a GTF"):
         gene_names(LOCI, gtf=tmp_path / "genes.gtf")
+
+
+def test_a_faint_call_that_the_caller_passed_stays_when_its_counts_only_lean_to_an_artifact(tmp_path):
+    panel = make_panel([*clonal(30, 0.8, 0), Site("faint", 0.04, 0.01)], seed=0, depth=150, n_artifacts=60)
+    sites, row = panel.sites, list(panel.name).index("faint")
+    sites.alt_count[row], sites.ref_count[row] = [10, 1], [140, 149]
+    verdicts = np.where(np.isin(panel.name, ["clonal", "faint"]), "PASS", "normal_artifact")
+    rows = np.flatnonzero(np.isin(panel.name, ["clonal", "faint", "artifact"]))
+    (tmp_path / "calls.vcf").write_text(HEADER + "".join(line(sites, at, verdicts[at]) for at in rows))
+    estimate_tin(calls=[tmp_path / "calls.vcf"], prefix=tmp_path / "p")
+    report([tmp_path], prefix=tmp_path / "p")
+    record = records(tmp_path)[sites.loci.chrom[row], sites.loci.pos[row]]
+    assert 0.01 < record.info["P_SOMATIC"] < 0.1
+    assert list(record.filter) == ["PASS"]
