@@ -41,6 +41,14 @@ class ControlQuality(Rows):
 
 
 @dataclass(frozen=True)
+class Sequenced:
+    """What pileup saw of one sample wherever it sought candidates and had ten reads."""
+
+    bases: int  # summed over the reads
+    stray_bases: int  # mismatches above the quality limits that make no candidate, and so are nearly all errors
+
+
+@dataclass(frozen=True)
 class Sites(Rows):
     """Allele counts of a patient's samples at candidate variants and common SNPs, sorted by position."""
 
@@ -61,6 +69,7 @@ class Sites(Rows):
     repeat_length: Ints | None = None  # RL: that repeat's bases in the reference
     n_linked: Ints | None = None  # LINKED: differences nearby that this variant's reads have and reference reads lack
     notices: tuple[Notice, ...] = ()  # what pileup warned of, and what reading the file turned up
+    sequenced: Mapping[str, Sequenced] = field(default_factory=dict)  # by sample; empty unless pileup measured it
 
     def __len__(self) -> int:
         return len(self.loci)

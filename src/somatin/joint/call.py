@@ -20,7 +20,6 @@ from somatin.joint.summarise import copy_number_of, fit_notices, rivals_of, samp
 from somatin.model.alleles.classes import Kind, first_rule, germline_chance, higher_in_normal, persists, with_artifacts
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, without_foreign_reads
 from somatin.model.alleles.hets import select_hets
-from somatin.model.alleles.noise import LEAST_ALT
 from somatin.model.alleles.priors import population_notices, priors_of
 from somatin.model.alleles.trust import Trust, trust_of
 from somatin.model.counts import normalise
@@ -70,7 +69,8 @@ def _classify(classifier: Classifier, evidence: Evidence, solutions: list[Soluti
 
 def _filters(observed: Observations, posterior: Floats, trust: Trust, *, two_people: bool) -> Strings:
     sites, options, normal = observed.sites, observed.options, observed.assay.normal
-    somatic = (posterior[:, Kind.SOMATIC] >= options.somatic_threshold) & (sites.alt_count.sum(axis=1) >= LEAST_ALT)
+    somatic = posterior[:, Kind.SOMATIC] >= options.somatic_threshold
+    somatic &= sites.alt_count.sum(axis=1) >= observed.assay.least_called
     noise = posterior[:, Kind.ARTIFACT] + posterior[:, Kind.REFERENCE] > 0.5
     own = normal is not None and higher_in_normal(observed.counts, normal)
     rules = {
@@ -131,7 +131,7 @@ def call_patient(
         priors,
         ratios,
         segments,
-        slippage=quality.slippage,
+        quality=quality,
         is_het=is_het,
         trusted=trust.sound,
         normal=normal,

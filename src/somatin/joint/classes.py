@@ -9,16 +9,18 @@ from somatin.joint.observations import Observations, first_rates
 from somatin.joint.region_states import RegionStates
 from somatin.joint.states import N_HET_HYPOTHESES
 from somatin.model.alleles.background import Background
-from somatin.model.alleles.classes import ClassRates, Kind, Variants, change_types, lowest_fraction, trial_mutations
-from somatin.model.alleles.mixture import EARLY, LATE
-from somatin.model.alleles.noise import LEAST_ALT, Counts, likelihood
+from somatin.model.alleles.classes import Kind, Variants, lowest_fraction, trial_mutations
+from somatin.model.alleles.mixture import EARLY, HET, LATE
+from somatin.model.alleles.noise import Counts, likelihood
 from somatin.model.alleles.priors import unknown_sites
+from somatin.model.alleles.rates import ClassRates
 from somatin.model.counts import evenly, sum_by
 
 _CHUNK = 20_000
 _MOST_LEARNT_FROM = 60_000
 _LEAST_STATE_CHANCE = 0.003
 _SPARE_MUTATIONS = 6  # that may fit no clone; more than the fit allows, which must find the clones
+_NEW_HETS, _NEW_HET_SHARE = 2, 0.15  # the most hets that a population lacks: a few, and a share of those it knows
 _HEMIZYGOUS = 0.85  # pooled fraction above which a variant on a single chromosome is on its only copy
 
 
@@ -42,15 +44,19 @@ class Classifier:
         mixture = replace(
             first_rates(observed, observed.variants(rows, self.purity))[0], cautious=True, spare=_SPARE_MUTATIONS
         )
-        likelihoods, change = self._weigh_rows(rows)[0], change_types(observed.sites.loci.take(rows))
-        rates = mixture.update(
-            tumor.rates * mixture.n_alleles / tumor.rates[0],
-            likelihoods,
-            tumor.fractions,
-            30,
-            weight=observed.priors.take(rows).weight,
-        )
-        self.rates = ClassRates.fit(rates, mixture.n_background, likelihoods, change, observed.priors.options)
+        likelihoods, weight = self._weigh_rows(rows)[0], observed.priors.take(rows).weight
+        rates = tumor.rates * mixture.n_alleles / tumor.rates[0]
+        traits, options = observed.traits(rows), observed.priors.options
+        self.rates = ClassRates.fit(mixture, rates, tumor.fractions, likelihoods, traits, options, weight)
+        self.hidden_odds = self._hidden_odds(len(rows) / max(observed.informs.sum(), 1))
+
+    def _hidden_odds(self, sampled: float) -> float:
+        """That a lone sample's new het is a mutation in all of its cells: no reads tell, but too many of them do."""
+        observed = self.observed
+        if len(self.purity) > 1 or not observed.priors.covered.all():
+            return 0.0
+        inherited = sampled * (_NEW_HETS + _NEW_HET_SHARE * observed.is_het.sum())
+        return float(np.clip(self.rates.rates[self.rates.n_background + HET] / inherited - 1, 0, 1))
 
     def _weigh(self, variants: Variants) -> tuple[Floats, Ints]:
         """The likelihoods [sites, classes], and the multiplicity under each fitted class's likeliest hypothesis."""
@@ -77,12 +83,21 @@ class Classifier:
         likelihoods[near] += chance[near, None] * (crossed - likelihoods[near])
         return likelihoods, multiplicity
 
+    def _as_hidden(self, rows: Ints) -> Floats:
+        """A site's prior as a mutation against that as a het, where that of an unknown and spotless one is 1."""
+        priors, factors = self.observed.priors.take(rows), self.rates.by_blemishes
+        odds = factors[:, Background.UNCLUSTERED] / factors[:, self.rates.n_background + HET]
+        return (odds / odds.max())[self.observed.traits(rows).blemishes] * priors.acquired / priors.het
+
     def _classify(self, rows: Ints) -> Classes:
         observed, by_region, counts = self.observed, self.by_region, self.observed.counts.take(rows)
         likelihoods, multiplicities = self._weigh_rows(rows)
-        change = change_types(observed.sites.loci.take(rows))
-        members = self.rates.members(likelihoods, observed.priors.take(rows), change)
+        members = self.rates.members(likelihoods, observed.priors.take(rows), observed.traits(rows))
         posterior = self.rates.by_kind(members)
+        hidden = self.hidden_odds * self._as_hidden(rows)
+        hidden = posterior[:, Kind.GERMLINE_HET] * hidden / (1 + hidden)
+        posterior[:, Kind.SOMATIC] += hidden
+        posterior[:, Kind.GERMLINE_HET] -= hidden
         hemizygous = observed.haploid[observed.region[rows]] & (counts.pooled_fraction > _HEMIZYGOUS)
         posterior[hemizygous, Kind.GERMLINE_HOM] += posterior[hemizygous, Kind.GERMLINE_HET]
         posterior[hemizygous, Kind.GERMLINE_HET] = 0
@@ -107,7 +122,7 @@ class Classifier:
         observed, priors = self.observed, unknown_sites(len(counts), self.observed.priors)
         likelihoods = self._weigh(observed.weigh(counts, priors, regions, self.purity, observed.stray_share))[0]
         somatic = self.rates.by_kind(self.rates.members(likelihoods, priors, None))[:, Kind.SOMATIC]
-        return (somatic >= observed.options.somatic_threshold) & (counts.alt.sum(axis=1) >= LEAST_ALT)
+        return (somatic >= observed.options.somatic_threshold) & (counts.alt.sum(axis=1) >= observed.assay.least_called)
 
     def resolvable_share(self) -> float:
         """The part of the genome where a clonal mutation on one copy, with typical counts, would be called."""

@@ -20,7 +20,7 @@ from somatin.joint.regions import (
     tile,
 )
 from somatin.model.alleles.background import Assay, Background
-from somatin.model.alleles.classes import Variants, may_slip, stray_share
+from somatin.model.alleles.classes import Variants, may_slip, stray_share, strays
 from somatin.model.alleles.hets import counts_of
 from somatin.model.alleles.imbalance import Imbalance, measure_imbalance, refit_noise
 from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, Mixture
@@ -28,8 +28,10 @@ from somatin.model.alleles.noise import LEAST_ALT, Counts, Noise, het_likelihood
 from somatin.model.alleles.noise_fit import measure_errors, noise_of_balanced_regions
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.alleles.priors import Priors
+from somatin.model.alleles.rates import Traits
 from somatin.model.counts import evenly
 from somatin.model.depth import DepthRatios, normalise_depth
+from somatin.model.quality import Quality
 
 # Copy number is fitted from at least so many hets, bases (or targets) and regions.
 _LEAST_HETS, _LEAST_SPAN, _LEAST_TARGETS, _LEAST_REGIONS = 40, 1_000_000, 500, 3
@@ -49,6 +51,7 @@ class Observations:
     sites: Sites
     counts: Counts
     priors: Priors
+    blemishes: Ints | None
     trusted: Bools  # [sites]: fit to learn from
     is_het: Bools
     region: Ints
@@ -78,6 +81,9 @@ class Observations:
         rows = np.flatnonzero(self.regions.autosomal)
         return np.sort(rows[np.argsort(-self.share[rows], kind="stable")[:_MOST_REGIONS]])
 
+    def traits(self, rows: Ints) -> Traits:
+        return Traits.of(self.sites.loci.take(rows), None if self.blemishes is None else self.blemishes[rows])
+
     def variants(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Variants:
         """The sites `rows`, as part of their own regions or of those given."""
         region = self.region[rows] if region is None else region
@@ -85,6 +91,7 @@ class Observations:
         at_tip = (position < _PSEUDOAUTOSOMAL[0]) | (position > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
+        stray = stray if self.blemishes is None else strays(stray, self.blemishes[rows])
         return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray)
 
     def weigh(self, counts: Counts, priors: Priors, region: Ints, purity: Floats, stray: Floats | float) -> Variants:
@@ -170,14 +177,14 @@ def observe(
     ratios: DepthRatios | None,
     segments: Segments,
     *,
-    slippage: Floats | None,
+    quality: Quality,
     is_het: Bools,
     trusted: Bools,
     normal: str | None,
     sex: str | None,
     options: JointOptions,
 ) -> Observations:
-    counts, is_het, n_samples = counts_of(sites, slippage), is_het & trusted, len(sites.samples)
+    counts, is_het, n_samples = counts_of(sites, quality.slippage), is_het & trusted, len(sites.samples)
     coverage = no_coverage(segments.spans, n_samples) if ratios is None else _coverage_of_ratios(ratios)
     regions = tile(segments.spans, sites.loci, is_het, coverage.spans)
     region, common = regions.locate(sites.loci), _common(counts, priors, trusted)
@@ -196,16 +203,18 @@ def observe(
         or (size[autosomal] > 0).sum() < _LEAST_REGIONS
     )
 
-    error_rate, balanced = measure_errors(counts.take(trusted), sites.pop_af[trusted])[0], is_het & autosomal[region]
+    sequenced, balanced = list(sites.sequenced.values()), is_het & autosomal[region]
+    error_rate = measure_errors(counts.take(trusted), sites.pop_af[trusted], sequenced)[0]
     noise = noise_of_balanced_regions(counts.take(balanced), region[balanced], error_rate)
     assay = Assay.of(counts, noise, sites.samples.index(normal) if normal is not None and n_samples > 1 else None)
     by_hets = _BASES_A_HET * is_het.sum() if is_het.sum() >= _HETS_TO_SIZE else np.inf
     assay = replace(assay, n_bases=by_hets if ratios is None else (ratios.spans.end - ratios.spans.start).sum())
+    assay = assay.sized(sequenced)
     imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(
-        *(sites, counts, priors, trusted, is_het, region, regions, haploid, share, coverage, depth, contrast),
-        *(imbalance, assay, stray, bool(diploid), options),
+        *(sites, counts, priors, quality.blemishes, trusted, is_het, region, regions, haploid, share, coverage),
+        *(depth, contrast, imbalance, assay, stray, bool(diploid), options),
     )
 
 
@@ -214,7 +223,8 @@ def first_rates(observed: Observations, variants: Variants) -> tuple[Mixture, Fl
     nothing, fitted = np.zeros((1, len(observed.sites.samples))), np.zeros((len(variants), FIRST_SUBCLONE))
     fitted[:, HET] = het_likelihood(variants.counts, nothing[0] + 0.5, observed.noise)
     likelihoods = variants.likelihoods(fitted)
-    mixture = Mixture.of(variants.counts, 1.0, observed.priors, observed.assay)
+    share = max(len(variants), 1) / max(observed.informs.sum(), 1)
+    mixture = Mixture.of(variants.counts, 1.0, observed.priors, observed.assay, share)
     return mixture, mixture.update(mixture.start(len(variants), nothing), likelihoods, nothing, 25), likelihoods
 
 

@@ -52,7 +52,9 @@ class Counter:
         """
 
     def census(self) -> Ints:
-        """[5, samples]: the last task's reads; then those left out as duplicates, as failed, and by each limit."""
+        """[7, samples]: the last task's reads; those left out as duplicates, as failed, and by each limit; its bases;
+        and the mismatches among those that make no candidate.
+        """
 
 def index_offsets(file: pysam.AlignmentFile, tid: int, length: int, step: int) -> Ints:
     """For each `step` bases of a BAM's contig, the virtual offsets between which its reads lie; zeros if none do."""

@@ -42,6 +42,7 @@ cdef enum:
     WINDOW_BYTES = 1 << 20  # of reads in a sample; small enough to stay in the processor's cache
     LOOKAHEAD = REACH + TILE
     FAR_LOOKAHEAD = FAR_REACH + TILE  # reads are loaded this far only for a long deletion
+    CENSUS_DEPTH = 10  # with fewer reads, a lone mismatch is too often a het's
     SHORTEST_HIDDEN = 4  # aligners leave the gap out of many reads of an indel this long
     SHORTEST_MISREAD = 10  # an indel this long is counted in reads that differ from it by a base
 
@@ -132,12 +133,13 @@ cdef class Counter:
 
     def census(self):
         """See the type stub."""
-        cdef int64_t[:, ::1] counts = np.empty((5, self.n_samples), dtype=np.int64)
+        cdef int64_t[:, ::1] counts = np.empty((7, self.n_samples), dtype=np.int64)
         cdef const Census *of
         for i in range(self.n_samples):
             of = &self.samples[i].census
             counts[0, i], counts[1, i], counts[2, i] = of.reads, of.duplicate, of.failed
             counts[3, i], counts[4, i] = of.badly_mapped, of.badly_read
+            counts[5, i], counts[6, i] = of.bases, of.stray_bases
         return np.asarray(counts)
 
     cdef int add_given(self, int64_t pos, bytes ref, bytes alt, int reason) except -1:
@@ -219,7 +221,8 @@ cdef class Counter:
             if sample.reads.used:
                 pair_reads(sample, &window.pairing)
                 survey(window, sample, &self.reference, &self.limits)
-                self.choose_snvs()
+                self.add_bases(&sample.census)
+                self.choose_snvs(&sample.census)
                 self.choose_alleles(sample)
                 self.add_depth(sample)
         self.add_base_counts()
@@ -285,7 +288,19 @@ cdef class Counter:
             reason |= POSSIBLE
         return reason if reason and overlaps(self.search_starts, self.search_ends, pos, pos + 1) else 0
 
-    cdef int choose_snvs(self) except -1 nogil:
+    cdef void add_bases(self, Census *census) noexcept nogil:
+        cdef const Window *window = self.window
+        cdef Py_ssize_t span = first_above(self.search_ends, window.start)
+        cdef int64_t first, last, total = 0, i
+        while span < self.search_starts.shape[0] and self.search_starts[span] < window.end:
+            first = max(self.search_starts[span], window.start) - window.start
+            last = min(self.search_ends[span], window.end) - window.start
+            for i in range(first, last):
+                total += window.coverage[0][i] * (window.coverage[0][i] >= CENSUS_DEPTH)
+            span += 1
+        census.bases += total
+
+    cdef int choose_snvs(self, Census *census) except -1 nogil:
         cdef Window *window = self.window
         cdef const int32_t *slots = <const int32_t *>window.supported.data
         cdef uint8_t *text
@@ -295,6 +310,9 @@ cdef class Counter:
         for i in range(window.supported.used // sizeof(int32_t)):
             pos = window.start + slots[i] // 4
             reason = self.reason_at(pos, window.support[slots[i]], 0)
+            if not reason & FOUND and window.coverage[0][pos - window.start] >= CENSUS_DEPTH:
+                if overlaps(self.search_starts, self.search_ends, pos, pos + 1):
+                    census.stray_bases += window.support[slots[i]]
             window.support[slots[i]] = 0
             if reason:
                 text = <uint8_t *>extend(&self.text, 2)

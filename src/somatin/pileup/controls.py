@@ -24,7 +24,7 @@ from somatin.pileup.plan import plan_tasks
 
 log = logging.getLogger(__name__)
 
-_SIGNIFICANCE = 0.02  # an artifact that all controls share need not stand out in any one of them
+_ERROR_RATE, _SIGNIFICANCE = 1e-3, 0.02  # an artifact that all controls share need not stand out in any one of them
 _BATCH = 200_000  # sites times controls
 
 
@@ -53,7 +53,11 @@ def build_panel(
     With `population`, a known SNP needs more evidence than another position before it is marked as badly mapped.
     """
     limits = Limits(
-        min_base_quality, min_mapping_quality, significance=_SIGNIFICANCE, count_duplicates=count_duplicates
+        min_base_quality,
+        min_mapping_quality,
+        error_rate=_ERROR_RATE,
+        significance=_SIGNIFICANCE,
+        count_duplicates=count_duplicates,
     )
     depths, raw_depths, evidence = [], [], []
     with (

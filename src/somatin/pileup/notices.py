@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from somatin.errors import Notice
-from somatin.formats.counts.findings import Findings
+from somatin.formats.counts.findings import BASES, STRAY_BASES, Findings
 from somatin.formats.text import quoted
 
 log = logging.getLogger(__name__)
@@ -12,7 +12,8 @@ log = logging.getLogger(__name__)
 COVERED_ROWS = "covered_rows"  # for each sample, the targets or bins that have a usable read
 COMMON_SNPS = "common_snps"  # of the population, at known bases of the reference
 WRONG_REF = "wrong_ref"  # those among them whose REF is not the reference's base
-CENSUS = ("reads", "duplicate_reads", "failed_reads", "badly_mapped_reads", "badly_read_reads")  # for each sample
+# Each of these is for each sample.
+CENSUS = ("reads", "duplicate_reads", "failed_reads", "badly_mapped_reads", "badly_read_reads", BASES, STRAY_BASES)
 
 # For each kind of read that is left out: the warning's code, what is wrong with most reads, and the remedy.
 _LEFT_OUT = {

@@ -19,7 +19,7 @@ class Limits:
     min_mapping_quality: int = MIN_MAPPING_QUALITY
     max_depth: int = MAX_DEPTH
     min_allele_fraction: float = MIN_ALLELE_FRACTION  # hotspots are exempt
-    error_rate: float = 1e-3
+    error_rate: float = 3e-4  # of one wrong base, at a quality of 30
     significance: float = 1e-4
     hotspot_significance: float = 0.02
     count_duplicates: bool = False

@@ -46,6 +46,7 @@ cdef struct Read:
 
 cdef struct Census:  # of the reads whose middle lies where candidates are sought
     int64_t reads, duplicate, failed, badly_mapped, badly_read
+    int64_t bases, stray_bases  # at well covered positions; and those that differ but make no candidate
     const int64_t *starts
     const int64_t *ends
     Py_ssize_t span, n_spans  # the first that ends after the latest read's start

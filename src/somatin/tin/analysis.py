@@ -8,13 +8,13 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Floats
 from somatin.model.alleles.background import Assay
-from somatin.model.alleles.classes import change_types
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, share_from_strays, without_foreign_reads
 from somatin.model.alleles.hets import counts_of, select_hets
-from somatin.model.alleles.noise import LEAST_ALT
+from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED
 from somatin.model.alleles.noise_fit import measure_errors
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import population_notices, site_priors
+from somatin.model.alleles.rates import Traits
 from somatin.model.identity import check_identity, foreign_notices, foreign_shares
 from somatin.model.quality import assess_quality
 from somatin.model.sex import infer_sex
@@ -90,17 +90,20 @@ class _Analyst:
         self.notices, self.foreign = _check_identity(pair, snps, self.called)
         self.objection = _objection(self.notices, self.foreign)
         self.sites = self.own = None
+        known = {} if pair.sites is None else pair.sites.sequenced
+        self.sequenced = [known[name] for name in (pair.tumor, pair.normal) if known]
         if pair.sites is not None:
             quality = assess_quality(pair.sites)
             self.notices += [*quality.notices, *population_notices(pair.sites)]
             columns = [pair.sites.samples.index(name) for name in (pair.tumor, pair.normal)]
             sites = self.sites = from_sites(pair.sites, columns, quality)
             uncommon = (sites.pop_af < options.max_population_frequency) | (sites.hotspot > 0)
-            self.own = sites.take(uncommon & (np.maximum(sites.tumor_alt, sites.normal_alt) >= LEAST_ALT))
+            least = LEAST_ALT_IF_MEASURED if self.sequenced else LEAST_ALT
+            self.own = sites.take(uncommon & (np.maximum(sites.tumor_alt, sites.normal_alt) >= least))
         snps, theirs = without_foreign_reads(snps, self.foreign)
         snps = snps.take(theirs < MOST_FOREIGN_CHANCE)
         by_errors = snps if pair.sites is None or self.foreign.any() else two_samples(pair.sites, *snps.samples)
-        error_rate, measured = measure_errors(counts_of(by_errors), by_errors.pop_af)
+        error_rate, measured = measure_errors(counts_of(by_errors), by_errors.pop_af, self.sequenced)
         self.errors = MEASURED_ERRORS if measured[NORMAL] else UNMEASURED_ERRORS
         hets = snps.take(select_hets(snps) & ~snps.loci.is_indel)  # an indel's bias varies with its length
         loci = [part.loci for part in (*self.called, self.own) if part is not None]
@@ -115,8 +118,8 @@ class _Analyst:
         priors = site_priors(loci, candidates.pop_af, candidates.hotspot, candidates.covered, options)
         listed = counts.take((candidates.passed | candidates.rescuable) & (candidates.tumor_alt > 0))
         assay = Assay.of(listed, self.genome.imbalance.noise, NORMAL, listed_by=TUMOR if self.own is None else None)
-        surroundings = self.genome.surroundings(loci)
-        return Context(counts, priors, change_types(loci), ~candidates.judge_tumor, surroundings, assay), theirs
+        assay, traits = assay.sized(self.sequenced), Traits.of(loci, candidates.blemishes)
+        return Context(counts, priors, traits, ~candidates.judge_tumor, self.genome.surroundings(loci), assay), theirs
 
     def snv_source(self) -> str | None:
         """Our own sites omit nothing, unless they are only SNPs and lack the caller's mutations."""

@@ -12,6 +12,7 @@ from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.alleles.priors import population_covers
 from somatin.model.alleles.trust import trust_of
 from somatin.model.quality import Quality
+from somatin.model.quality.blemishes import UNEXAMINED
 
 COUNTS = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
 _DBSNP_FREQUENCY = 3e-4  # stands in for the frequency of a site that is only known to be in dbSNP
@@ -34,6 +35,7 @@ class Candidates(Rows):
     judge_tumor: Bools  # no caller vouches for the tumor's reads
     trusted: Bools  # the reads show no sign of an artifact
     slippage: Floats  # [candidates, 2]: the fraction that a repeat's errors give
+    blemishes: Ints
 
     def __len__(self) -> int:
         return len(self.loci)
@@ -89,6 +91,7 @@ def from_calls(calls: Calls, pop_af: Floats | None = None, hotspot: Floats | Non
         judge_tumor=calls.judge_tumor & ~calls.passed,
         trusted=everywhere,
         slippage=np.zeros((len(calls), 2)),
+        blemishes=np.full(len(calls), UNEXAMINED),
     )
     return replace(called, covered=population_covers(called.as_sites(("", ""))))
 
@@ -105,6 +108,7 @@ def from_sites(sites: Sites, columns: list[int], quality: Quality) -> Candidates
         judge_tumor=everywhere,
         trusted=trust_of(sites, quality, np.zeros(len(sites))).sound,
         slippage=np.zeros((len(sites), 2)) if quality.slippage is None else quality.slippage[:, columns],
+        blemishes=np.full(len(sites), UNEXAMINED) if quality.blemishes is None else quality.blemishes,
     )
 
 
@@ -125,6 +129,7 @@ def recount(called: Candidates, own: Candidates) -> Candidates:
     for name in ("pop_af", "hotspot", "covered"):
         changes[name] = np.maximum(getattr(called, name), found * getattr(ours, name))
     trusted = ~(found & complete) | ours.trusted | called.passed
+    changes["blemishes"] = np.where(found & complete, ours.blemishes, UNEXAMINED)
     return replace(called, trusted=trusted, slippage=found[:, None] * ours.slippage, **changes)
 
 

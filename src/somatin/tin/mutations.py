@@ -9,11 +9,13 @@ from scipy.special import ndtr, ndtri
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Assay, Background
-from somatin.model.alleles.classes import ClassRates, Kind, Variants, kinds_of_classes
+from somatin.model.alleles.classes import Kind, Variants, kinds_of_classes, strays
 from somatin.model.alleles.mixture import EARLY, Mixture
 from somatin.model.alleles.noise import Counts, het_likelihood
 from somatin.model.alleles.priors import Priors
+from somatin.model.alleles.rates import ClassRates, Traits
 from somatin.model.counts import at_least, with_bias
+from somatin.model.quality.blemishes import UNEXAMINED
 from somatin.tin.dilution import Dilution
 from somatin.tin.tumor_fractions import USUAL_MASS, TumorFractions
 
@@ -53,7 +55,7 @@ class Context(Rows):
 
     counts: Counts
     priors: Priors
-    change: Ints
+    traits: Traits
     vouched: Bools  # a caller has weighed the tumor's reads against errors
     surroundings: Surroundings
     assay: Assay
@@ -84,15 +86,15 @@ class PairModel:
             np.zeros(2),
             shift=near.shift,
             shift_weight=np.where(near.n_hets >= _FULLY_MEASURED, 1, near.n_hets / (near.n_hets + 3)),
-            stray=_WRONG_SEGMENT,
+            stray=strays(_WRONG_SEGMENT, context.traits.blemishes),
             haploid=np.zeros(len(context), dtype=bool),
             variance=near.variance,
         )
         for errors in (Background.REFERENCE, FIRST_PRIVATE_ARTIFACT + TUMOR):
             self.variants.background[context.vouched, errors] = 0
         self._normal, self._error_rate = context.counts.sample(NORMAL), float(noise.error_rate[NORMAL])
-        tumor = (context.counts.sample(TUMOR), noise.scatter[TUMOR], noise.error_rate[TUMOR])
-        self._fractions = TumorFractions(*tumor, near.dilution.known_ratio, near.tumor_shift)
+        ratio = near.dilution.known_ratio
+        self._fractions = TumorFractions(context.counts, context.assay, TUMOR, ratio, near.tumor_shift)
         self.use(USUAL_MASS)
 
     def use(self, mass: Floats) -> None:
@@ -169,16 +171,13 @@ class PairModel:
         mixture = replace(Mixture.of(context.counts, weight, context.priors, context.assay), paralogs=paralogs)
         rates = mixture.start(weight.sum(), clones)
         kinds = kinds_of_classes(mixture.n_background, len(rates))
+        fitted = (kinds == Kind.SOMATIC) & (np.arange(len(rates)) >= mixture.n_background + EARLY)
         for _ in range(rounds):
             likelihoods = self.likelihoods(levels[:1], levels[1:])
-            rates = mixture.update(rates, likelihoods, clones, 30, weight=weight)
-            members = likelihoods * rates
-            fitted = (kinds == Kind.SOMATIC) & (np.arange(len(rates)) >= mixture.n_background + EARLY)
+            learnt = ClassRates.fit(mixture, rates, clones, likelihoods, context.traits, context.priors.options, weight)
+            members, rates = likelihoods * learnt.rates * learnt.factors(context.traits), learnt.rates
             self.use(self._fractions.learn(self._mass, weight * (members @ fitted) / (members.sum(axis=1) + 1e-300)))
-        options = context.priors.options
-        return Learnt(
-            self._mass, ClassRates.fit(rates, mixture.n_background, likelihoods, context.change, options, weight)
-        )
+        return Learnt(self._mass, learnt)
 
 
 def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
@@ -186,4 +185,5 @@ def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
     n = len(counts)
     nowhere = context.surroundings.dilution.at(np.full(n, -1))
     near = Surroundings(nowhere, np.zeros((n, 2)), np.zeros((n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
-    return replace(context, counts=counts, priors=priors, vouched=np.zeros(n, dtype=bool), surroundings=near)
+    traits, vouched = Traits(np.zeros(n, dtype=int), np.full(n, UNEXAMINED)), np.zeros(n, dtype=bool)
+    return replace(context, counts=counts, priors=priors, traits=traits, vouched=vouched, surroundings=near)

@@ -21,6 +21,7 @@ from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE
 from somatin.model.alleles.noise import LEAST_ALT
 from somatin.model.alleles.priors import unknown_sites
 from somatin.model.counts import evenly
+from somatin.model.quality.blemishes import UNEXAMINED
 from somatin.tin.candidates import Candidates
 from somatin.tin.estimate import Estimate
 from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel, with_counts
@@ -78,7 +79,7 @@ class _Judge:
         model.use(self.learnt.mass)
         context, rates = model.context, self.learnt.rates
         members = rates.members(
-            model.likelihoods(self.nodes, self.further), context.priors, context.change if spectra else None
+            model.likelihoods(self.nodes, self.further), context.priors, context.traits if spectra else None
         )
         members[:, Background.REFERENCE] += members[:, FIRST_PRIVATE_ARTIFACT + TUMOR]
         members[:, FIRST_PRIVATE_ARTIFACT + TUMOR] = 0
@@ -110,7 +111,7 @@ def _posteriors(
     trials = trial_mutations(context.assay, np.array([1, np.median(judges[-1].nodes)]))
     model = PairModel(with_counts(context, trials, unknown_sites(len(trials), context.priors)))
     called = judges[-1].posterior(model, spectra=False)[:, Kind.SOMATIC] > options.rescue_threshold
-    return posterior, p_outlier, lowest_fraction(called & (trials.alt[:, TUMOR] >= LEAST_ALT))
+    return posterior, p_outlier, lowest_fraction(called & (trials.alt[:, TUMOR] >= context.assay.least_called))
 
 
 def judge(
@@ -130,12 +131,13 @@ def judge(
     share = context.surroundings.dilution.share(estimate.ci[1] if estimate.tin is None else estimate.tin)[:, 0]
     persisting = persists(candidates.loci, counts, NORMAL, share, context.assay.noise) & ~unlikely
     own = (posterior[:, Kind.NORMAL_OWN] > 0.5) & higher_in_normal(counts, NORMAL) & candidates.trusted
+    least = np.where(candidates.blemishes == UNEXAMINED, LEAST_ALT, context.assay.least_called)
     likelier: dict[str, Bools] = {
         "foreign_dna": foreign > 0.5,
         "population": common,
         "normal_own": own & (p_outlier < _OWN_P) & (candidates.normal_alt >= LEAST_ALT),
         "read_quality": ~candidates.trusted,
-        "weak_in_tumor": (unlikely & (posterior[:, Kind.REFERENCE] > 0.5)) | (candidates.tumor_alt < LEAST_ALT),
+        "weak_in_tumor": (unlikely & (posterior[:, Kind.REFERENCE] > 0.5)) | (candidates.tumor_alt < least),
         "germline": unlikely & (germline > 0.5),
         "artifact": unlikely & (posterior[:, Kind.ARTIFACT] > 0.5),
     }

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.genome import Floats, Rows
+from somatin.model.alleles.background import Assay
 from somatin.model.alleles.noise import Counts
 from somatin.model.counts import evenly, normalise, with_errors
 
@@ -20,6 +21,7 @@ _BIN, _N_BINS = 0.02, 90  # in the square root of fraction times copy ratio, up 
 _CENTRES = ((np.arange(_N_BINS) + 0.5) * _BIN) ** 2
 _SMOOTHER = normalise(-0.5 * (np.subtract.outer(np.arange(_N_BINS), np.arange(_N_BINS)) / 0.6) ** 2)
 _NEARBY = np.abs(np.subtract.outer(np.arange(_N_BINS), np.arange(_N_BINS))) <= 4  # the counting error at 100x
+_LEAST_LISTED = 0.3  # share of the mutations at a fraction; fewer would let errors stand for a faint clone
 _PRIOR_MEMBERS = 4
 _MOST_MEMBERS = 2_000
 # Low at faint fractions: where TiN is too high to tell, those go to the artifacts, which is the safer error.
@@ -41,10 +43,13 @@ class FractionPosterior(Rows):
 class TumorFractions:
     """The likelihood of each candidate's counts in the tumor, over allele fractions."""
 
-    def __init__(self, counts: Counts, scatter: float, error_rate: float, ratio: Floats, shift: Floats) -> None:
+    def __init__(self, counts: Counts, assay: Assay, tumor: int, ratio: Floats, shift: Floats) -> None:
         """`shift` is that of the hets nearby, or NaN. A mutation on every copy left by a loss is at twice that."""
-        expected = with_errors(_FRACTIONS, error_rate)
-        self._likelihood = counts.against_many().likelihood(expected, scatter**2 + _STEP_VARIANCE) + 1e-300
+        expected = with_errors(_FRACTIONS, assay.noise.error_rate[tumor])
+        variance = assay.noise.scatter[tumor] ** 2 + _STEP_VARIANCE
+        self._likelihood = counts.sample(tumor).against_many().likelihood(expected, variance) + 1e-300
+        if assay.measured:  # it is then known which mutations have too few reads to be listed
+            self._likelihood /= np.maximum(assay.listed(_FRACTIONS, tumor), _LEAST_LISTED)
         self._bins = np.minimum(np.sqrt(_FRACTIONS * ratio[:, None]) / _BIN, _N_BINS - 1).astype(np.intp)
         angle = np.arcsin(np.sqrt(np.clip(2 * np.nan_to_num(shift, nan=0.5), 0, 1)))[:, None]
         self._share = np.where(np.isnan(shift), _EVERY_COPY_UNSEEN, _EVERY_COPY * (shift > _LOSS))[:, None]

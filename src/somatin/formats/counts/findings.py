@@ -6,7 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from somatin.data import Sequenced
 from somatin.errors import InputError, Notice
+
+BASES, STRAY_BASES = "bases", "stray_bases"  # the tallies of `Sequenced`, for each sample
 
 _WARNING = "##somatin_warning="
 _TALLY = "##somatin_tally="
@@ -29,6 +32,13 @@ class Findings:
         for name, counts in other.tallies.items():
             tallies[name] = [a + b for a, b in zip(tallies.get(name, [0] * len(counts)), counts, strict=True)]
         return Findings(tuple(dict.fromkeys(self.notices + other.notices)), tallies)
+
+    def sequenced(self, samples: Sequence[str]) -> dict[str, Sequenced]:
+        """Empty if the tallies are missing, or if samples were taken out of the file since."""
+        bases, stray = (self.tallies.get(name, ()) for name in (BASES, STRAY_BASES))
+        if not len(bases) == len(stray) == len(samples):
+            return {}
+        return dict(zip(samples, map(Sequenced, bases, stray), strict=True))
 
     def header_lines(self) -> list[str]:
         """In a fixed order, so that the header does not depend on how the work was divided."""

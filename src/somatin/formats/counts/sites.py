@@ -108,6 +108,7 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
         columns["repeat_unit"] = bases.decode(columns["repeat_unit"])
     if "phase_set" in columns:
         columns["phase_set"] = _phase_sets(loci, columns["phase_set"])
+    findings = Findings.read(source.header, path)
     return Sites(
         loci=loci,
         samples=source.samples,
@@ -119,7 +120,8 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
         quality=ReadQuality(**{name: arrays.pop(name, order) for name in quality_fields}) if quality else None,
         control=ControlQuality(**{name: arrays.pop(name, order) for name in _CONTROL}) if control else None,
         contig_lengths=source.contig_lengths,
-        notices=Findings.read(source.header, path).notices,
+        notices=findings.notices,
+        sequenced=findings.sequenced(source.samples),
         other_count=others if _OTHERS[0] in formats or others.any() else None,
         **columns,
     )

@@ -3,15 +3,17 @@
 Each sample's counts are tabulated over a grid of allele fractions, and a class is a set of weights on that grid.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Self
 
 import numpy as np
 from scipy.special import expit, logit, pdtr
 
+from somatin.data import Sequenced
 from somatin.genome import Floats
-from somatin.model.alleles.noise import LEAST_ALT, SLIPPAGE_SD, Counts, Noise
+from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED, SLIPPAGE_SD, Counts, Noise
 from somatin.model.counts import beta_binomial_kernel, total
 
 _STEP = 0.4  # in log odds; each point stands for the fractions within half a step
@@ -31,6 +33,7 @@ _PERSISTING_SHARES = (0.06, 0.72)  # of the tumor's fraction: above errors, and 
 _PRESENT = 0.7  # chance that a mutation in no clone is in a given tumor sample
 _MINOR_SHARES = np.array([0.15, 0.22, 0.33, 0.5])  # of tumor cells, in subclones too small to be fitted
 _MINOR_WEIGHT = 0.6
+_TWO_READS_LISTED = 48  # the depth under which pileup lists an allele with two reads
 _RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
@@ -62,6 +65,7 @@ class Assay:
     least_alt: float = LEAST_ALT  # reads that a site needed to be listed
     listed_by: int | None = None  # the one sample whose reads counted for that, if not any
     n_bases: float = np.inf  # that were sequenced, if known
+    measured: bool = False  # pileup gave that number and the error rate, so that errors can be reckoned
 
     @classmethod
     def of(cls, counts: Counts, noise: Noise, normal: int | None, listed_by: int | None = None) -> Self:
@@ -73,6 +77,19 @@ class Assay:
             return cls(noise, depth, normal)
         least = np.clip(np.quantile(counts.alt[:, listed_by], 0.02), LEAST_ALT, 4 + 0.006 * depth[listed_by])
         return cls(noise, depth, normal, round(least), listed_by)
+
+    def sized(self, sequenced: Sequence[Sequenced]) -> Self:
+        """With the number of bases that would hold all the reads, had each of them the typical depth."""
+        n_bases = sum(seen.bases for seen in sequenced) / max(self.depth.sum(), 1)
+        if not n_bases:
+            return self
+        least = LEAST_ALT_IF_MEASURED if self.depth.max() < _TWO_READS_LISTED else self.least_alt
+        return replace(self, least_alt=least, n_bases=n_bases, measured=True)
+
+    @property
+    def least_called(self) -> int:
+        """Reads that a call needs."""
+        return LEAST_ALT_IF_MEASURED if self.measured else LEAST_ALT
 
     @property
     def private_level(self) -> Floats:

@@ -7,18 +7,14 @@ from typing import Self
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Strings
-from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Assay, Background, background_likelihoods
+from somatin.model.alleles.background import Assay, Background, background_likelihoods
 from somatin.model.alleles.mixture import EARLY, HET
 from somatin.model.alleles.noise import Counts, Noise, het_likelihood
-from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import Priors
-from somatin.model.counts import at_least, fit_weights, sum_by
+from somatin.model.counts import at_least, fit_weights
 
 LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
-_FOREIGN_SHARE = 0.03  # of a known allele's prior as a het
-_CHANGE_PSEUDOCOUNT = 40  # sites' worth by which a class's spectrum leans on the even one
-_CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")  # indels follow these
-_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_STRAY_IF_BLEMISHED = np.array([0, 0.03, 0.3, 0.6, 0.8, 0])  # aligners lose or misspell such reads
 _SLIPPING_BASES = 2  # polymerases slip by one unit, and repeats of longer units seldom slip
 _MOST_SLIPPAGE = 0.12
 _PERSISTING_P, _PERSISTING_RATIO = 1e-3, 1.5
@@ -93,6 +89,11 @@ class Variants(Rows):
         return joined
 
 
+def strays(usual: Floats | float, blemishes: Ints) -> Floats:
+    """The chance that a het with so many blemishes does not follow its region."""
+    return np.maximum(usual, _STRAY_IF_BLEMISHED[blemishes])
+
+
 def stray_share(hets: Counts, shift: Floats, assay: Assay) -> float:
     """The share of some common SNPs' hets that do not follow their region's `shift`."""
     columns = [Background.STRAY_HET, Background.REFERENCE, Background.HOMOZYGOUS, Background.FOREIGN]
@@ -100,63 +101,6 @@ def stray_share(hets: Counts, shift: Floats, assay: Assay) -> float:
     found = np.column_stack([het_likelihood(hets, 0.5 + shift, assay.noise), others])
     weights = fit_weights(found, pseudocounts=[10, 1, 1, 1, 1], iterations=30)
     return max(float(weights[1] / weights[:2].sum()), LEAST_STRAY_SHARE)
-
-
-def change_types(loci: Loci) -> Ints:
-    """Each SNV's base change, whichever strand it is read on, and then one type for all else."""
-    codes = {change: code for code, change in enumerate(_CHANGES)}
-    codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
-    return np.array([codes.get(change, len(_CHANGES)) for change in loci.ref + loci.alt], dtype=int)
-
-
-@dataclass(frozen=True)
-class ClassRates:
-    """How many variants of each class a patient has, and which base changes they favour, as damage and mutation do."""
-
-    rates: Floats
-    spectra: Floats  # [types of change, classes]: factors on the rates
-    n_background: int
-
-    @classmethod
-    def fit(
-        cls,
-        rates: Floats,
-        n_background: int,
-        likelihoods: Floats,
-        change: Ints,
-        options: PriorOptions,
-        weight: Floats | float = 1.0,
-    ) -> Self:
-        kinds = kinds_of_classes(n_background, len(rates))
-        groups = np.where(kinds == Kind.GERMLINE_HOM, Kind.GERMLINE_HET, kinds)
-        groups[FIRST_PRIVATE_ARTIFACT:n_background], groups[Background.PERSISTING] = len(Kind), len(Kind) + 1
-        indel_odds = np.where(
-            kinds == Kind.SOMATIC,
-            options.somatic_indel_rate / options.somatic_rate,
-            options.unseen_indel_frequency / options.unseen_frequency,
-        )
-        prior = np.vstack([np.full((len(_CHANGES), len(groups)), 1 / len(_CHANGES)), indel_odds]) / (1 + indel_odds)
-        spectra = prior
-        for _ in range(8):
-            members = likelihoods * rates * spectra[change]
-            members *= (weight / (members.sum(axis=1) + 1e-300))[:, None]
-            counted = sum_by(change, len(prior), members) @ (groups[:, None] == groups)
-            spectra = (counted + _CHANGE_PSEUDOCOUNT * prior) / (counted.sum(axis=0) + _CHANGE_PSEUDOCOUNT)
-        return cls(rates, len(_CHANGES) * spectra, n_background)
-
-    def members(self, likelihoods: Floats, priors: Priors, change: Ints | None) -> Floats:
-        """[sites, classes]: the posterior. With no `change`, that of an average SNV."""
-        rates = np.tile(self.rates, (len(likelihoods), 1)) * (1 if change is None else self.spectra[change])
-        het = rates[:, self.n_background + HET]
-        rates[:, Background.HOMOZYGOUS] += het * priors.homozygous
-        rates[:, Background.FOREIGN] = het * priors.known * _FOREIGN_SHARE
-        rates[:, Background.REFERENCE] = self.rates[Background.REFERENCE] * (1 - priors.frequency) ** 2
-        members = likelihoods * rates
-        members[:, Background.REFERENCE] += 1e-300
-        return members / members.sum(axis=1, keepdims=True)
-
-    def by_kind(self, members: Floats) -> Floats:
-        return members @ (kinds_of_classes(self.n_background, len(self.rates))[:, None] == np.arange(len(Kind)))
 
 
 def germline_chance(posterior: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 
 from somatin.genome import Bools, Floats
 from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, SHARED_ARTIFACTS, SHARED_LEVELS, Assay, Background
-from somatin.model.alleles.noise import Counts
+from somatin.model.alleles.noise import WRONG_BASES, Counts
 from somatin.model.alleles.priors import Priors
 
 # The fitted classes: a het; a trunk mutation on every copy of a chromosome, or on one; then one for each subclone.
@@ -53,15 +53,14 @@ class Mixture:
     cautious: bool = False  # for calling: allow for subclones that were missed, and for artifacts among a faint trunk
 
     @classmethod
-    def of(cls, counts: Counts, weight: Floats | float, priors: Priors, assay: Assay) -> Self:
-        """For variants that each stand for `weight` others."""
+    def of(cls, counts: Counts, weight: Floats | float, priors: Priors, assay: Assay, share: float = 1.0) -> Self:
+        """For variants that each stand for `weight` others, and together for a `share` of the patient's."""
         options = priors.options
         n_hets = max(5.0, float(((np.abs(counts.pooled_fraction - 0.5) < 0.2) * weight).sum()))
         het_rate = min(2 * options.unseen_frequency * priors.het_excess, _HET_RATE)
         odds = options.somatic_rate / (2 * options.unseen_frequency)
-        return cls(
-            assay, n_hets / het_rate, _PRIOR_HETS * min(priors.het_excess, 5), min(n_hets, _MOST_PRIVATE_HETS), odds
-        )
+        n_alleles = share * WRONG_BASES * assay.n_bases if assay.measured else n_hets / het_rate
+        return cls(assay, n_alleles, _PRIOR_HETS * min(priors.het_excess, 5), min(n_hets, _MOST_PRIVATE_HETS), odds)
 
     @property
     def n_background(self) -> int:

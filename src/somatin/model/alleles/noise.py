@@ -19,7 +19,9 @@ USUAL_ERROR_RATE = 5e-4  # of reads that show a given wrong base, at a base qual
 USUAL_HET_FRACTION = 0.48  # under a half, because the reference allele maps more easily
 SLIPPAGE_SD = 0.5  # in log odds: repeats of one unit and length differ by about a factor of two
 _SURPLUS, _HALF_SURPLUS = 0.11, 0.6  # fitted to exact sums
-LEAST_ALT = 3  # reads of an allele; fewer are never a call, and seldom make a site
+WRONG_BASES = 3  # the SNVs that a base can have
+LEAST_ALT = 3  # reads of an allele that make a site or a call, in general
+LEAST_ALT_IF_MEASURED = 2  # and where pileup has measured how often errors give so many
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """A patient's own noise: each sample's error rate, and the scatter of its hets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from somatin.data import Sequenced
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.alleles.noise import (
     LEAST_ALT,
     USUAL_ERROR_RATE,
     USUAL_HET_FRACTION,
+    WRONG_BASES,
     Counts,
     Noise,
     Residuals,
@@ -33,8 +36,11 @@ _QUIET_SHARE = 0.2  # of the hets: nearly every tumor leaves this much balanced
 _WIDEST_NOISE = 0.45  # in log odds; what scatters more is imbalance
 
 
-def measure_errors(counts: Counts, pop_af: Floats) -> tuple[Floats, Bools]:
-    """Each sample's error rate at SNVs where the patient has one allele, and whether there were reads enough."""
+def measure_errors(counts: Counts, pop_af: Floats, sequenced: Sequence[Sequenced] = ()) -> tuple[Floats, Bools]:
+    """Each sample's error rate at SNVs where the patient has one allele, and whether there were reads enough.
+
+    Where they are few it stays near the rate over all that was `sequenced`, or else near the usual one.
+    """
     snv, fraction = ~counts.is_indel, counts.fraction
     stray = (fraction < _HOMOZYGOUS) | (counts.alt < LEAST_ALT)
     lacked = snv & (pop_af >= COMMON_FREQUENCY) & stray.all(axis=1) & (counts.pooled_fraction < 0.1)
@@ -47,7 +53,9 @@ def measure_errors(counts: Counts, pop_af: Floats) -> tuple[Floats, Bools]:
         rows = lacked | homozygous
     wrong = np.where(homozygous[rows, None], (counts.depth - counts.alt)[rows], counts.alt[rows]).sum(axis=0)
     depth = counts.depth[rows].sum(axis=0)
-    rate = (wrong + _PRIOR_ERRORS) / (depth + _PRIOR_ERRORS / USUAL_ERROR_RATE)
+    stray, bases = np.array([(seen.stray_bases, seen.bases) for seen in sequenced] or [(0, 0)]).T
+    expected = (stray + _PRIOR_ERRORS) / (WRONG_BASES * bases + _PRIOR_ERRORS / USUAL_ERROR_RATE)
+    rate = (wrong + _PRIOR_ERRORS) / (depth + _PRIOR_ERRORS / expected)
     return np.clip(rate, *_ERROR_RANGE), depth >= _MEASURED_READS
 
 

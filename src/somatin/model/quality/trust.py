@@ -7,7 +7,8 @@ from scipy.special import expit
 
 from somatin.data import Sites
 from somatin.errors import Notice
-from somatin.genome import Bools, Floats
+from somatin.genome import Bools, Floats, Ints
+from somatin.model.quality.blemishes import count_blemishes
 from somatin.model.quality.discriminant import MIN_CLASS_SIZE, Discriminant, pass_by_limits
 from somatin.model.quality.metrics import LEAST_SEVERITY, severities
 from somatin.model.quality.orientation import Damage, orientation_artifacts
@@ -19,7 +20,6 @@ _DAMAGE_NAMES = {"C>T": "C>T (formalin deamination)", "C>A": "G>T (oxidation)"}
 _MANY_DAMAGED_SITES = 100
 _ONE_ALLELE = 0.1  # with fewer reference reads than this for each of the variant's, they are likely its errors
 _PLAIN_FRACTION = 0.25  # nearly all alleles above this are true
-_LEAST_CHANCE = 1e-4  # so that a sample with few reads of the variant cannot outvote the rest
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Quality:
     damage: tuple[Damage, ...] = ()
     slippage: Floats | None = None  # [sites, samples]: the fraction that a repeat's errors give with no variant there
     damage_log_odds: Floats | None = None  # behind `orientation_artifact`; minus infinity without such damage
+    blemishes: Ints | None = None  # slight signs of an artifact, as `count_blemishes` gives them
 
 
 def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:
@@ -78,14 +79,16 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
     """
     slippage, (log_odds, found) = expected_slippage(sites), orientation_artifacts(sites)
+    by_site = slippage, log_odds, count_blemishes(sites)
     if sites.quality is None or not len(sites):
-        return Quality(np.ones(len(sites)), expit(log_odds), "none", (), (), (), slippage, log_odds)
+        return Quality(np.ones(len(sites)), expit(log_odds), "none", (), (), (), *by_site)
     homozygous = np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous
     chances, fallbacks = zip(*(_sample_chances(sites, n, homozygous) for n in range(len(sites.samples))), strict=True)
     weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count + 1)
-    trust = np.exp(np.average(np.log(np.maximum(np.column_stack(chances), _LEAST_CHANCE)), axis=1, weights=weight))
+    # Squared, so that one bad read among a contaminated normal's few cannot outvote the tumor.
+    trust = np.average(np.column_stack(chances), axis=1, weights=np.square(weight, dtype=float))
 
     limited = [_GROUPS[0] in groups for groups in fallbacks]
     method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
     fixed = tuple(f"{name}: {group}" for name, groups in zip(sites.samples, fallbacks, strict=True) for group in groups)
-    return Quality(trust, expit(log_odds), method, _damage_notices(found), fixed, tuple(found), slippage, log_odds)
+    return Quality(trust, expit(log_odds), method, _damage_notices(found), fixed, tuple(found), *by_site)

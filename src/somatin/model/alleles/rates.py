@@ -1,0 +1,129 @@
+"""How many variants of each class a patient has, and which traits each class favours."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from somatin.genome import Floats, Ints, Loci, Rows
+from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Background
+from somatin.model.alleles.classes import Kind, kinds_of_classes
+from somatin.model.alleles.mixture import HET, Mixture
+from somatin.model.alleles.options import PriorOptions
+from somatin.model.alleles.priors import Priors
+from somatin.model.counts import sum_by
+from somatin.model.quality.blemishes import UNEXAMINED
+
+_FOREIGN_SHARE = 0.03  # of a known allele's prior as a het
+_CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")  # indels follow these
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_CHANGE_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT = 40, 20  # sites' worth by which a class leans on its prior
+_MUTATION_PSEUDOCOUNT = 100  # for their blemishes, since nearly every tumor's fall alike on easy and hard places
+_ROUNDS, _STEPS = 8, 4  # of the traits, and of the rates within each
+# The shares with each number of blemishes. Real artifacts lack them a third as often as this.
+_OF_MUTATIONS = (0.76, 0.16, 0.055, 0.018, 0.007)
+_OF_INHERITED = (0.5, 0.12, 0.08, 0.1, 0.2)  # what a population lacks is often a repeat's odd allele
+_BLEMISHES = {
+    Kind.SOMATIC: _OF_MUTATIONS,
+    Kind.GERMLINE_HET: _OF_INHERITED,
+    Kind.GERMLINE_HOM: _OF_INHERITED,
+    Kind.ARTIFACT: (0.1, 0.14, 0.2, 0.21, 0.35),
+    Kind.REFERENCE: (0.2, 0.25, 0.25, 0.15, 0.15),
+    Kind.NORMAL_OWN: _OF_MUTATIONS,
+}
+
+
+@dataclass(frozen=True)
+class Traits(Rows):
+    """What tells a site's class besides its counts and its priors."""
+
+    change: Ints  # an SNV's base change, whichever strand it is read on, and then one type for all else
+    blemishes: Ints
+
+    @classmethod
+    def of(cls, loci: Loci, blemishes: Ints | None) -> Self:
+        codes = {change: code for code, change in enumerate(_CHANGES)}
+        codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
+        change = np.array([codes.get(change, len(_CHANGES)) for change in loci.ref + loci.alt], dtype=int)
+        return cls(change, np.full(len(loci), UNEXAMINED) if blemishes is None else blemishes)
+
+
+def _groups(n_background: int, n_classes: int) -> Floats:
+    """[classes, classes]: which share their traits."""
+    kinds = kinds_of_classes(n_background, n_classes)
+    groups = np.where(kinds == Kind.GERMLINE_HOM, Kind.GERMLINE_HET, kinds)
+    groups[FIRST_PRIVATE_ARTIFACT:n_background], groups[Background.PERSISTING] = len(Kind), len(Kind) + 1
+    return (groups[:, None] == groups).astype(float)
+
+
+def _usual_changes(kinds: Ints, options: PriorOptions) -> Floats:
+    indel_odds = np.where(
+        kinds == Kind.SOMATIC,
+        options.somatic_indel_rate / options.somatic_rate,
+        options.unseen_indel_frequency / options.unseen_frequency,
+    )
+    return np.vstack([np.full((len(_CHANGES), len(kinds)), 1 / len(_CHANGES)), indel_odds]) / (1 + indel_odds)
+
+
+def _shares(trait: Ints, members: Floats, prior: Floats, pseudocount: Floats | float) -> Floats:
+    """[values, classes]. Sites whose `trait` is beyond the prior's values are left out."""
+    counted = sum_by(trait, len(prior) + 1, members)[:-1]
+    return (counted + pseudocount * prior) / (counted.sum(axis=0) + pseudocount)
+
+
+@dataclass(frozen=True)
+class ClassRates:
+    """Damage and mutation favour their own base changes, and artifacts favour hard places and poor reads."""
+
+    rates: Floats
+    spectra: Floats  # [types of change, classes]: factors on the rates
+    by_blemishes: Floats  # [numbers of them, classes]: the same
+    usual: Floats  # [classes]: that factor at a mutation's usual site
+    n_background: int
+
+    @classmethod
+    def fit(
+        cls,
+        mixture: Mixture,
+        rates: Floats,
+        fractions: Floats,
+        likelihoods: Floats,
+        traits: Traits,
+        options: PriorOptions,
+        weight: Floats,
+    ) -> Self:
+        """Expectation maximisation from `rates`. `fractions` are the clones', for the mixture's bounds."""
+        kinds, groups = kinds_of_classes(mixture.n_background, len(rates)), _groups(mixture.n_background, len(rates))
+        spectra = usual_changes = _usual_changes(kinds, options)
+        blemishes = usual_blemishes = np.array([_BLEMISHES[kind] for kind in kinds]).T
+        spectra[:, Background.REFERENCE] = 1 / len(_CHANGES)
+        leaning = np.where(kinds == Kind.SOMATIC, _MUTATION_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT)
+        for _ in range(_ROUNDS):
+            by_blemishes = np.vstack([blemishes, np.ones(len(rates))])
+            weighed = likelihoods * spectra[traits.change] * by_blemishes[traits.blemishes]
+            rates = mixture.update(rates, weighed, fractions, _STEPS, weight=weight)
+            members = (weighed * (weight / (weighed @ rates + 1e-300))[:, None]) @ (rates[:, None] * groups)
+            spectra = _shares(traits.change, members, usual_changes, _CHANGE_PSEUDOCOUNT)
+            spectra[:, Background.REFERENCE] = 1 / len(_CHANGES)  # its rate counts every allele, listed or not
+            blemishes = _shares(traits.blemishes, members, usual_blemishes, leaning)
+        by_blemishes = np.vstack([blemishes, np.ones(len(rates))])
+        usual = by_blemishes[0 if (traits.blemishes != UNEXAMINED).any() else UNEXAMINED]
+        return cls(rates, len(_CHANGES) * spectra, by_blemishes, usual, mixture.n_background)
+
+    def factors(self, traits: Traits | None) -> Floats:
+        """On the rates, for each site. With no `traits`, for an average SNV with nothing against it."""
+        return self.usual if traits is None else self.spectra[traits.change] * self.by_blemishes[traits.blemishes]
+
+    def members(self, likelihoods: Floats, priors: Priors, traits: Traits | None) -> Floats:
+        """[sites, classes]: the posterior."""
+        rates = np.tile(self.rates, (len(likelihoods), 1)) * self.factors(traits)
+        het = rates[:, self.n_background + HET]
+        rates[:, Background.HOMOZYGOUS] += het * priors.homozygous
+        rates[:, Background.FOREIGN] = het * priors.known * _FOREIGN_SHARE
+        rates[:, Background.REFERENCE] *= (1 - priors.frequency) ** 2
+        members = likelihoods * rates
+        members[:, Background.REFERENCE] += 1e-300
+        return members / members.sum(axis=1, keepdims=True)
+
+    def by_kind(self, members: Floats) -> Floats:
+        return members @ (kinds_of_classes(self.n_background, len(self.rates))[:, None] == np.arange(len(Kind)))

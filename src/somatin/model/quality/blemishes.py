@@ -1,0 +1,69 @@
+"""Slight signs of an artifact. None condemns a site, but few mutations show two and most artifacts show three."""
+
+import numpy as np
+
+from somatin.data import ReadQuality, Sites
+from somatin.genome import Bools, Floats, Ints
+
+MOST_BLEMISHES = 4  # more say no more
+UNEXAMINED = MOST_BLEMISHES + 1  # stands for the count where the sites lack pileup's fields
+
+_LONG_REPEAT = 12  # bases
+_CROWD_REACH, _RARE = 50, 0.01  # bases to the next candidate; and the frequency under which it counts
+_OTHER_READS, _OTHER_SHARE = 2, 0.05
+_MISMATCHES = 8  # in 1,000 bases beyond the usual, which is about one a read
+_MAPPING_LOSS, _BASE_LOSS, _GOOD_BASE = 10, 4, 40
+_FAILING_SHARE = 0.25  # of the allele's reads, beyond the reference's, that are under the quality limits
+_END_DISTANCE, _END_LOSS = 8, 8  # in percent of the read; evenly placed reads average 25
+_LINKED = 2
+
+
+def _crowded(sites: Sites) -> Bools:
+    """Whether a rare allele has reads at another position nearby."""
+    place = sites.loci.linear(sites.loci.pos, sites.loci.contigs)
+    rare = np.unique(place[(sites.pop_af < _RARE) & (sites.alt_count >= 2).any(axis=1)])
+    near = np.searchsorted(rare, place + _CROWD_REACH, "right") - np.searchsorted(rare, place - _CROWD_REACH)
+    return near > np.isin(place, rare)
+
+
+def _read_signs(sites: Sites, quality: ReadQuality, raw_count: Ints) -> list[Bools]:
+    """Over all samples' reads, since errors of a place recur in each."""
+    reads = np.column_stack([sites.ref_count.sum(axis=1), sites.alt_count.sum(axis=1)])
+
+    def means(sums: Ints) -> Floats:
+        """[2, sites]; NaN for an allele with no reads, which then shows no sign."""
+        return (sums.sum(axis=1) / np.where(reads > 0, reads, np.nan)).T
+
+    def usual(values: Floats) -> float:
+        known = values[np.isfinite(values)]
+        return float(np.median(known)) if len(known) else np.nan
+
+    mismatches, mapping = means(quality.mismatch_sum), means(quality.mapping_quality_sum)
+    ends, base = means(quality.end_distance_sum), np.minimum(means(quality.base_quality_sum), _GOOD_BASE)
+    passing = (reads / np.maximum(raw_count.sum(axis=1), 1)).T
+    return [
+        *(mismatches > usual(mismatches[0]) + _MISMATCHES),
+        mapping[1] < usual(mapping[0]) - _MAPPING_LOSS,
+        (base[1] < base[0] - _BASE_LOSS) & ~sites.loci.is_indel,
+        (passing[1] <= (1 - _FAILING_SHARE) * usual(passing[0, reads[:, 0] > 0])) & (reads[:, 1] > 0),
+        (ends[1] < _END_DISTANCE) & (ends[1] < ends[0] - _END_LOSS),
+    ]
+
+
+def count_blemishes(sites: Sites) -> Ints:
+    """How many signs each site shows, in its place or in its reads."""
+    quality, others = sites.quality, sites.other_count
+    if quality is None or quality.raw_count is None or others is None:
+        return np.full(len(sites), UNEXAMINED)
+    if sites.repeat_length is None or sites.n_linked is None:
+        return np.full(len(sites), UNEXAMINED)
+    n_others = others.sum(axis=1)
+    signs = [
+        sites.repeat_length >= _LONG_REPEAT,
+        (sites.repeat_length >= _LONG_REPEAT) & (np.abs(sites.loci.length_change) > 1),
+        _crowded(sites),
+        (n_others >= _OTHER_READS) & (n_others > _OTHER_SHARE * quality.depth.sum(axis=1)),
+        sites.n_linked >= _LINKED,
+        *_read_signs(sites, quality, quality.raw_count),
+    ]
+    return np.minimum(np.count_nonzero(signs, axis=0), MOST_BLEMISHES)
