@@ -11,11 +11,11 @@ from somatin.model.counts import beta_binomial_kernel, log_sum, with_bias, with_
 from somatin.simulate import Kind, Patient
 
 _ERROR_RATE = 5e-4
-_T5_SD = 1.3  # of the Student distribution that the simulator scales by `scatter`
+T5_SD = 1.3  # of the Student distribution that the simulator scales by `scatter`
 _UNSEEN_FREQUENCY = 1e-5
 
 
-def _log_likelihood(alt: Ints, ref: Ints, fraction: Floats, bias: Floats, scatter: float) -> Floats:
+def log_likelihood(alt: Ints, ref: Ints, fraction: Floats, bias: Floats, scatter: float) -> Floats:
     """[sites, nodes]: counts [sites, samples] at `fraction` [sites or 1, nodes or 1, samples], under each bias."""
     expected = with_errors(with_bias(np.clip(fraction, 0, 1), bias[:, None]), _ERROR_RATE)
     spread = expected * (1 - expected)
@@ -23,7 +23,7 @@ def _log_likelihood(alt: Ints, ref: Ints, fraction: Floats, bias: Floats, scatte
     return beta_binomial_kernel(alt[:, None], ref[:, None], expected, concentration).sum(axis=2)
 
 
-def _nodes(values: Floats, width: float) -> tuple[Floats, Floats]:
+def histogram(values: Floats, width: float) -> tuple[Floats, Floats]:
     """A histogram's centres and log weights."""
     bins, counts = np.unique(np.rint(values / width), return_counts=True)
     return bins * width, np.log(counts / counts.sum())
@@ -33,16 +33,16 @@ def oracle_posterior(patient: Patient) -> Floats:
     """The chance that each site is somatic."""
     truth, everything, tumor = patient.truth, patient.truth.all_variants, patient.truth.tumor
     sites, noise = patient.sites, patient.scenario.noise
-    scatter = _T5_SD * noise.scatter
+    scatter = T5_SD * noise.scatter
     rows = np.flatnonzero(truth.variants.pop_af < 0.01)
     alt, ref, frequency = sites.alt_count[rows], sites.ref_count[rows], truth.variants.pop_af[rows]
     segment = tumor.segments.locate(sites.loci.take(rows))
     dosage, copies = tumor.dosage[segment], tumor.copies[segment]
     all_copies = np.maximum(dosage.sum(axis=2), 1e-9)
-    bias, bias_weight = _nodes(everything.bias[everything.kind == Kind.GERMLINE_HET], 0.1)
+    bias, bias_weight = histogram(everything.bias[everything.kind == Kind.GERMLINE_HET], 0.1)
 
     def at(carried: Floats) -> Floats:
-        return log_sum(_log_likelihood(alt, ref, (carried / all_copies)[:, None], bias, scatter) + bias_weight)
+        return log_sum(log_likelihood(alt, ref, (carried / all_copies)[:, None], bias, scatter) + bias_weight)
 
     def log_count(selected: np.ndarray) -> float:
         return float(np.log(selected.sum() + 1e-9))
@@ -65,7 +65,7 @@ def oracle_posterior(patient: Patient) -> Floats:
         levels = np.log(everything.carriers[is_artifact][:, :, 0]).mean(axis=1)
         steps = np.linspace(-3.5, 3.5, 29)
         fractions = np.exp(levels.mean() + levels.std() * steps)[None, :, None]
-        terms = _log_likelihood(alt, ref, fractions, np.zeros(1), noise.artifact_spread) - steps**2 / 2
+        terms = log_likelihood(alt, ref, fractions, np.zeros(1), noise.artifact_spread) - steps**2 / 2
         others.append(log_sum(terms) - log_sum(-(steps**2) / 2) + log_count(is_artifact))
 
     posterior = np.zeros(len(sites))

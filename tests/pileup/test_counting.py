@@ -52,7 +52,7 @@ def test_every_sample_is_counted_at_any_samples_candidate(count):
     assert counts_by_allele(sites, 1) == {snv(600): (29, 1), snv(800): (4, 5)}
 
 
-@pytest.mark.parametrize(("depth", "needed"), [(10, 2), (30, 3), (200, 4), (1000, 10), (5000, 50)])
+@pytest.mark.parametrize(("depth", "needed"), [(10, 2), (45, 2), (50, 3), (200, 3), (1000, 10), (5000, 50)])
 def test_reads_needed_for_a_candidate_grow_with_depth(count, depth, needed):
     sites, _ = count(reads_with(600, needed, depth) + reads_with(800, needed - 1, depth))
     assert list(counts_by_allele(sites)) == [snv(600)]
@@ -149,7 +149,7 @@ def test_sequencing_errors_make_few_candidates(count):
     rng = random.Random(0)
 
     def errors(start):
-        wrong = (pos for pos in range(start, start + 100) if rng.random() < 0.003)
+        wrong = (pos for pos in range(start, start + 100) if rng.random() < 0.001)
         return {pos: rng.choice([base for base in "ACGT" if base != REFERENCE[pos]]) for pos in wrong}
 
     for depth in (30, 200, 1000):

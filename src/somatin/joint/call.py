@@ -17,8 +17,16 @@ from somatin.joint.region_states import lay_over_regions
 from somatin.joint.results import JointCalls
 from somatin.joint.search import Solution, no_tumor, rescore, search
 from somatin.joint.summarise import copy_number_of, fit_notices, rivals_of, sample_fits
-from somatin.model.alleles.classes import Kind, first_rule, germline_chance, higher_in_normal, persists, with_artifacts
-from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, without_foreign_reads
+from somatin.model.alleles.classes import (
+    Kind,
+    first_rule,
+    foreign_chance,
+    germline_chance,
+    higher_in_normal,
+    persists,
+    with_artifacts,
+)
+from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, MOST_SHARE, without_foreign_reads
 from somatin.model.alleles.hets import select_hets
 from somatin.model.alleles.priors import population_notices, priors_of
 from somatin.model.alleles.trust import Trust, trust_of
@@ -116,7 +124,8 @@ def call_patient(
     """Call one patient. `depth` has the samples of `sites`, in their order; `purities` are guesses, by sample."""
     notices, quality = check_identity(sites, normal=normal, depth=depth, sex=sex), assess_quality(sites)
     codes = {notice.code for notice in notices}
-    own, foreign = without_foreign_reads(sites, foreign_shares(sites) if "foreign_dna" in codes else np.zeros(1))
+    shares = np.minimum(foreign_shares(sites), MOST_SHARE) if "foreign_dna" in codes else np.zeros(1)
+    own, foreign = without_foreign_reads(sites, shares)
     theirs = foreign >= MOST_FOREIGN_CHANCE
     patients = own.take(~theirs) if theirs.any() else own
     ratios = None if depth is None else normalise_depth(depth, normal=normal, sites=patients)
@@ -132,6 +141,7 @@ def call_patient(
         ratios,
         segments,
         quality=quality,
+        foreign=shares,
         is_het=is_het,
         trusted=trust.sound,
         normal=normal,
@@ -147,6 +157,7 @@ def call_patient(
     if sites.quality is not None:  # homozygous sites are judged again on their one allele, as in the paper
         quality = assess_quality(sites, homozygous=classes.posterior[:, Kind.GERMLINE_HOM] > 0.5)
         trust = trust_of(sites, quality, foreign, options.pass_threshold)
+    trust = replace(trust, foreign=foreign_chance(classes.posterior, trust.foreign))
     classes = replace(classes, posterior=with_artifacts(classes.posterior, trust.artifact))
     filters = _filters(observed, classes.posterior, trust, two_people="different_individuals" in codes)
 

@@ -18,6 +18,7 @@ from somatin.joint.copy_number import (
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import RegionDepth
 from somatin.joint.states import N_HET_HYPOTHESES, Hypotheses, States, allele_fractions, list_states
+from somatin.model.alleles.background import Background
 from somatin.model.alleles.classes import Variants
 from somatin.model.alleles.imbalance import Imbalance
 from somatin.model.alleles.mixture import Mixture
@@ -30,6 +31,8 @@ _CLONE_VARIANCE = 0.003  # of one clone's mutations about their fraction, in log
 _DAMPING, _LARGEST_STEP = 10, 0.1  # keep a fraction that the data do not fix from running off
 _STATES_A_REGION = 4  # that its variants are tried against
 _LEAST_STATE_CHANCE = 0.01
+_IN_NO_CLONE = [Background.UNCLUSTERED, Background.PERSISTING]
+_ABOVE_TRUNK = 0.1  # of such mutations, as in a loss that no het shows
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,15 @@ def states_of(evidence: Evidence, tumor: Tumor, *, haploid: bool = False) -> Sta
     return replace(states, log_prior=states.log_prior + np.log(factor))
 
 
+def _within_trunk(counts: Counts, hypotheses: Hypotheses, state: Ints, evidence: Evidence) -> Floats:
+    """A factor against a mutation that no cell of the tumor could give so many reads, as when the trunk is missed."""
+    noise, possible = evidence.noise, hypotheses.weight[:, N_HET_HYPOTHESES:].max(axis=2, keepdims=True) > 0
+    highest = (hypotheses.fraction[:, N_HET_HYPOTHESES:] * possible).max(axis=1)[state]
+    deviance, _, weight = counts.compare(with_errors(highest, noise.error_rate), noise.shared_variance)
+    excess = (weight * np.maximum(deviance, 0) ** 2)[:, np.arange(highest.shape[1]) != evidence.mixture.assay.normal]
+    return _ABOVE_TRUNK + (1 - _ABOVE_TRUNK) * np.exp(-0.5 * excess.sum(axis=1))
+
+
 def expect(evidence: Evidence, tumor: Tumor) -> Fit:
     """The likelihood of `tumor`, and the posterior of every region's state and every candidate's class."""
     states, candidates = states_of(evidence, tumor), evidence.candidates
@@ -134,6 +146,8 @@ def expect(evidence: Evidence, tumor: Tumor) -> Fit:
     )
     likelihood = np.exp(found.log_likelihood).sum(axis=0)
     by_class = paired.likelihoods((likelihood[:, None] @ hypotheses.weight[state])[:, 0])
+    if tumor.fractions.any():
+        by_class[:, _IN_NO_CLONE] *= _within_trunk(paired.counts, hypotheses, state, evidence)[:, None]
     intensity = by_class @ tumor.rates + 1e-300
 
     # A state that was not tried, or none at all, is taken to suit the region's variants as the likeliest does.

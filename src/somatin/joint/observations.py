@@ -178,6 +178,7 @@ def observe(
     segments: Segments,
     *,
     quality: Quality,
+    foreign: Floats,
     is_het: Bools,
     trusted: Bools,
     normal: str | None,
@@ -209,7 +210,7 @@ def observe(
     assay = Assay.of(counts, noise, sites.samples.index(normal) if normal is not None and n_samples > 1 else None)
     by_hets = _BASES_A_HET * is_het.sum() if is_het.sum() >= _HETS_TO_SIZE else np.inf
     assay = replace(assay, n_bases=by_hets if ratios is None else (ratios.spans.end - ratios.spans.start).sum())
-    assay = assay.sized(sequenced)
+    assay = replace(assay.sized(sequenced), foreign=foreign)
     imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(

@@ -80,7 +80,8 @@ def clusters_of_mutations(evidence: Evidence, fit: Fit, n_best: int) -> list[tup
     candidates, membership = evidence.candidates, fit.membership
     n_background = evidence.mixture.n_background
     copies = fit.dosage.sum(axis=1)[fit.posterior.argmax(axis=1)[candidates.region]] + 1e-6
-    plain = membership[:, [Background.REFERENCE, Background.HOMOZYGOUS, n_background + HET]].sum(axis=1)
+    plain = membership[:, [Background.REFERENCE, Background.HOMOZYGOUS, Background.DONOR]].sum(axis=1)
+    plain += membership[:, n_background + HET]
     plain += membership[:, FIRST_PRIVATE_ARTIFACT:n_background].sum(axis=1)
     interest = membership[:, Background.UNCLUSTERED] + 0.03 * (1 - plain).clip(0) + 0.002
     rows = np.flatnonzero(plain < 0.999)

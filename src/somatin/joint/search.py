@@ -19,7 +19,7 @@ from somatin.joint.proposals import (
     without_clone,
 )
 from somatin.model.alleles.background import Background
-from somatin.model.alleles.mixture import ALIKE, EARLY, FIRST_SUBCLONE, LATE, looks_like_artifacts
+from somatin.model.alleles.mixture import ALIKE, EARLY, FIRST_SUBCLONE, LATE, cluster_evidence, looks_like_artifacts
 
 # Costs and evidence are in log likelihood.
 _COST_A_FRACTION = 1.0  # as in Akaike's criterion
@@ -27,12 +27,12 @@ _COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
 _GUESS_SD = 0.2  # a pathologist's purity is about this far off
 _LEAST_MUTATIONS = 1.5  # of a clone: one alone agrees with nothing
 _IMBALANCE_EVIDENCE = 12.0  # over no tumor
+_LIKE_BIASES = 0.75  # a faint tumor needs twice that if its purities are within this ratio
 _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
 _LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
 _SMALL_REGION = 0.002  # of the genome, as inherited duplications are
-_CLUSTER_EVIDENCE = 4.0  # over no tumor, where the samples differ: little but a tumor does so
-_ALIKE_EVIDENCE = 12.0  # where they do not, and paralogs can make such a cluster
+_ALIKE_EVIDENCE = 12.0  # over no tumor, for a cluster that is alike in all samples, as paralogs are
 _LEAST_ALIKE_PURITY = 0.26  # below it, a cluster alike in all samples may be any artifacts
 _LEAST_PARALOGS, _PARALOG_SHARE = 6, 0.007  # at one level in a lone sample, and as a share of its hets
 _SMALL_ASSAY = 150_000  # bases: too few to hold that many paralogs
@@ -113,7 +113,10 @@ class _Search:
         return Solution(fit, self.score(fit) if self._trunk_is_real(fit) and self._subclones_are_real(fit) else -np.inf)
 
     def _shows_imbalance(self, fit: Fit) -> bool:
-        return not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > _IMBALANCE_EVIDENCE
+        purity = fit.tumor.fractions[0]
+        like_biases = len(purity) > 1 and self._faint(fit)[0] and purity.min() > _LIKE_BIASES * purity.max()
+        needed = _IMBALANCE_EVIDENCE * (1 + like_biases)
+        return not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > needed
 
     def _faint(self, fit: Fit) -> Bools:
         return looks_like_artifacts(fit.tumor.fractions, self.evidence.mixture.assay.visible)
@@ -181,11 +184,12 @@ class _Search:
 
     def is_tumor(self, solution: Solution, null: Fit) -> bool:
         fit, purity = solution.fit, solution.fit.tumor.fractions[0]
+        members = mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8
         needed = _ALIKE_EVIDENCE if purity.max() > _LEAST_ALIKE_PURITY else np.inf
         few_paralogs = len(purity) == 1 and self.evidence.mixture.assay.n_bases < _SMALL_ASSAY and np.isfinite(needed)
         if few_paralogs or purity.min() < (ALIKE if np.isfinite(needed) else 0.5) * purity.max():
-            needed = _CLUSTER_EVIDENCE
-        clustered = (mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8).sum() >= _LEAST_MUTATIONS
+            needed = cluster_evidence(len(members), (self.evidence.candidates.priors.acquired[members] > 1).any())
+        clustered = members.sum() >= _LEAST_MUTATIONS
         return (clustered and fit.log_likelihood > null.log_likelihood + needed) or self._shows_imbalance(fit)
 
 

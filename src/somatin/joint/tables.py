@@ -28,7 +28,7 @@ def _or_missing(values: np.ndarray) -> Floats:
 def vcf_info(calls: JointCalls) -> dict[str, Floats]:
     classes, sites = calls.classes, calls.sites
     possible = classes.posterior[:, Kind.SOMATIC] >= _POSSIBLY_SOMATIC
-    info = {f"P_{kind.name}": classes.posterior[:, kind].round(4) for kind in Kind}
+    info = {f"P_{kind.name}": classes.posterior[:, kind].round(4) for kind in Kind if kind != Kind.DONOR}
     counted = {"CLONE": (classes.clone + 1) * possible, "MULTIPLICITY": classes.multiplicity * possible}
     optional = {"PERSISTING": calls.persisting, "PHASE_SET": sites.phase_set}
     info |= {key: _or_missing(values) for key, values in (counted | optional).items() if values is not None}

@@ -26,7 +26,8 @@ from somatin.report.tracks import contig_order
 
 _CALLED = ("kept", "rescued")
 _OVERRULING = 0.1  # probability of being somatic under which a stage overrules another source
-_OVERRULING_ERRORS = 0.01  # the same for estimate-tin's `artifact`, since a caller has weighed those reads itself
+# The same for two of estimate-tin's objections. A caller has weighed the reads itself, but knows nothing of a donor.
+_OVERRULING_AS = {"artifact": 0.01, "foreign_dna": 0.5}
 # What a stage may overrule a caller with. Poor reads are not among them, since a caller has judged those itself.
 _OBJECTIONS = ("germline", "artifact", "orientation", "foreign_dna", "normal_own")
 _BARS_OWN_CALLS = ("low_quality", "off_chromosomes", "uncounted", "orientation", "foreign_dna")
@@ -129,7 +130,7 @@ def _decide(table: pd.DataFrame, normals: set[str], *, two_people: bool) -> pd.D
     """A row for each variant, with its filter and what is known of it."""
     joint, called, p = table["source"] == JOINT, table["verdict"].isin(_CALLED), table["p_somatic"]
     by_caller, unlikely = called & ~joint & (table["source"] != READS), p < _OVERRULING
-    refuted = p < np.where(table["objection"] == "artifact", _OVERRULING_ERRORS, _OVERRULING)
+    refuted = p < table["objection"].map(_OVERRULING_AS).fillna(_OVERRULING)
     objection = table["objection"].where(table["objection"].isin(_OBJECTIONS) & (refuted | p.isna()))
     in_tumor = table["alt_count"].where(~table["sample"].isin(normals))
     columns = {

@@ -75,7 +75,9 @@ def _draw_counts(
 ) -> tuple[Ints, Ints]:
     n = len(variants)
     foreign = np.array([sample.foreign_dna for sample in scenario.samples])
-    fraction = (1 - foreign) * fraction + foreign * rng.binomial(2, variants.pop_af)[:, None] / 2
+    dose = np.maximum(rng.binomial(2, variants.pop_af), variants.kind == Kind.FOREIGN)[:, None] / 2
+    # An artifact is the assay's, and is as common in the other person's reads.
+    fraction = np.where(variants.kind[:, None] == Kind.ARTIFACT, fraction, (1 - foreign) * fraction + foreign * dose)
     odds = np.exp(variants.bias[:, None] + scenario.noise.scatter * rng.standard_t(5, fraction.shape))
     fraction = np.clip(fraction * odds / (fraction * odds + 1 - fraction), 0, 1)
     error = np.minimum(rng.lognormal(np.log(scenario.error_rate), scenario.noise.error_spread, (n, 1)), 0.02)

@@ -19,6 +19,7 @@ class Kind(IntEnum):
     SOMATIC = 3
     ARTIFACT = 4
     NORMAL_OWN = 5
+    FOREIGN = 6  # a rare het of the person whose DNA is mixed in
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,14 @@ def _normal_own(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario
     return _variants(draw_loci(rng, layout.genome, n), Kind.NORMAL_OWN, carriers, allele_bias(rng, n))
 
 
+def _of_donor(layout: Layout, tumor: Tumor, scenario: Scenario) -> Variants:
+    """The other person has as many rare variants as the patient, who lacks them."""
+    if not any(sample.foreign_dna for sample in scenario.samples):
+        scenario = replace(scenario, n_private_germline=0, n_rare_germline=0)
+    theirs = _rare_germline(np.random.default_rng([scenario.seed, 10]), layout, tumor, scenario)
+    return replace(theirs, kind=np.full(len(theirs), Kind.FOREIGN), carriers=np.zeros_like(theirs.carriers))
+
+
 def _in_log_odds(variants: Variants, layout: Layout, scenario: Scenario) -> Variants:
     """With each site's bias scaled to this patient, and that of its gene added."""
     noise, targets, rng = scenario.noise, layout.genome.targets, np.random.default_rng([scenario.seed, 9])
@@ -141,6 +150,7 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
         _artifacts(rng, layout, tumor, scenario),
         _normal_own(rng, layout, tumor, scenario),
         _paralogs(rng, layout, scenario),
+        _of_donor(layout, tumor, scenario),
     ]
     loci = join_loci([part.loci for part in parts])
     columns = (np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Variants)[1:])

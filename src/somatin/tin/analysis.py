@@ -8,7 +8,7 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Floats
 from somatin.model.alleles.background import Assay
-from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, share_from_strays, without_foreign_reads
+from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, MOST_SHARE, share_from_strays, without_foreign_reads
 from somatin.model.alleles.hets import counts_of, select_hets
 from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED
 from somatin.model.alleles.noise_fit import measure_errors
@@ -118,7 +118,8 @@ class _Analyst:
         priors = site_priors(loci, candidates.pop_af, candidates.hotspot, candidates.covered, options)
         listed = counts.take((candidates.passed | candidates.rescuable) & (candidates.tumor_alt > 0))
         assay = Assay.of(listed, self.genome.imbalance.noise, NORMAL, listed_by=TUMOR if self.own is None else None)
-        assay, traits = assay.sized(self.sequenced), Traits.of(loci, candidates.blemishes)
+        assay = replace(assay.sized(self.sequenced), foreign=np.minimum(self.foreign, MOST_SHARE))
+        traits = Traits.of(loci, candidates.blemishes)
         return Context(counts, priors, traits, ~candidates.judge_tumor, self.genome.surroundings(loci), assay), theirs
 
     def snv_source(self) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from somatin.errors import Notice
+from somatin.model.alleles.mixture import cluster_evidence
 from somatin.results.tin import Status
 from somatin.tin.ascna import AscnaEvidence
 from somatin.tin.dilution import GRID
@@ -21,7 +22,6 @@ _SNV_SCALE_ERROR = 0.015
 _NO_RATIO_SCALE_ERROR = 0.05
 _CONFUSION_ERROR = 0.03  # at a TiN of 1, from mutations that can no longer be told from the other classes
 _WIDEST_INTERVAL = 0.3
-_UNLIKE = 4.0  # log-likelihood over a TiN of 1, at which inherited variants and artifacts pass for mutations
 _LEVEL_EVIDENCE = 3.0  # log Bayes factor for a level above zero
 _SUBCLONAL = 0.8  # of another level's fraction in the tumor
 _DISAGREE = 12.0  # chi-square that one pair in 2,000 reaches by chance
@@ -104,17 +104,20 @@ def _detection_limit(snv: SnvEvidence | None, ascna: AscnaEvidence | None) -> fl
     return max(limit, _LEAST_LIMIT) if limit <= 1 else None
 
 
-def _alike(curve: Curve) -> bool:
+def _alike(curve: Curve, snv: SnvEvidence | None) -> bool:
     """Whether the events may be as strong in the normal as in the tumor, and so need be no mutations at all."""
-    return bool(curve.log_likelihood.max() - curve.log_likelihood[-1] < _UNLIKE)
+    needed = cluster_evidence(0, False) if snv is None else snv.evidence_needed
+    return bool(curve.log_likelihood.max() - curve.log_likelihood[-1] < needed)
 
 
-def _judge(joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions) -> tuple[Status, str | None]:
+def _judge(
+    joint: Curve, p: float, main: Level, limit: float | None, options: TinOptions, *, alike: bool
+) -> tuple[Status, str | None]:
     low, high = joint.ci
     advice = "More mutations or hets, deeper reads, or inputs that were left out (segments, hets, reads) would help"
     if not main.n_segments and not main.n_mutations:
         return "undetermined", f"The pair has no usable mutation and no imbalanced segment. {advice}"
-    if not main.n_segments and _alike(joint):
+    if not main.n_segments and alike:
         return "undetermined", f"No variant is clearly stronger in the tumor than in the normal. {_CHECK_TUMOR}"
     if not main.n_segments and 0.5 < p < _SURE_WITHOUT_SEGMENTS and high < options.max_clean_limit:
         return "undetermined", f"The normal's few reads could be errors, or a TiN of up to {high:.3f}. {advice}"
@@ -144,8 +147,8 @@ def estimate(
     if expit(joint.log_bayes_factor) < _RULED_OUT:
         # A far peak, as of a founder clone, is wide enough to fill a flat prior's interval even so.
         joint = Curve(joint.log_likelihood - _FAR * (options.max_clean_limit < GRID))
-    limit = _detection_limit(snv, ascna)
-    status, reason = _judge(joint, p, levels[0], limit, options)
+    limit, alike = _detection_limit(snv, ascna), _alike(joint, snv)
+    status, reason = _judge(joint, p, levels[0], limit, options, alike=alike)
     tin = {"contaminated": joint.tin, "clean": 0.0}.get(status)
     low, high = joint.ci
     notices = []
@@ -163,7 +166,7 @@ def estimate(
         notices.append(Notice("evidence_disagrees", message))
         if status == "clean":
             status, reason, tin = "undetermined", "Mutations and segments disagree on whether there is any TiN", None
-    some = status == "contaminated" or (status == "undetermined" and p > _SURE_WITHOUT_SEGMENTS and not _alike(joint))
+    some = status == "contaminated" or (status == "undetermined" and p > _SURE_WITHOUT_SEGMENTS and not alike)
     ci = (low if some else 0.0, high)
     pattern = _pattern(status, levels)
     return Estimate(

@@ -175,7 +175,7 @@ class PairModel:
         for _ in range(rounds):
             likelihoods = self.likelihoods(levels[:1], levels[1:])
             learnt = ClassRates.fit(mixture, rates, clones, likelihoods, context.traits, context.priors.options, weight)
-            members, rates = likelihoods * learnt.rates * learnt.factors(context.traits), learnt.rates
+            members, rates = likelihoods * learnt.rates * learnt.by_blemishes[context.traits.blemishes], learnt.rates
             self.use(self._fractions.learn(self._mass, weight * (members @ fitted) / (members.sum(axis=1) + 1e-300)))
         return Learnt(self._mass, learnt)
 

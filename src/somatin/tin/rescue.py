@@ -9,6 +9,7 @@ from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Background
 from somatin.model.alleles.classes import (
     Kind,
     first_rule,
+    foreign_chance,
     germline_chance,
     higher_in_normal,
     kinds_of_classes,
@@ -31,6 +32,7 @@ from somatin.tin.snv import sample_rows
 _CHUNK = 5_000
 _SHALLOW, _SHALLOW_GERMLINE = 25, 0.1  # with fewer reads in the normal, germline must be less likely than this
 _MOST_HELD = 1_000  # calls under other filters that are judged, to see whether a filter holds back mutations
+_TRACE = 0.025  # of the tumor's fraction: errors give a deep, clean normal so many reads, and callers reject for them
 _OWN_P = 0.001  # chance of so many reads in the normal from TiN, under which a variant may be the normal's own
 
 
@@ -124,7 +126,7 @@ def judge(
     rows = np.union1d(np.flatnonzero((in_play & ~common) | hotspot), held[evenly(len(held), _MOST_HELD)])
     learn_from = in_play & candidates.trusted & (foreign < MOST_FOREIGN_CHANCE)
     found, p_outlier, lowest = _posteriors(context, learn_from, candidates.passed, rows, estimate, options)
-    posterior = with_artifacts(found[:, :-1], foreign)
+    posterior, foreign = with_artifacts(found[:, :-1], foreign), foreign_chance(found, foreign)
     p_somatic, germline = posterior[:, Kind.SOMATIC], germline_chance(posterior)
 
     unlikely, depth = ~(p_somatic > options.rescue_threshold), candidates.normal_depth
@@ -141,6 +143,7 @@ def judge(
         "germline": unlikely & (germline > 0.5),
         "artifact": unlikely & (posterior[:, Kind.ARTIFACT] > 0.5),
     }
+    trace = candidates.normal_fraction < _TRACE * candidates.tumor_fraction
     undetermined = estimate.status == "undetermined"
     rules: dict[str, Bools] = {
         "other_filters": ~in_play,
@@ -152,7 +155,7 @@ def judge(
         **likelier,
         "excess_in_normal": (p_outlier < options.outlier_p) & ~(found[:, -1] > options.rescue_threshold),
         "ambiguous": unlikely,
-        "normal_is_clean": (estimate.pattern is None and not undetermined) & ~persisting & ~hotspot,
+        "normal_is_clean": (estimate.pattern is None and not undetermined) & ~persisting & ~hotspot & ~trace,
         "absent_from_normal": (candidates.normal_alt == 0) & ~hotspot,
     }
     reason = np.where(candidates.passed, "", first_rule(rules))

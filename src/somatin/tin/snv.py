@@ -9,7 +9,7 @@ import numpy as np
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.alleles.background import Background
 from somatin.model.alleles.classes import Kind, kinds_of_classes, may_slip
-from somatin.model.alleles.mixture import EARLY
+from somatin.model.alleles.mixture import EARLY, cluster_evidence
 from somatin.model.alleles.noise import LEAST_ALT, Counts
 from somatin.model.counts import evenly, log_sum
 from somatin.tin.candidates import Candidates
@@ -23,10 +23,10 @@ MEASURED_ERRORS: Mapping[float, float] = {0.5: 0.2, 1: 0.6, 2: 0.2}
 UNMEASURED_ERRORS: Mapping[float, float] = {0.2: 0.25, 0.6: 0.3, 1.4: 0.25, 3: 0.11, 6: 0.055, 12: 0.03, 24: 0.005}
 _MOST_ROWS = (8_000, 3_000)  # of those that are far lower in the normal, and of the rest
 _ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only shifts the curve
-_OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN)
-_PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.2])  # of a level, of those, and of variants alike in both samples
+_OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN, Kind.DONOR)
+_PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.1, 0.2])  # of a level, of those, and of variants alike in both samples
 # The shares of a level's mutations that the normal has less of, and more of: as usual, and at most.
-_OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.25, 10
+_OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.25, 30
 _CROWDED_FROM = 0.5  # the TiN from which chance puts hets among the mutations at an exome's depth
 _CLONAL_FRACTION, _AMPLE_READS = 0.1, 20
 _LEVEL_GAIN, _LEVEL_SHARE = 10.0, 0.05
@@ -104,7 +104,9 @@ class SnvEvidence:
         members = self._stands_for @ (by_kind / (by_kind.sum(axis=1, keepdims=True) + 1e-300)) + _PSEUDOCOUNTS[:-1]
         others = (by_kind / members)[:, 1:] * min(members[0] / groups[:, 0].sum(), 1)
         # Whatever is alike in both samples can pass for a mutation at a TiN of 1, and must gain nothing by that.
-        self._others = np.hstack([others, self._model.somatic(1.0)])
+        # With a donor's reads taken away, an artifact is that much higher in the tumor.
+        alike = self._model.somatic([1.0, 1 - float(np.max(self._model.context.assay.foreign))]).mean(axis=1)
+        self._others = np.column_stack([others, alike])
         self._scale = self._others.max(axis=1, keepdims=True) + 1e-200
         self._persisting = likelihoods[:, [Background.PERSISTING]]
         off_level = rates[[Background.UNCLUSTERED, Background.PERSISTING]] * (not usual)
@@ -128,6 +130,12 @@ class SnvEvidence:
     def n_mutations(self) -> int:
         """That can be told from the other classes. A class that only shapes a crowd of hets is no evidence."""
         return int((self._members > 0.5).sum())
+
+    @property
+    def evidence_needed(self) -> float:
+        """Over a TiN of 1, at which inherited variants and artifacts pass for mutations."""
+        hotspots = self._model.context.priors.acquired[self._members > 0.5] > 1
+        return cluster_evidence(len(self), bool(hotspots.any()))
 
     def mean_fractions(self, levels: list[float]) -> Floats:
         """In the tumor, of each level's mutations."""

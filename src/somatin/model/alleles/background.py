@@ -13,7 +13,7 @@ from scipy.special import expit, logit, pdtr
 
 from somatin.data import Sequenced
 from somatin.genome import Floats
-from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED, SLIPPAGE_SD, Counts, Noise
+from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED, SLIPPAGE_SD, Counts, Noise, likelihood
 from somatin.model.counts import beta_binomial_kernel, total
 
 _STEP = 0.4  # in log odds; each point stands for the fractions within half a step
@@ -34,6 +34,7 @@ _PRESENT = 0.7  # chance that a mutation in no clone is in a given tumor sample
 _MINOR_SHARES = np.array([0.15, 0.22, 0.33, 0.5])  # of tumor cells, in subclones too small to be fitted
 _MINOR_WEIGHT = 0.6
 _TWO_READS_LISTED = 48  # the depth under which pileup lists an allele with two reads
+_DONOR_VARIANCE = 0.1**2  # in log odds: the measured share errs, and moves with the tumor's copy number
 _RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
@@ -47,7 +48,8 @@ class Background(IntEnum):
     UNCLUSTERED = 4  # a mutation in no clone
     PERSISTING = 5  # a mutation with more of it in the normal than the tumor there gives, yet clearly less
     NORMAL_OWN = 6
-    UNEVEN_ARTIFACT = 7  # low in every sample, but far from equal
+    DONOR = 7  # a rare het of the other person whose DNA was found
+    UNEVEN_ARTIFACT = 8  # low in every sample, but far from equal
 
 
 # By spread (none first), then by level. After them comes one private artifact for each sample.
@@ -65,6 +67,7 @@ class Assay:
     least_alt: float = LEAST_ALT  # reads that a site needed to be listed
     listed_by: int | None = None  # the one sample whose reads counted for that, if not any
     n_bases: float = np.inf  # that were sequenced, if known
+    foreign: Floats | float = 0.0  # [samples]: another person's share of the reads, which the counts are without
     measured: bool = False  # pileup gave that number and the error rate, so that errors can be reckoned
 
     @classmethod
@@ -85,6 +88,10 @@ class Assay:
             return self
         least = LEAST_ALT_IF_MEASURED if self.depth.max() < _TWO_READS_LISTED else self.least_alt
         return replace(self, least_alt=least, n_bases=n_bases, measured=True)
+
+    @property
+    def has_donor(self) -> bool:
+        return bool(np.any(self.foreign))
 
     @property
     def least_called(self) -> int:
@@ -246,4 +253,10 @@ def background_likelihoods(counts: Counts, assay: Assay, purity: Floats) -> Floa
     if assay.normal is not None:
         found[Background.PERSISTING] = tables.persisting(assay.normal)
         found[Background.NORMAL_OWN] = tables.normal_own(assay.normal)
+    if assay.has_donor:
+        # The other person's reads have the assay's artifacts too, so both are judged on all the reads.
+        depth = np.rint(counts.depth / (1 - assay.foreign))
+        everyone = Counts.of(depth - counts.alt, counts.alt, counts.is_indel, counts.slippage)
+        found[Background.DONOR] = likelihood(everyone, np.divide(assay.foreign, 2), assay.noise, _DONOR_VARIANCE)
+        tables = _Tables(everyone, assay)
     return np.vstack([found, *tables.artifacts()]).T

@@ -28,6 +28,7 @@ class Kind(IntEnum):
     ARTIFACT = 3
     REFERENCE = 4
     NORMAL_OWN = 5
+    DONOR = 6  # in results, this is part of ARTIFACT
 
 
 def kinds_of_classes(n_background: int, n_classes: int) -> Ints:
@@ -36,6 +37,7 @@ def kinds_of_classes(n_background: int, n_classes: int) -> Ints:
     kinds[n_background + EARLY :] = kinds[[Background.UNCLUSTERED, Background.PERSISTING]] = Kind.SOMATIC
     kinds[[Background.STRAY_HET, n_background + HET]] = Kind.GERMLINE_HET
     kinds[Background.HOMOZYGOUS] = Kind.GERMLINE_HOM
+    kinds[Background.DONOR] = Kind.DONOR
     return kinds
 
 
@@ -81,6 +83,7 @@ class Variants(Rows):
         joined, n_background = np.concatenate([self.background, fitted], axis=1), self.background.shape[1]
         joined[:, n_background + HET] = self.measured_het + self.fitted_het_weight * fitted[:, HET]
         joined[:, n_background + HET] *= self.priors.het
+        joined[:, Background.DONOR] *= self.priors.het
         errors = [Background.REFERENCE, *range(Background.UNEVEN_ARTIFACT, n_background)]
         joined[:, errors] *= self.priors.error[:, None]
         acquired = [Background.UNCLUSTERED, Background.PERSISTING, Background.NORMAL_OWN]
@@ -107,10 +110,15 @@ def germline_chance(posterior: Floats) -> Floats:
     return posterior[:, Kind.GERMLINE_HET] + posterior[:, Kind.GERMLINE_HOM]
 
 
+def foreign_chance(posterior: Floats, by_genotype: Floats) -> Floats:
+    """That a site's allele is another person's, as a known SNP or as a rare one."""
+    return 1 - (1 - by_genotype) * (1 - np.nan_to_num(posterior[:, Kind.DONOR]))
+
+
 def with_artifacts(posterior: Floats, artifact: Floats) -> Floats:
-    """Move the share `artifact` of each site's posterior, other than that of no variant, to artifacts."""
+    """Move to artifacts a donor's part of each site's posterior, and the share `artifact` of any other variant's."""
     moved = posterior * artifact[:, None]
-    moved[:, Kind.REFERENCE] = 0
+    moved[:, Kind.REFERENCE], moved[:, Kind.DONOR] = 0, posterior[:, Kind.DONOR]
     moved[:, Kind.ARTIFACT] -= moved.sum(axis=1)
     return posterior - moved
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from somatin.data import Sites
-from somatin.genome import Floats
+from somatin.genome import Bools, Floats
 from somatin.model.alleles.hets import counts_of
-from somatin.model.alleles.noise import LEAST_ALT, USUAL_ERROR_RATE, Noise, likelihood
+from somatin.model.alleles.noise import LEAST_ALT, USUAL_ERROR_RATE, Counts, Noise, likelihood
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.alleles.priors import hotspot_factor, priors_of
 
@@ -17,14 +17,21 @@ _SNP_FREQUENCY = 0.3  # of a person's typical variant, where no population says
 _SNPS_FOR_EACH_MUTATION = 300  # there; leukemias have fewer mutations, and solid tumors more
 _SHARE_VARIANCE = 0.05**2  # of the measured share, in log odds
 _IMBALANCED, _IMBALANCE_VARIANCE = 0.2, 1.2**2  # the patient's hets that a tumor has moved, and how far
-_MOST_SHARE = 0.95  # beyond it a sample has no reads of the patient's worth keeping
+MOST_SHARE = 0.95  # beyond it a sample has no reads of the patient's worth keeping
 _LEAST_STRAYS, _STRAY_SHARE = 8, 0.2  # a stranger has about two in five of the common alleles that a patient lacks
 _STRAY_FRACTIONS = (0.01, 0.35)
+_ASTRAY = 0.03  # share of the other person's common SNPs that mapping or the tumor's losses move as far
+_TOO_MANY = 3  # standard deviations
 _CHUNK = 50_000
 
 
 def _genotypes(frequency: Floats) -> Floats:
     return np.column_stack([(1 - frequency) ** 2, 2 * frequency * (1 - frequency), frequency**2])
+
+
+def _fits_own_share(counts: Counts, share: Floats) -> Bools:
+    """Whether the patient's reads alone could give so many of an allele."""
+    return np.asarray((counts.root_deviance(1 - 0.9 * share - 1e-9) < _TOO_MANY).all(axis=1))
 
 
 def _fit_genotypes(sites: Sites, share: Floats, frequency: Floats, mutation_prior: Floats) -> tuple[Floats, Floats]:
@@ -35,9 +42,12 @@ def _fit_genotypes(sites: Sites, share: Floats, frequency: Floats, mutation_prio
     found = likelihood(counts.against_many(), fraction, noise, _SHARE_VARIANCE).reshape(-1, 3, 3)
     moved = likelihood(counts.against_many(), fraction[3:6], noise, _IMBALANCE_VARIANCE * (1 - share) ** 2)
     found[:, 1] += _IMBALANCED * (moved - found[:, 1])
+    astray = likelihood(counts.against_many(), fraction[1:3], noise, _IMBALANCE_VARIANCE * (share > 0))
+    found[:, 0, 1:] += _ASTRAY * (frequency >= COMMON_FREQUENCY)[:, None] * astray
     found *= genotype[:, :, None] * genotype[:, None, :]
     # A mutation has any fraction, and the counts then fall within their own standard error by chance.
-    found[:, 0, 0] += mutation_prior * genotype[:, 0] ** 2 / np.sqrt(counts.depth.max(axis=1) + 1) + 1e-300
+    possible = _fits_own_share(counts, share)
+    found[:, 0, 0] += possible * mutation_prior * genotype[:, 0] ** 2 / np.sqrt(counts.depth.max(axis=1) + 1) + 1e-300
     theirs = found[:, 0, 1:].sum(axis=1) / found.sum(axis=(1, 2))
     found[:, 0, 1:] = 0
     return theirs, found.sum(axis=1) @ _DOSES / found.sum(axis=(1, 2))
@@ -60,10 +70,12 @@ def share_from_strays(snps: Sites, sample: int, patient: int) -> float:
 def without_foreign_reads(sites: Sites, share: Floats) -> tuple[Sites, Floats]:
     """The patient's own reads, when the `share` of each sample is another person's; and the chance that each site's
     allele is that person's alone. Such a site keeps its alternative reads, so that it can be named for what it is.
+
+    The chance is 0 for a rare allele that could be a mutation. The classes tell those, knowing how many there are.
     """
     if not share.any() or not len(sites):
         return sites, np.zeros(len(sites))
-    priors, share = priors_of(sites), np.minimum(share, _MOST_SHARE)
+    priors, share = priors_of(sites), np.minimum(share, MOST_SHARE)
     vague = ~priors.covered & (priors.frequency == 0)
     frequency = np.where(vague, _SNP_FREQUENCY, np.maximum(priors.frequency, priors.options.unseen_frequency))
     mutation_prior = np.where(vague, 1 / _SNPS_FOR_EACH_MUTATION, priors.options.somatic_rate)
@@ -72,6 +84,7 @@ def without_foreign_reads(sites: Sites, share: Floats) -> tuple[Sites, Floats]:
     chunks = [slice(start, start + _CHUNK) for start in range(0, len(sites), _CHUNK)]
     fitted = [_fit_genotypes(sites.take(rows), share, frequency[rows], mutation_prior[rows]) for rows in chunks]
     theirs, dose = (np.concatenate(part) for part in zip(*fitted, strict=True))
+    theirs *= ~(priors.informs & priors.covered & _fits_own_share(counts_of(sites), share))
     depth = sites.not_alt_count + sites.alt_count
     own = np.clip((sites.alt_count / np.maximum(depth, 1) - share * dose[:, None]) / (1 - share), 0, 1)
     # Taking reads away leaves their noise behind, so fewer are kept than are the patient's.

@@ -25,11 +25,18 @@ _DECAY = (1.0, 0.25, 0.08, 0.03)  # the highest levels of artifact, each as a sh
 _ARTIFACTS_A_BASE, _FIRST_BOUNDED = 4e-5, 5  # at each level from 7% on; the public reads have about so many in all
 ALIKE = 0.85  # samples whose purities are within this ratio give a clone the look of a paralog
 _SPARE_MUTATIONS, _SPARE_SHARE = 1.5, 0.4
+_LIKE_A_DONOR = 15  # the most mutations of a leukemia, which may all lie where a donor's hets do
 _UNEVEN_SHARE = 1 / 12  # of the artifacts that differ between samples, the most that differ widely
 _MIMICS = 0.3  # artifacts allowed for at each level under a faint trunk, as a share of its mutations
 _FAINT_SUBCLONE = 0.03  # the most mutations of one, as a share of the trunk's
 _MISSED_SHARE, _UNRESOLVED_OF_TRUNK, _UNRESOLVED_OF_SUBCLONES = 0.02, 0.1, 0.2  # in no clone: when fitting, and calling
+_CLUSTER_EVIDENCE, _FEW_CANDIDATES = 4.0, 10  # where the samples differ: little but a tumor does so
 _ALIKE_TO, _EQUAL_TO = (0.17, 0.45), (0.26, 0.65)  # a clone under this share of cells, and within this ratio of it
+
+
+def cluster_evidence(n_candidates: float, has_hotspot: bool) -> float:
+    """The log likelihood that a cluster must add to be a tumor. Among many candidates, some agree by chance."""
+    return _CLUSTER_EVIDENCE + (0.0 if has_hotspot else float(np.log(max(n_candidates / _FEW_CANDIDATES, 1))))
 
 
 def looks_like_artifacts(fractions: Floats, visible: float) -> Bools:
@@ -114,6 +121,9 @@ class Mixture:
             unequal[:, level] *= min(1, (_PRIOR_SITES / 5 + below) / unequal[:, level].sum())
             artifacts[0, level] = min(artifacts[0, level], self.paralogs if alike else np.inf)
         rates[Background.REFERENCE] = self.n_alleles
+        # Another person has as many rare hets as the patient. A caller may have written only the former's.
+        donor = max(clones[HET], rates[Background.DONOR] - _LIKE_A_DONOR)
+        rates[Background.DONOR] = donor if self.assay.has_donor else 0
         return rates
 
     def update(

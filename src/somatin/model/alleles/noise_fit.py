@@ -33,6 +33,7 @@ _LEAST_TAILS = np.array([0, 0.01, 0.002])  # hets were chosen for looking like h
 _PRIOR_SD = np.array([1, 1, 0.08, 0.15, 0.6, 0.25, 0.1])
 _SCATTER_PRIOR_SD, _SAMPLE_OFFSET_PRIOR_SD = 0.6, 0.02
 _QUIET_SHARE = 0.2  # of the hets: nearly every tumor leaves this much balanced
+_ENOUGH_QUIET, _MOST_QUIET_SHARE = 30, 0.7  # on a panel a fifth is too few to fit, and biases then pass for imbalance
 _WIDEST_NOISE = 0.45  # in log odds; what scatters more is imbalance
 
 
@@ -125,7 +126,8 @@ def noise_of_balanced_regions(hets: Counts, region: Ints, error_rate: Floats) ->
     sizes = np.bincount(region[choosing], minlength=n_regions)
     scatter = sum_by(region[choosing], n_regions, distance[choosing]) / np.maximum(sizes, 1)
     order = np.argsort(scatter * (1 + 1 / np.sqrt(sizes + 0.1)), kind="stable")  # a small region may be lucky
-    quietest = order[: np.searchsorted(np.cumsum(sizes[order]), _QUIET_SHARE * sizes.sum()) + 1]
+    wanted = np.clip(_ENOUGH_QUIET, _QUIET_SHARE * sizes.sum(), _MOST_QUIET_SHARE * sizes.sum())
+    quietest = order[: np.searchsorted(np.cumsum(sizes[order]), wanted) + 1]
     chosen = hets.take(np.isin(region, quietest) & ~choosing)
     noise = fit_noise(chosen, np.full(chosen.alt.shape, 0.5), error_rate)
     return Noise.typical(error_rate) if np.hypot(noise.offset_sd[0], noise.scatter.max()) > _WIDEST_NOISE else noise

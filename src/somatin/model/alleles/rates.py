@@ -19,7 +19,7 @@ _CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")  # indels follow these
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _CHANGE_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT = 40, 20  # sites' worth by which a class leans on its prior
 _MUTATION_PSEUDOCOUNT = 100  # for their blemishes, since nearly every tumor's fall alike on easy and hard places
-_ROUNDS, _STEPS = 8, 4  # of the traits, and of the rates within each
+_ROUNDS, _STEPS = 8, 32  # of a trait, and of the rates in all
 # The shares with each number of blemishes. Real artifacts lack them a third as often as this.
 _OF_MUTATIONS = (0.76, 0.16, 0.055, 0.018, 0.007)
 _OF_INHERITED = (0.5, 0.12, 0.08, 0.1, 0.2)  # what a population lacks is often a repeat's odd allele
@@ -30,6 +30,7 @@ _BLEMISHES = {
     Kind.ARTIFACT: (0.1, 0.14, 0.2, 0.21, 0.35),
     Kind.REFERENCE: (0.2, 0.25, 0.25, 0.15, 0.15),
     Kind.NORMAL_OWN: _OF_MUTATIONS,
+    Kind.DONOR: _OF_INHERITED,
 }
 
 
@@ -92,31 +93,36 @@ class ClassRates:
         options: PriorOptions,
         weight: Floats,
     ) -> Self:
-        """Expectation maximisation from `rates`. `fractions` are the clones', for the mixture's bounds."""
+        """Expectation maximisation from `rates`. `fractions` are the clones', for the mixture's bounds.
+
+        Base changes are learnt last. Were they to move the rates, a large class would gain by learning them faster.
+        """
         kinds, groups = kinds_of_classes(mixture.n_background, len(rates)), _groups(mixture.n_background, len(rates))
-        spectra = usual_changes = _usual_changes(kinds, options)
+
+        def members(weighed: Floats) -> Floats:
+            """[sites, classes]: of each class's group."""
+            return (weighed * (weight / (weighed @ rates + 1e-300))[:, None]) @ (rates[:, None] * groups)
+
         blemishes = usual_blemishes = np.array([_BLEMISHES[kind] for kind in kinds]).T
-        spectra[:, Background.REFERENCE] = 1 / len(_CHANGES)
         leaning = np.where(kinds == Kind.SOMATIC, _MUTATION_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT)
-        for _ in range(_ROUNDS):
+        examined = bool((traits.blemishes != UNEXAMINED).any())
+        for _ in range(_ROUNDS if examined else 1):
             by_blemishes = np.vstack([blemishes, np.ones(len(rates))])
-            weighed = likelihoods * spectra[traits.change] * by_blemishes[traits.blemishes]
-            rates = mixture.update(rates, weighed, fractions, _STEPS, weight=weight)
-            members = (weighed * (weight / (weighed @ rates + 1e-300))[:, None]) @ (rates[:, None] * groups)
-            spectra = _shares(traits.change, members, usual_changes, _CHANGE_PSEUDOCOUNT)
-            spectra[:, Background.REFERENCE] = 1 / len(_CHANGES)  # its rate counts every allele, listed or not
-            blemishes = _shares(traits.blemishes, members, usual_blemishes, leaning)
-        by_blemishes = np.vstack([blemishes, np.ones(len(rates))])
-        usual = by_blemishes[0 if (traits.blemishes != UNEXAMINED).any() else UNEXAMINED]
+            weighed = likelihoods * by_blemishes[traits.blemishes]
+            rates = mixture.update(rates, weighed, fractions, _STEPS // (_ROUNDS if examined else 1), weight=weight)
+            blemishes = _shares(traits.blemishes, members(weighed), usual_blemishes, leaning)
+        spectra = usual_changes = _usual_changes(kinds, options)
+        for _ in range(_ROUNDS):
+            counted = members(weighed * spectra[traits.change])
+            spectra = _shares(traits.change, counted, usual_changes, _CHANGE_PSEUDOCOUNT)
+        spectra[:, Background.REFERENCE] = 1 / len(_CHANGES)  # its rate counts every allele, listed or not
+        usual = by_blemishes[0 if examined else UNEXAMINED]
         return cls(rates, len(_CHANGES) * spectra, by_blemishes, usual, mixture.n_background)
 
-    def factors(self, traits: Traits | None) -> Floats:
-        """On the rates, for each site. With no `traits`, for an average SNV with nothing against it."""
-        return self.usual if traits is None else self.spectra[traits.change] * self.by_blemishes[traits.blemishes]
-
     def members(self, likelihoods: Floats, priors: Priors, traits: Traits | None) -> Floats:
-        """[sites, classes]: the posterior."""
-        rates = np.tile(self.rates, (len(likelihoods), 1)) * self.factors(traits)
+        """[sites, classes]: the posterior. With no `traits`, that of an average SNV with nothing against it."""
+        factors = self.usual if traits is None else self.spectra[traits.change] * self.by_blemishes[traits.blemishes]
+        rates = np.tile(self.rates, (len(likelihoods), 1)) * factors
         het = rates[:, self.n_background + HET]
         rates[:, Background.HOMOZYGOUS] += het * priors.homozygous
         rates[:, Background.FOREIGN] = het * priors.known * _FOREIGN_SHARE
