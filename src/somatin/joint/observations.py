@@ -20,7 +20,7 @@ from somatin.joint.regions import (
     tile,
 )
 from somatin.model.alleles.background import Assay, Background
-from somatin.model.alleles.classes import Variants, may_slip, stray_share, strays
+from somatin.model.alleles.classes import Variants, may_slip, stray_share
 from somatin.model.alleles.hets import counts_of
 from somatin.model.alleles.imbalance import Imbalance, measure_imbalance, refit_noise
 from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, Mixture
@@ -82,7 +82,8 @@ class Observations:
         return np.sort(rows[np.argsort(-self.share[rows], kind="stable")[:_MOST_REGIONS]])
 
     def traits(self, rows: Ints) -> Traits:
-        return Traits.of(self.sites.loci.take(rows), None if self.blemishes is None else self.blemishes[rows])
+        blemishes = None if self.blemishes is None else self.blemishes[rows]
+        return Traits.of(self.sites.loci.take(rows), self.counts.take(rows), blemishes)
 
     def variants(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Variants:
         """The sites `rows`, as part of their own regions or of those given."""
@@ -91,16 +92,29 @@ class Observations:
         at_tip = (position < _PSEUDOAUTOSOMAL[0]) | (position > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
-        stray = stray if self.blemishes is None else strays(stray, self.blemishes[rows])
-        return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray)
+        blemishes = None if self.blemishes is None else self.blemishes[rows]
+        return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray, blemishes)
 
-    def weigh(self, counts: Counts, priors: Priors, region: Ints, purity: Floats, stray: Floats | float) -> Variants:
+    def weigh(
+        self,
+        counts: Counts,
+        priors: Priors,
+        region: Ints,
+        purity: Floats,
+        stray: Floats | float,
+        blemishes: Ints | None = None,
+    ) -> Variants:
         """`stray` is the chance that a het there does not follow its region."""
         n_hets, shift, haploid = self.imbalance.n_hets[region], self.imbalance.shift[region], self.haploid[region]
         weight = _FOLLOWS_NEIGHBOURS_UNFITTED if self.diploid else _FOLLOWS_NEIGHBOURS
         weights = weight * n_hets / (n_hets + _HALF_MEASURED) * (n_hets > 2)
         found = Variants.of(
-            counts, priors, region, self.assay, purity, shift=shift, shift_weight=weights, stray=stray, haploid=haploid
+            *(counts, priors, region, self.assay, purity),
+            shift=shift,
+            shift_weight=weights,
+            stray=stray,
+            haploid=haploid,
+            blemishes=blemishes,
         )
         # A het on the copy that a pure tumor has lost leaves no site, so those that are listed stand for more.
         unlisted = pdtr(LEAST_ALT - 1, (0.5 - np.abs(self.imbalance.shift)) * self.assay.depth).prod(axis=1) / 2

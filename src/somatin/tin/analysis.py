@@ -119,7 +119,7 @@ class _Analyst:
         listed = counts.take((candidates.passed | candidates.rescuable) & (candidates.tumor_alt > 0))
         assay = Assay.of(listed, self.genome.imbalance.noise, NORMAL, listed_by=TUMOR if self.own is None else None)
         assay = replace(assay.sized(self.sequenced), foreign=np.minimum(self.foreign, MOST_SHARE))
-        traits = Traits.of(loci, candidates.blemishes)
+        traits = Traits.of(loci, counts, candidates.blemishes)
         return Context(counts, priors, traits, ~candidates.judge_tumor, self.genome.surroundings(loci), assay), theirs
 
     def snv_source(self) -> str | None:

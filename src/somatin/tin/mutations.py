@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Assay, Background
-from somatin.model.alleles.classes import Kind, Variants, kinds_of_classes, strays
+from somatin.model.alleles.classes import Kind, Variants, kinds_of_classes
 from somatin.model.alleles.mixture import EARLY, Mixture
 from somatin.model.alleles.noise import Counts, het_likelihood
 from somatin.model.alleles.priors import Priors
@@ -86,7 +86,8 @@ class PairModel:
             np.zeros(2),
             shift=near.shift,
             shift_weight=np.where(near.n_hets >= _FULLY_MEASURED, 1, near.n_hets / (near.n_hets + 3)),
-            stray=strays(_WRONG_SEGMENT, context.traits.blemishes),
+            stray=_WRONG_SEGMENT,
+            blemishes=context.traits.blemishes,
             haploid=np.zeros(len(context), dtype=bool),
             variance=near.variance,
         )
@@ -175,7 +176,7 @@ class PairModel:
         for _ in range(rounds):
             likelihoods = self.likelihoods(levels[:1], levels[1:])
             learnt = ClassRates.fit(mixture, rates, clones, likelihoods, context.traits, context.priors.options, weight)
-            members, rates = likelihoods * learnt.rates * learnt.by_blemishes[context.traits.blemishes], learnt.rates
+            members, rates = likelihoods * learnt.rates * context.traits.factors(learnt.by_blemishes), learnt.rates
             self.use(self._fractions.learn(self._mass, weight * (members @ fitted) / (members.sum(axis=1) + 1e-300)))
         return Learnt(self._mass, learnt)
 
@@ -185,5 +186,8 @@ def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
     n = len(counts)
     nowhere = context.surroundings.dilution.at(np.full(n, -1))
     near = Surroundings(nowhere, np.zeros((n, 2)), np.zeros((n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
-    traits, vouched = Traits(np.zeros(n, dtype=int), np.full(n, UNEXAMINED)), np.zeros(n, dtype=bool)
+    traits, vouched = (
+        Traits(np.zeros(n, dtype=int), np.full(n, UNEXAMINED), np.zeros(n, dtype=bool)),
+        np.zeros(n, dtype=bool),
+    )
     return replace(context, counts=counts, priors=priors, traits=traits, vouched=vouched, surroundings=near)

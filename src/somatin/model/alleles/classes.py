@@ -1,6 +1,6 @@
 """From the likelihood of each class to what a site is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Self
 
@@ -9,12 +9,14 @@ import numpy as np
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Strings
 from somatin.model.alleles.background import Assay, Background, background_likelihoods
 from somatin.model.alleles.mixture import EARLY, HET
-from somatin.model.alleles.noise import Counts, Noise, het_likelihood
+from somatin.model.alleles.noise import Counts, Noise, het_likelihood, likelihood
 from somatin.model.alleles.priors import Priors
 from somatin.model.counts import at_least, fit_weights
 
 LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
-_STRAY_IF_BLEMISHED = np.array([0, 0.03, 0.3, 0.6, 0.8, 0])  # aligners lose or misspell such reads
+# Of inherited alleles with each number of blemishes, the share whose reads aligners lose or misspell in every sample.
+_MISALIGNED = np.array([0, 0.03, 0.3, 0.6, 0.8, 0])
+_MISALIGNED_OFFSET, _MISALIGNED_SD, _NEARLY_ALL = -0.6, 0.8, 0.96  # in log odds; and a homozygous one's fraction before
 _SLIPPING_BASES = 2  # polymerases slip by one unit, and repeats of longer units seldom slip
 _MOST_SLIPPAGE = 0.12
 _PERSISTING_P, _PERSISTING_RATIO = 1e-3, 1.5
@@ -65,6 +67,7 @@ class Variants(Rows):
         shift_weight: Floats,
         stray: Floats | float,
         haploid: Bools,
+        blemishes: Ints | None = None,
         variance: Floats | float = 0.0,
     ) -> Self:
         """A het has its neighbours' `shift`, known to `variance`, with the chance `shift_weight` if not `stray`."""
@@ -73,7 +76,18 @@ class Variants(Rows):
         like_neighbours[haploid] = background[haploid, Background.HOMOZYGOUS]
         weight = np.where(haploid, 1, shift_weight)
         measured = (1 - stray) * weight * like_neighbours + stray * background[:, Background.STRAY_HET]
-        return cls(counts, priors, region, background, measured, (1 - stray) * (1 - weight))
+        fitted = (1 - stray) * (1 - weight)
+        if blemishes is not None and (rows := np.flatnonzero(_MISALIGNED[blemishes])).size:
+            share, some = _MISALIGNED[blemishes[rows]], counts.take(rows)
+            noise = replace(
+                assay.noise, offset_mean=np.full(3, _MISALIGNED_OFFSET), offset_sd=np.full(3, _MISALIGNED_SD)
+            )
+            homozygous = likelihood(some, np.full(len(assay.depth), _NEARLY_ALL), noise)
+            het = np.where(haploid[rows], homozygous, het_likelihood(some, 0.5 + shift[rows], noise))
+            background[rows, Background.HOMOZYGOUS] += share * (homozygous - background[rows, Background.HOMOZYGOUS])
+            measured[rows] += share * (het - measured[rows])
+            fitted[rows] *= 1 - share
+        return cls(counts, priors, region, background, measured, fitted)
 
     def __len__(self) -> int:
         return len(self.region)
@@ -90,11 +104,6 @@ class Variants(Rows):
         joined[:, acquired] *= self.priors.acquired[:, None]
         joined[:, n_background + EARLY :] *= self.priors.acquired[:, None]
         return joined
-
-
-def strays(usual: Floats | float, blemishes: Ints) -> Floats:
-    """The chance that a het with so many blemishes does not follow its region."""
-    return np.maximum(usual, _STRAY_IF_BLEMISHED[blemishes])
 
 
 def stray_share(hets: Counts, shift: Floats, assay: Assay) -> float:

@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from somatin.genome import Floats, Ints, Loci, Rows
+from somatin.genome import Bools, Floats, Ints, Loci, Rows
 from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Background
 from somatin.model.alleles.classes import Kind, kinds_of_classes
 from somatin.model.alleles.mixture import HET, Mixture
+from somatin.model.alleles.noise import Counts
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import Priors
 from somatin.model.counts import sum_by
@@ -19,6 +20,7 @@ _CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")  # indels follow these
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _CHANGE_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT = 40, 20  # sites' worth by which a class leans on its prior
 _MUTATION_PSEUDOCOUNT = 100  # for their blemishes, since nearly every tumor's fall alike on easy and hard places
+_SLIPPERY = 0.02  # fraction of the reads
 _ROUNDS, _STEPS = 8, 32  # of a trait, and of the rates in all
 # The shares with each number of blemishes. Real artifacts lack them a third as often as this.
 _OF_MUTATIONS = (0.76, 0.16, 0.055, 0.018, 0.007)
@@ -28,7 +30,7 @@ _BLEMISHES = {
     Kind.GERMLINE_HET: _OF_INHERITED,
     Kind.GERMLINE_HOM: _OF_INHERITED,
     Kind.ARTIFACT: (0.1, 0.14, 0.2, 0.21, 0.35),
-    Kind.REFERENCE: (0.2, 0.25, 0.25, 0.15, 0.15),
+    Kind.REFERENCE: (0.12, 0.22, 0.26, 0.2, 0.2),
     Kind.NORMAL_OWN: _OF_MUTATIONS,
     Kind.DONOR: _OF_INHERITED,
 }
@@ -40,13 +42,21 @@ class Traits(Rows):
 
     change: Ints  # an SNV's base change, whichever strand it is read on, and then one type for all else
     blemishes: Ints
+    slips: Bools  # its errors are a repeat's, which look like any other reads there
 
     @classmethod
-    def of(cls, loci: Loci, blemishes: Ints | None) -> Self:
+    def of(cls, loci: Loci, counts: Counts, blemishes: Ints | None) -> Self:
         codes = {change: code for code, change in enumerate(_CHANGES)}
         codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
         change = np.array([codes.get(change, len(_CHANGES)) for change in loci.ref + loci.alt], dtype=int)
-        return cls(change, np.full(len(loci), UNEXAMINED) if blemishes is None else blemishes)
+        slips = np.zeros(len(loci), dtype=bool) if counts.slippage is None else counts.slippage.max(axis=1) > _SLIPPERY
+        return cls(change, np.full(len(loci), UNEXAMINED) if blemishes is None else blemishes, slips)
+
+    def factors(self, by_blemishes: Floats) -> Floats:
+        """[sites, classes]. Slips are foreseen by the likelihood, and their place must not count for them twice."""
+        found = by_blemishes[self.blemishes]
+        found[self.slips, Background.REFERENCE] = np.append(_OF_MUTATIONS, 1)[self.blemishes[self.slips]]
+        return found
 
 
 def _groups(n_background: int, n_classes: int) -> Floats:
@@ -108,9 +118,10 @@ class ClassRates:
         examined = bool((traits.blemishes != UNEXAMINED).any())
         for _ in range(_ROUNDS if examined else 1):
             by_blemishes = np.vstack([blemishes, np.ones(len(rates))])
-            weighed = likelihoods * by_blemishes[traits.blemishes]
+            weighed = likelihoods * traits.factors(by_blemishes)
             rates = mixture.update(rates, weighed, fractions, _STEPS // (_ROUNDS if examined else 1), weight=weight)
             blemishes = _shares(traits.blemishes, members(weighed), usual_blemishes, leaning)
+            blemishes[:, Background.REFERENCE] = _BLEMISHES[Kind.REFERENCE]
         spectra = usual_changes = _usual_changes(kinds, options)
         for _ in range(_ROUNDS):
             counted = members(weighed * spectra[traits.change])
@@ -121,7 +132,7 @@ class ClassRates:
 
     def members(self, likelihoods: Floats, priors: Priors, traits: Traits | None) -> Floats:
         """[sites, classes]: the posterior. With no `traits`, that of an average SNV with nothing against it."""
-        factors = self.usual if traits is None else self.spectra[traits.change] * self.by_blemishes[traits.blemishes]
+        factors = self.usual if traits is None else self.spectra[traits.change] * traits.factors(self.by_blemishes)
         rates = np.tile(self.rates, (len(likelihoods), 1)) * factors
         het = rates[:, self.n_background + HET]
         rates[:, Background.HOMOZYGOUS] += het * priors.homozygous
