@@ -18,10 +18,12 @@ from somatin.model.quality.blemishes import UNEXAMINED
 _FOREIGN_SHARE = 0.03  # of a known allele's prior as a het
 _CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")  # indels follow these
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
-_CHANGE_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT = 40, 20  # sites' worth by which a class leans on its prior
-_MUTATION_PSEUDOCOUNT = 100  # for their blemishes, since nearly every tumor's fall alike on easy and hard places
+# Sites' worth by which a class leans on its prior. Mutations fall alike on easy and hard places in nearly every tumor,
+# but some assays' artifacts show no blemish.
+_CHANGE_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT = 40, 20
+_BLEMISH_PSEUDOCOUNTS = {Kind.SOMATIC: 100, Kind.ARTIFACT: 8}
 _SLIPPERY = 0.02  # fraction of the reads
-_ROUNDS, _STEPS = 8, 32  # of a trait, and of the rates in all
+_ROUNDS, _STEPS = 8, 30  # of a trait, and of the rates
 # The shares with each number of blemishes. Real artifacts lack them a third as often as this.
 _OF_MUTATIONS = (0.76, 0.16, 0.055, 0.018, 0.007)
 _OF_INHERITED = (0.5, 0.12, 0.08, 0.1, 0.2)  # what a population lacks is often a repeat's odd allele
@@ -113,15 +115,17 @@ class ClassRates:
             """[sites, classes]: of each class's group."""
             return (weighed * (weight / (weighed @ rates + 1e-300))[:, None]) @ (rates[:, None] * groups)
 
-        blemishes = usual_blemishes = np.array([_BLEMISHES[kind] for kind in kinds]).T
-        leaning = np.where(kinds == Kind.SOMATIC, _MUTATION_PSEUDOCOUNT, _BLEMISH_PSEUDOCOUNT)
+        usual_blemishes = np.array([_BLEMISHES[kind] for kind in kinds]).T
+        leaning = np.array([_BLEMISH_PSEUDOCOUNTS.get(kind, _BLEMISH_PSEUDOCOUNT) for kind in kinds])
         examined = bool((traits.blemishes != UNEXAMINED).any())
-        for _ in range(_ROUNDS if examined else 1):
-            by_blemishes = np.vstack([blemishes, np.ones(len(rates))])
+        # The counts speak first, or artifacts with no blemish would start as a faint clone, and stay there.
+        weighed, by_blemishes = likelihoods, np.ones((UNEXAMINED + 1, len(rates)))
+        rates = mixture.update(rates, weighed, fractions, _STEPS, weight=weight)
+        for _ in range(_ROUNDS * examined):
+            by_blemishes[:UNEXAMINED] = _shares(traits.blemishes, members(weighed), usual_blemishes, leaning)
+            by_blemishes[:UNEXAMINED, Background.REFERENCE] = _BLEMISHES[Kind.REFERENCE]
             weighed = likelihoods * traits.factors(by_blemishes)
-            rates = mixture.update(rates, weighed, fractions, _STEPS // (_ROUNDS if examined else 1), weight=weight)
-            blemishes = _shares(traits.blemishes, members(weighed), usual_blemishes, leaning)
-            blemishes[:, Background.REFERENCE] = _BLEMISHES[Kind.REFERENCE]
+            rates = mixture.update(rates, weighed, fractions, _STEPS // _ROUNDS, weight=weight)
         spectra = usual_changes = _usual_changes(kinds, options)
         for _ in range(_ROUNDS):
             counted = members(weighed * spectra[traits.change])
