@@ -9,6 +9,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.mutect2.cases import contaminated_pair
@@ -35,7 +36,8 @@ def main() -> None:
         ours += ["--fasta", files.fasta, "--intervals", files.intervals, "--population", files.population]
         theirs: list[str | Path] = ["-I", tumor, "-I", normal, "-normal", "normal", "-O", Path(scratch) / "calls.vcf"]
         theirs += ["-R", files.fasta, "-L", files.intervals, "--germline-resource", files.population]
-        somatin = cpu_seconds(lambda: subprocess.run(ours, check=True, capture_output=True))
+        # A run of seconds varies far more with the machine's other work than one of minutes does.
+        somatin = median(cpu_seconds(lambda: subprocess.run(ours, check=True, capture_output=True)) for _ in range(5))
         mutect2 = cpu_seconds(
             lambda: gatk("Mutect2", *theirs, "--native-pair-hmm-threads", "1", log=Path(scratch) / "log")
         )

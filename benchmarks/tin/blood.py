@@ -1,12 +1,13 @@
 """Simulated blood cancers from a caller's file alone and from sites alone, and a real one cut down to ten mutations.
 
-python -m benchmarks.tin.blood [cancers] [controls] [aml31] [peer]
+python -m benchmarks.tin.blood [cancers] [oracle] [controls] [aml31] [peer]
 """
 
 import argparse
 import os
 import tempfile
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 import pandas as pd
 
+from benchmarks.tin.blood_oracle import Oracle
 from benchmarks.tin.peer import run_peer
 from benchmarks.tin.real import DATA, Table
 from somatin import estimate_tin, joint_call
@@ -35,6 +37,10 @@ def patient_of(seed: int, *, clean: bool = False, tumor: bool = True) -> Patient
     tin = 0.0 if clean else round(0.8 * np.random.default_rng(seed).random() ** 2, 3)
     scenario = blood_scenario(seed, tin, exome=seed % 4 == 3, tumor=tumor)
     return simulate_patient(replace(scenario, n_persisting=0) if clean else scenario)
+
+
+def _assay(patient: Patient) -> str:
+    return "exome" if patient.scenario.assay.n_targets > 1000 else "panel"
 
 
 def _answer(folder: Path) -> set[str]:
@@ -70,7 +76,7 @@ def measure(patient: Patient) -> list[dict[str, Any]]:
                 {
                     "seed": scenario.seed,
                     "route": route,
-                    "assay": "exome" if scenario.assay.n_targets > 1000 else "panel",
+                    "assay": _assay(patient),
                     "tin": tin,
                     "status": result.summary["status"],
                     "error": abs(result.summary["tin"] - tin) if result.summary["tin"] is not None else np.nan,
@@ -103,6 +109,24 @@ def cancers(args: argparse.Namespace) -> None:
     runs.to_csv(args.scratch / "cancers.tsv", sep="\t", index=False)
     for by in (["route", "assay"], ["route"]):
         print(pd.DataFrame({key: _summary(group) for key, group in runs.groupby(by)}).T.round(3).to_string(), "\n")
+
+
+def oracle(args: argparse.Namespace) -> None:
+    """The same patients, at several thresholds of the oracle's posterior."""
+    rows = []
+    for patient in map(patient_of, range(args.first, args.first + args.patients)):
+        best, keys, (everything, counted) = Oracle(patient), variant_keys(patient.sites.loci), _mutations(patient)
+        posterior, (tumor, normal) = best.posterior(), patient.scenario.samples
+        common = {"assay": _assay(patient), "tin": normal.tin, "purity": abs(best.purity() - tumor.purity) <= 0.05}
+        for threshold in (0.5, 0.6, 0.7, 0.8, 0.9):
+            called = set(compress(keys, posterior > threshold))
+            found = {"mutations": len(counted), "found": len(called & counted), "false": len(called - everything)}
+            rows.append(common | found | {"threshold": threshold})
+    runs = pd.DataFrame(rows)
+    means = runs[runs["tin"] <= _COUNTED_TIN].groupby(["assay", "threshold"]).mean()
+    table = {"found": means["found"] / means["mutations"], "false a patient": means["false"]}
+    table["purity within 0.05"] = runs.groupby(["assay", "threshold"])["purity"].mean()
+    print(pd.DataFrame(table).round(3).to_string(), "\n")
 
 
 def controls(args: argparse.Namespace) -> None:
@@ -159,7 +183,7 @@ def peer(args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {"cancers": cancers, "controls": controls, "aml31": aml31, "peer": peer}
+    parts = {"cancers": cancers, "oracle": oracle, "controls": controls, "aml31": aml31, "peer": peer}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART")
     parser.add_argument("--patients", type=int, default=200)

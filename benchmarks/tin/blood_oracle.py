@@ -5,7 +5,6 @@ Only which site is which is hidden from it.
 """
 
 import numpy as np
-from scipy.stats import norm
 
 from benchmarks.joint.oracle import T5_SD, histogram, log_likelihood
 from somatin.genome import Floats
@@ -14,7 +13,7 @@ from somatin.simulate import Kind, Patient
 from somatin.simulate.variants import allele_fractions
 
 _PURITIES = np.linspace(0.4, 0.95, 56)  # as they are drawn
-_STEPS = norm.ppf((np.arange(41) + 0.5) / 41)
+_ARTIFACT_LEVEL, _ARTIFACT_SD, _STEPS = 0.03, 0.7, np.linspace(-3.5, 3.5, 57)  # as the simulator draws them
 _LOPSIDED = np.array([[1, 1], [2.3, 1], [3.5, 1], [1, 2.3], [1, 3.5]])
 _LISTED = {"hotspot": (0.5, -3.5), "other": (0.03, -4.5)}  # a mutation's chance of being in the population, and its top
 
@@ -47,9 +46,8 @@ class Oracle:
         terms = [np.full(len(self.sites), -np.inf)]
         for fraction, state in zip(allele_fractions(tumor, mutations), there, strict=True):
             crowding = tumor.n_targets.sum() / tumor.n_targets[altered == state].sum()
-            terms.append(
-                np.where(here == state, self.at((1 - self.donor) * fraction[None]) + np.log(crowding), -np.inf)
-            )
+            found = self.at((1 - self.donor) * fraction[None]) + np.log(crowding)
+            terms.append(np.where(here == state, found, -np.inf))
         share, top = np.where(hotspot[:, None], _LISTED["hotspot"], _LISTED["other"]).T
         return log_sum(np.array(terms), axis=0) + self._frequency_prior(share, -5.4, top)
 
@@ -64,17 +62,12 @@ class Oracle:
 
     def _artifacts(self) -> list[Floats]:
         scenario, counts = self.patient.scenario, (self.sites.alt_count, self.sites.ref_count)
-        levels = np.minimum(0.03 * np.exp(0.7 * _STEPS * 1.15), 0.3)
-        weights = np.log(normalise(-0.5 * (1.15**2 - 1) * _STEPS**2))
-        odd = self.noise.lopsided_share
-        terms = [
-            log_sum(
-                log_likelihood(*counts, np.minimum(levels[:, None] * factor, 0.4)[None], np.zeros(1), spread) + weights
-            )
-            + np.log(scenario.assay.n_artifacts * (1 - odd if factor.max() == 1 else odd / 4) + 1e-9)
-            for factor in _LOPSIDED
-            for spread in [np.hypot(self.noise.artifact_spread, T5_SD * self.noise.scatter)]
-        ]
+        levels, odd = np.minimum(_ARTIFACT_LEVEL * np.exp(_ARTIFACT_SD * _STEPS), 0.3), self.noise.lopsided_share
+        spread, terms = np.hypot(self.noise.artifact_spread, T5_SD * self.noise.scatter), []
+        for factor in _LOPSIDED:
+            found = log_likelihood(*counts, np.minimum(levels[:, None] * factor, 0.4)[None], np.zeros(1), spread)
+            number = scenario.assay.n_artifacts * (1 - odd if factor.max() == 1 else odd / (len(_LOPSIDED) - 1))
+            terms.append(log_sum(found + np.log(number * normalise(-0.5 * _STEPS**2) + 1e-12)))
         paralogs = np.linspace(0.15, 0.3, 8)[None, :, None]
         found = log_likelihood(*counts, paralogs, np.zeros(1), np.hypot(0.05, T5_SD * self.noise.scatter))
         terms.append(log_sum(found) + np.log(scenario.n_paralogs / 8 + 1e-9))

@@ -20,6 +20,7 @@ class Site:
     pop_af: float = 0
     alleles: tuple[str, str] = ("C", "A")
     chrom: str | None = None
+    donor_dose: float = 0  # beyond what `pop_af` draws
 
 
 def clonal(n, purity, tin, name="clonal", **fields):
@@ -81,7 +82,7 @@ def make_panel(
     if loh is not None:
         lost = (chrom == "chr9") & (fraction[:, 0] == 0.5)
         fraction[lost] += rng.choice([-0.5, 0.5], (lost.sum(), 1)) * np.array(loh)
-    theirs = rng.binomial(2, pop_af) / 2
+    theirs = rng.binomial(2, pop_af) / 2 + [row.donor_dose for row in rows]
     name[(fraction[:, 0] == 0) & (theirs * donor > 0)] = "donor"
     fraction[:, 0] += donor * (theirs - fraction[:, 0])
     fraction = expit(logit(fraction) + rng.normal(-0.04, 0.07, (n, 1)) + rng.normal(0, 0.03, (n, 2)))

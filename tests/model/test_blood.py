@@ -148,3 +148,31 @@ def test_a_faint_tandem_duplication_is_no_error_but_a_run_of_one_unit_may_be(see
     panel.sites.alt_count[rows], panel.sites.ref_count[rows] = [4, 0], [76, 80]
     duplication, repeat = panel.fit().classes.posterior[rows, 0]
     assert duplication > 0.5 > repeat
+
+
+@pytest.mark.parametrize(("seed", "donor"), [(0, 0.12), (1, 0.3), (2, 0.45)])
+def test_a_donors_rare_hets_are_no_calls_and_do_not_move_tin(seed, donor):
+    inherited = [Site("private", 0.5, 0.5)] * 150 + [Site("donor", 0, 0, donor_dose=0.5)] * 150
+    panel = make_panel(clonal(12, 0.8, 0.25) + inherited, seed=seed, depth=300, n_snps=1500, donor=donor)
+    calls, (analysis, name) = panel.fit(), panel.from_calls()
+    assert not calls.passed[panel.name == "donor"].any()
+    assert calls.passed[panel.name == "clonal"].sum() >= 11
+    assert (calls.samples[0].purity, analysis.estimate.tin) == pytest.approx((0.8, 0.25), abs=0.05)
+    verdicts = analysis.calls[0].verdicts.take(name == "donor")
+    assert (verdicts.objection[verdicts.outcome == "kept"] == "foreign_dna").mean() > 0.98
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_donors_paralogs_do_not_become_mutations_when_the_donors_reads_are_taken_away(seed):
+    paralogs = [Site("paralog", level / 0.6, level) for level in np.linspace(0.15, 0.25, 8)]
+    panel = make_panel(clonal(6, 0.8, 0.1) + paralogs, seed=seed, donor=0.4)
+    assert set(panel.name[panel.fit().passed]) == {"clonal"}
+    assert panel.from_sites().estimate.tin == pytest.approx(0.1, abs=0.03)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_mutation_that_was_rejected_for_a_deep_clean_normals_errors_is_rescued(seed):
+    panel = make_panel([*clonal(8, 0.8, 0), Site("noisy", 0.4, 0.004)], seed=seed, depth=3000)
+    analysis, name = panel.from_calls()
+    assert analysis.estimate.status == "clean"
+    assert analysis.calls[0].verdicts.outcome[name == "noisy"] == "rescued"

@@ -177,3 +177,27 @@ def test_an_undetermined_interval_leaves_out_zero_when_the_data_do():
     estimate = analyse_pair(Pair("tumor", "normal", sites=patient.sites)).estimate
     assert estimate.status == "undetermined"
     assert 0.2 < estimate.ci[0] < patient.scenario.samples[1].tin < estimate.ci[1]
+
+
+@pytest.mark.parametrize("seed", [10055, 10167, 10301, 10325, 10391])
+def test_paralogs_and_biases_that_agree_by_chance_are_no_tumor(seed):
+    patient = patient_of(seed, clean=True, tumor=False)
+    assert analyse_pair(Pair("tumor", "normal", sites=patient.sites)).estimate.status == "undetermined"
+    assert codes(call_patient(patient.sites, patient.depth, normal="normal").notices) == ["no_tumor"]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_subclone_that_the_normal_lacks_is_not_taken_for_the_trunk(seed):
+    sites = [*clonal(3, 0.62, 0.33, hotspot=30), *clonal(3, 0.4, 0.05, "subclone")]
+    assert make_panel(sites, seed=seed, depth=600).fit().samples[0].purity == pytest.approx(0.62, abs=0.06)
+
+
+@pytest.mark.parametrize(("n_new", "label"), [(0, "germline"), (40, "ambiguous")])
+def test_a_lone_samples_new_hets_are_in_doubt_when_there_are_too_many(n_new, label):
+    panel = make_panel(clonal(n_new, 1, 0), seed=0, depth=300)
+    sites = replace(
+        panel.sites, samples=("T",), ref_count=panel.sites.ref_count[:, :1], alt_count=panel.sites.alt_count[:, :1]
+    )
+    filters = call_patient(sites).filters
+    assert set(filters[np.isin(panel.name, ["clonal", "private"])]) == {label}
+    assert set(filters[panel.name == "snp"]) == {"germline", "reference"}

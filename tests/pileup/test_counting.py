@@ -6,6 +6,7 @@ import numpy as np
 import pysam
 import pytest
 
+from somatin.data import Sequenced
 from tests.pileup.builders import (
     Read,
     counts_by_allele,
@@ -56,6 +57,14 @@ def test_every_sample_is_counted_at_any_samples_candidate(count):
 def test_reads_needed_for_a_candidate_grow_with_depth(count, depth, needed):
     sites, _ = count(reads_with(600, needed, depth) + reads_with(800, needed - 1, depth))
     assert list(counts_by_allele(sites)) == [snv(600)]
+
+
+def test_errors_are_counted_in_the_targets_where_there_are_ten_reads_and_no_candidate(count, tmp_path):
+    (tmp_path / "t.bed").write_text("chr1\t560\t620\nchr1\t690\t710\nchr1\t790\t810\n")
+    outside, lone, candidate, shallow = reads_with(555, 1, 20), reads_with(600, 1, 20), (700, 5, 20), (800, 1, 9)
+    reads = outside + lone + reads_with(*candidate) + reads_with(*shallow)
+    sites, _ = count(reads, intervals=tmp_path / "t.bed")
+    assert sites.sequenced == {"s0": Sequenced(bases=20 * 45 + 20 * 60 + 20 * 20, stray_bases=1)}
 
 
 def test_a_hotspot_allele_needs_fewer_reads(count, tmp_path):

@@ -143,7 +143,7 @@ def judge(
         "germline": unlikely & (germline > 0.5),
         "artifact": unlikely & (posterior[:, Kind.ARTIFACT] > 0.5),
     }
-    trace = candidates.normal_fraction < _TRACE * candidates.tumor_fraction
+    trace = (candidates.normal_alt > 0) & (candidates.normal_fraction < _TRACE * candidates.tumor_fraction)
     undetermined = estimate.status == "undetermined"
     rules: dict[str, Bools] = {
         "other_filters": ~in_play,
@@ -153,7 +153,7 @@ def judge(
         "shallow_normal": (depth < options.min_rescue_depth)
         | ((depth < _SHALLOW) & (germline > _SHALLOW_GERMLINE) & ~unlikely),
         **likelier,
-        "excess_in_normal": (p_outlier < options.outlier_p) & ~(found[:, -1] > options.rescue_threshold),
+        "excess_in_normal": (p_outlier < options.outlier_p) & ~(found[:, -1] > options.rescue_threshold) & ~trace,
         "ambiguous": unlikely,
         "normal_is_clean": (estimate.pattern is None and not undetermined) & ~persisting & ~hotspot & ~trace,
         "absent_from_normal": (candidates.normal_alt == 0) & ~hotspot,
