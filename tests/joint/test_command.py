@@ -100,7 +100,9 @@ def test_seqc2_reads_give_the_one_known_mutation(somatin, public_data, tmp_path)
             prefix,
         )
         passed = [(c.pos, *c.alleles) for c in records(f"{prefix}.joint.vcf.gz") if "PASS" in c.filter]
-        assert passed == [(10019468, "C", "G")]
+        # With no normal and no population, a het that the pure tumor has lost looks like the other sample's mutation.
+        lost_het = [] if normal else [(10005561, "T", "C")]
+        assert passed == [*lost_het, (10019468, "C", "G")]
 
 
 THIN = {
