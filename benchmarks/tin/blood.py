@@ -187,7 +187,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART")
     parser.add_argument("--patients", type=int, default=200)
-    parser.add_argument("--first", type=int, default=1000, help="the first seed; those under 1000 were used in tuning")
+    parser.add_argument("--first", type=int, default=2000, help="the first seed; those under 2000 were used in tuning")
     parser.add_argument("--scratch", type=Path, default=Path("work/benchmarks/blood"))
     args = parser.parse_args()
     args.scratch.mkdir(parents=True, exist_ok=True)

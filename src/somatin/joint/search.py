@@ -27,7 +27,7 @@ _COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
 _GUESS_SD = 0.2  # a pathologist's purity is about this far off
 _LEAST_MUTATIONS = 1.5  # of a clone: one alone agrees with nothing
 _IMBALANCE_EVIDENCE = 12.0  # over no tumor
-_LIKE_BIASES = 0.75  # a faint tumor needs twice that if its purities are within this ratio
+_LIKE_BIASES = 0.75  # a faint tumor needs twice that if its purities are within this ratio, or a donor blurs the hets
 _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
 _LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
@@ -114,7 +114,8 @@ class _Search:
 
     def _shows_imbalance(self, fit: Fit) -> bool:
         purity = fit.tumor.fractions[0]
-        like_biases = len(purity) > 1 and self._faint(fit)[0] and purity.min() > _LIKE_BIASES * purity.max()
+        alike = len(purity) > 1 and purity.min() > _LIKE_BIASES * purity.max()
+        like_biases = self._faint(fit)[0] and (alike or self.evidence.mixture.assay.has_donor)
         needed = _IMBALANCE_EVIDENCE * (1 + like_biases)
         return not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > needed
 
