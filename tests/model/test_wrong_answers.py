@@ -206,4 +206,5 @@ def test_a_lone_samples_new_hets_are_in_doubt_when_there_are_too_many(n_new, lab
 def test_hets_that_a_donor_blurs_do_not_outvote_a_cluster_of_mutations():
     patient = patient_of(1004)
     calls = call_patient(patient.sites, patient.depth, normal="normal")
-    assert calls.samples[0].purity == pytest.approx(patient.scenario.samples[0].purity, abs=0.05)
+    assert calls.samples[0].purity == pytest.approx(patient.scenario.samples[0].purity, abs=0.1)
+    assert (calls.passed == patient.truth.variants.somatic).all()

@@ -21,7 +21,7 @@ from somatin.tin.options import TinOptions
 # The normal's error rate as a multiple of the fitted one, with its prior. Near zero it is what TiN must exceed.
 MEASURED_ERRORS: Mapping[float, float] = {0.5: 0.2, 1: 0.6, 2: 0.2}
 UNMEASURED_ERRORS: Mapping[float, float] = {0.2: 0.25, 0.6: 0.3, 1.4: 0.25, 3: 0.11, 6: 0.055, 12: 0.03, 24: 0.005}
-_MOST_ROWS = (8_000, 3_000, 3_000)  # of those that are far lower in the normal, the rest, and any with few reads
+_MOST_ROWS = (8_000, 3_000, 3_000)  # of those that are far lower in the normal, the rest, and any with two reads
 _ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only shifts the curve
 _OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN, Kind.DONOR)
 _PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.1, 0.2])  # of a level, of those, and of variants alike in both samples
@@ -38,7 +38,7 @@ def sample_rows(counts: Counts, eligible: Bools) -> tuple[Ints, Floats]:
     Mutations are sampled apart from the rest, so that millions of hets and errors do not crowd them out.
     """
     low = counts.fraction[:, NORMAL] < 0.5 * np.minimum(counts.fraction[:, TUMOR], 0.5)
-    weak = counts.alt.max(axis=1) <= LEAST_ALT
+    weak = counts.alt.max(axis=1) < LEAST_ALT
     strata = [np.flatnonzero(eligible & rows) for rows in (low & ~weak, ~low & ~weak, weak)]
     kept = [rows[evenly(len(rows), most)] for rows, most in zip(strata, _MOST_ROWS, strict=True)]
     weights = [np.full(len(some), len(rows) / max(len(some), 1)) for rows, some in zip(strata, kept, strict=True)]
@@ -82,7 +82,7 @@ class SnvEvidence:
     ) -> None:
         """The classes are learnt from all of `context`. `start` is a guess."""
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
-        self._stands_for, self._weight = weight[informs], weight[informs] / weight.min()
+        self._stands_for, self._weight = weight[informs], weight[informs] / weight[informs].min()
         everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
         coarse = GRID[::6]
         for first in (True, False, False):
