@@ -12,8 +12,8 @@ from somatin.model.alleles.background import Background
 from somatin.model.alleles.classes import Kind, Variants, lowest_fraction, trial_mutations
 from somatin.model.alleles.mixture import EARLY, HET, LATE
 from somatin.model.alleles.noise import Counts, likelihood
-from somatin.model.alleles.priors import unknown_sites
-from somatin.model.alleles.rates import ClassRates
+from somatin.model.alleles.priors import Priors, unknown_sites
+from somatin.model.alleles.rates import ClassRates, Traits
 from somatin.model.counts import evenly, sum_by
 
 _CHUNK = 20_000
@@ -83,21 +83,22 @@ class Classifier:
         likelihoods[near] += chance[near, None] * (crossed - likelihoods[near])
         return likelihoods, multiplicity
 
-    def _as_hidden(self, rows: Ints) -> Floats:
-        """A site's prior as a mutation against that as a het, where that of an unknown and spotless one is 1."""
-        priors, factors = self.observed.priors.take(rows), self.rates.by_blemishes
-        odds = factors[:, Background.UNCLUSTERED] / factors[:, self.rates.n_background + HET]
-        return (odds / odds.max())[self.observed.traits(rows).blemishes] * priors.acquired / priors.het
+    def _with_hidden_mutations(self, posterior: Floats, priors: Priors, traits: Traits) -> Floats:
+        """`hidden_odds` holds at an unknown site with no blemish, and each site's priors scale it."""
+        factors = self.rates.by_blemishes
+        spotless = factors[:, Background.UNCLUSTERED] / factors[:, self.rates.n_background + HET]
+        odds = self.hidden_odds * (spotless / spotless.max())[traits.blemishes] * priors.acquired / priors.het
+        moved = posterior[:, Kind.GERMLINE_HET] * odds / (1 + odds)
+        posterior[:, Kind.SOMATIC] += moved
+        posterior[:, Kind.GERMLINE_HET] -= moved
+        return posterior
 
     def _classify(self, rows: Ints) -> Classes:
         observed, by_region, counts = self.observed, self.by_region, self.observed.counts.take(rows)
         likelihoods, multiplicities = self._weigh_rows(rows)
-        members = self.rates.members(likelihoods, observed.priors.take(rows), observed.traits(rows))
-        posterior = self.rates.by_kind(members)
-        hidden = self.hidden_odds * self._as_hidden(rows)
-        hidden = posterior[:, Kind.GERMLINE_HET] * hidden / (1 + hidden)
-        posterior[:, Kind.SOMATIC] += hidden
-        posterior[:, Kind.GERMLINE_HET] -= hidden
+        priors, traits = observed.priors.take(rows), observed.traits(rows)
+        members = self.rates.members(likelihoods, priors, traits)
+        posterior = self._with_hidden_mutations(self.rates.by_kind(members), priors, traits)
         hemizygous = observed.haploid[observed.region[rows]] & (counts.pooled_fraction > _HEMIZYGOUS)
         posterior[hemizygous, Kind.GERMLINE_HOM] += posterior[hemizygous, Kind.GERMLINE_HET]
         posterior[hemizygous, Kind.GERMLINE_HET] = 0
