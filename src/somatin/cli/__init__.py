@@ -1,7 +1,9 @@
 """The command line. A command's module has `add_arguments(parser)` and `main(args)`, and is imported when chosen."""
 
 import argparse
+import atexit
 import errno
+import gc
 import importlib
 import logging
 import os
@@ -28,6 +30,7 @@ COMMANDS = {
     "detin": "estimate-tin with deTiN's options and output files",
 }
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 OUT_OF_MEMORY = 137  # as when the system kills a task for its memory, which workflow engines retry with more
 
 _SYSTEM_REMEDIES = {
@@ -87,10 +90,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault(variable, "1")
     # Schedulers stop jobs with SIGTERM; treating it as an interrupt lets partial outputs be removed.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports and figures make many objects that last, and going through them again and again takes a twelfth of a run.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     log = logging.getLogger("somatin")
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
     log.addHandler(handler)
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
     debug = False
     try:
         args = _parse(sys.argv[1:] if argv is None else argv)
@@ -117,4 +125,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         log.removeHandler(handler)
         signal.signal(signal.SIGTERM, previous)
+        gc.set_threshold(*thresholds)
     return 0
