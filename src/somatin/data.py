@@ -1,6 +1,6 @@
 """The tables that pass between readers, the simulator and the statistics. Shapes are given as [rows, ...]."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from somatin.errors import Notice
@@ -73,6 +73,10 @@ class Sites(Rows):
 
     def __len__(self) -> int:
         return len(self.loci)
+
+    def sequenced_in(self, samples: Sequence[str]) -> list[Sequenced]:
+        """Empty unless all of them were measured."""
+        return [self.sequenced[name] for name in samples] if set(samples) <= set(self.sequenced) else []
 
     @property
     def not_alt_count(self) -> Ints:

@@ -90,6 +90,12 @@ def test_two_reads_are_no_call_where_errors_were_not_measured(dense):
     assert min(mutations[pos] for pos in found) > 2
 
 
+def test_samples_that_a_program_renames_are_called_without_the_measure(dense):
+    sites = replace(dense[0], samples=("tumor", "N"))
+    assert (call_patient(sites).passed == call_patient(replace(sites, sequenced={})).passed).all()
+    assert analyse_pair(Pair("tumor", "N", sites=sites)).estimate.status == "clean"
+
+
 def test_the_measure_is_dropped_when_a_sample_is_taken_out_of_the_file(dense, tmp_path):
     with pysam.VariantFile(str(dense[2] / "out.sites.vcf.gz")) as whole:
         whole.subset_samples(["N"])

@@ -218,7 +218,7 @@ def observe(
         or (size[autosomal] > 0).sum() < _LEAST_REGIONS
     )
 
-    sequenced, balanced = list(sites.sequenced.values()), is_het & autosomal[region]
+    sequenced, balanced = sites.sequenced_in(sites.samples), is_het & autosomal[region]
     error_rate = measure_errors(counts.take(trusted), sites.pop_af[trusted], sequenced)[0]
     noise = noise_of_balanced_regions(counts.take(balanced), region[balanced], error_rate)
     assay = Assay.of(counts, noise, sites.samples.index(normal) if normal is not None and n_samples > 1 else None)

@@ -90,8 +90,7 @@ class _Analyst:
         self.notices, self.foreign = _check_identity(pair, snps, self.called)
         self.objection = _objection(self.notices, self.foreign)
         self.sites = self.own = None
-        known = {} if pair.sites is None else pair.sites.sequenced
-        self.sequenced = [known[name] for name in (pair.tumor, pair.normal) if known]
+        self.sequenced = [] if pair.sites is None else pair.sites.sequenced_in((pair.tumor, pair.normal))
         if pair.sites is not None:
             quality = assess_quality(pair.sites)
             self.notices += [*quality.notices, *population_notices(pair.sites)]
