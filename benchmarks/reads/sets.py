@@ -27,7 +27,7 @@ _MARGIN = 1000
 class Source:
     reads: str
     fasta: str
-    held_out: bool  # never looked at while limits were chosen
+    held_out: bool  # its sites were never looked at while limits were chosen
     seeds: int  # small sets take more rounds of mutations
     known: str | None = None  # the person's variants, where more are known than bcftools finds
 
