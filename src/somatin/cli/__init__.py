@@ -93,12 +93,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Imports and figures make many objects that last, and going through them again and again takes a twelfth of a run.
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.unregister(gc.freeze)  # so that it is registered once, however many commands a program runs
+    atexit.register(gc.freeze)  # spares the last collection
     log = logging.getLogger("somatin")
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
     log.addHandler(handler)
-    atexit.unregister(gc.freeze)
-    atexit.register(gc.freeze)
     debug = False
     try:
         args = _parse(sys.argv[1:] if argv is None else argv)

@@ -33,7 +33,7 @@ from somatin.model.alleles.trust import Trust, trust_of
 from somatin.model.counts import normalise
 from somatin.model.depth import normalise_depth
 from somatin.model.identity import check_identity, foreign_shares
-from somatin.model.quality import assess_quality
+from somatin.model.quality import assess_quality, with_trust
 from somatin.model.segmentation import find_segments
 from somatin.model.sex import infer_sex
 
@@ -155,7 +155,7 @@ def call_patient(
     classifier = Classifier(observed, by_region, other_side(observed))
     classes = _classify(classifier, evidence, solutions)
     if sites.quality is not None:  # homozygous sites are judged again on their one allele, as in the paper
-        quality = assess_quality(sites, homozygous=classes.posterior[:, Kind.GERMLINE_HOM] > 0.5)
+        quality = with_trust(quality, sites, classes.posterior[:, Kind.GERMLINE_HOM] > 0.5)
         trust = trust_of(sites, quality, foreign, options.pass_threshold)
     trust = replace(trust, foreign=foreign_chance(classes.posterior, trust.foreign))
     classes = replace(classes, posterior=with_artifacts(classes.posterior, trust.artifact))

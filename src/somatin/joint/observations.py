@@ -51,7 +51,7 @@ class Observations:
     sites: Sites
     counts: Counts
     priors: Priors
-    blemishes: Ints | None
+    blemishes: Ints
     trusted: Bools  # [sites]: fit to learn from
     is_het: Bools
     region: Ints
@@ -82,8 +82,7 @@ class Observations:
         return np.sort(rows[np.argsort(-self.share[rows], kind="stable")[:_MOST_REGIONS]])
 
     def traits(self, rows: Ints) -> Traits:
-        blemishes = None if self.blemishes is None else self.blemishes[rows]
-        return Traits.of(self.sites.loci.take(rows), self.counts.take(rows), blemishes)
+        return Traits.of(self.sites.loci.take(rows), self.counts.take(rows), self.blemishes[rows])
 
     def variants(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Variants:
         """The sites `rows`, as part of their own regions or of those given."""
@@ -92,8 +91,7 @@ class Observations:
         at_tip = (position < _PSEUDOAUTOSOMAL[0]) | (position > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
-        blemishes = None if self.blemishes is None else self.blemishes[rows]
-        return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray, blemishes)
+        return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray, self.blemishes[rows])
 
     def weigh(
         self,
@@ -228,7 +226,7 @@ def observe(
     imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(
-        *(sites, counts, priors, quality.blemishes, trusted, is_het, region, regions, haploid, share, coverage),
+        *(sites, counts, priors, quality.blemish_counts, trusted, is_het, region, regions, haploid, share, coverage),
         *(depth, contrast, imbalance, assay, stray, bool(diploid), options),
     )
 

@@ -108,7 +108,7 @@ def from_sites(sites: Sites, columns: list[int], quality: Quality) -> Candidates
         judge_tumor=everywhere,
         trusted=trust_of(sites, quality, np.zeros(len(sites))).sound,
         slippage=np.zeros((len(sites), 2)) if quality.slippage is None else quality.slippage[:, columns],
-        blemishes=np.full(len(sites), UNEXAMINED) if quality.blemishes is None else quality.blemishes,
+        blemishes=quality.blemish_counts,
     )
 
 

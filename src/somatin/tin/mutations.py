@@ -186,8 +186,6 @@ def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
     n = len(counts)
     nowhere = context.surroundings.dilution.at(np.full(n, -1))
     near = Surroundings(nowhere, np.zeros((n, 2)), np.zeros((n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
-    traits, vouched = (
-        Traits(np.zeros(n, dtype=int), np.full(n, UNEXAMINED), np.zeros(n, dtype=bool)),
-        np.zeros(n, dtype=bool),
-    )
-    return replace(context, counts=counts, priors=priors, traits=traits, vouched=vouched, surroundings=near)
+    none = np.zeros(n, dtype=bool)
+    traits = Traits(change=np.zeros(n, dtype=int), blemishes=np.full(n, UNEXAMINED), slips=none)
+    return replace(context, counts=counts, priors=priors, traits=traits, vouched=none, surroundings=near)

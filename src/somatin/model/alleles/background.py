@@ -68,7 +68,7 @@ class Assay:
     listed_by: int | None = None  # the one sample whose reads counted for that, if not any
     n_bases: float = np.inf  # that were sequenced, if known
     foreign: Floats | float = 0.0  # [samples]: another person's share of the reads, which the counts are without
-    measured: bool = False  # pileup gave that number and the error rate, so that errors can be reckoned
+    measured: bool = False  # pileup gave `n_bases` and the error rate, so that errors can be reckoned
 
     @classmethod
     def of(cls, counts: Counts, noise: Noise, normal: int | None, listed_by: int | None = None) -> Self:

@@ -47,12 +47,12 @@ class Traits(Rows):
     slips: Bools  # its errors are a repeat's, which look like any other reads there
 
     @classmethod
-    def of(cls, loci: Loci, counts: Counts, blemishes: Ints | None) -> Self:
+    def of(cls, loci: Loci, counts: Counts, blemishes: Ints) -> Self:
         codes = {change: code for code, change in enumerate(_CHANGES)}
         codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
         change = np.array([codes.get(change, len(_CHANGES)) for change in loci.ref + loci.alt], dtype=int)
         slips = np.zeros(len(loci), dtype=bool) if counts.slippage is None else counts.slippage.max(axis=1) > _SLIPPERY
-        return cls(change, np.full(len(loci), UNEXAMINED) if blemishes is None else blemishes, slips)
+        return cls(change, blemishes, slips)
 
     def factors(self, by_blemishes: Floats) -> Floats:
         """[sites, classes]. Slips are foreseen by the likelihood, and their place must not count for them twice."""

@@ -4,24 +4,24 @@ import numpy as np
 
 from somatin.data import ReadQuality, Sites
 from somatin.genome import Bools, Floats, Ints
+from somatin.model.alleles.options import COMMON_FREQUENCY
+from somatin.model.quality.metrics import GOOD_BASE, SUSPECT_LINKED, SUSPECT_REPEAT
 
 MOST_BLEMISHES = 4  # more say no more
 UNEXAMINED = MOST_BLEMISHES + 1  # stands for the count where the sites lack pileup's fields
 
-_LONG_REPEAT = 12  # bases
-_CROWD_REACH, _RARE = 50, 0.01  # bases to the next candidate; and the frequency under which it counts
+_CROWD_REACH = 50  # bases to the next candidate
 _OTHER_READS, _OTHER_SHARE = 2, 0.05
 _MISMATCHES = 8  # in 1,000 bases beyond the usual, which is about one a read
-_MAPPING_LOSS, _BASE_LOSS, _GOOD_BASE = 10, 4, 40
+_MAPPING_LOSS, _BASE_LOSS = 10, 4
 _FAILING_SHARE = 0.25  # of the allele's reads, beyond the reference's, that are under the quality limits
 _END_DISTANCE, _END_LOSS = 8, 8  # in percent of the read; evenly placed reads average 25
-_LINKED = 2
 
 
 def _crowded(sites: Sites) -> Bools:
     """Whether a rare allele has reads at another position nearby."""
     place = sites.loci.linear(sites.loci.pos, sites.loci.contigs)
-    rare = np.unique(place[(sites.pop_af < _RARE) & (sites.alt_count >= 2).any(axis=1)])
+    rare = np.unique(place[(sites.pop_af < COMMON_FREQUENCY) & (sites.alt_count >= 2).any(axis=1)])
     near = np.searchsorted(rare, place + _CROWD_REACH, "right") - np.searchsorted(rare, place - _CROWD_REACH)
     return near > np.isin(place, rare)
 
@@ -39,7 +39,7 @@ def _read_signs(sites: Sites, quality: ReadQuality, raw_count: Ints) -> list[Boo
         return float(np.median(known)) if len(known) else np.nan
 
     mismatches, mapping = means(quality.mismatch_sum), means(quality.mapping_quality_sum)
-    ends, base = means(quality.end_distance_sum), np.minimum(means(quality.base_quality_sum), _GOOD_BASE)
+    ends, base = means(quality.end_distance_sum), np.minimum(means(quality.base_quality_sum), GOOD_BASE)
     passing = (reads / np.maximum(raw_count.sum(axis=1), 1)).T
     return [
         *(mismatches > usual(mismatches[0]) + _MISMATCHES),
@@ -57,13 +57,13 @@ def count_blemishes(sites: Sites) -> Ints:
         return np.full(len(sites), UNEXAMINED)
     if sites.repeat_length is None or sites.n_linked is None:
         return np.full(len(sites), UNEXAMINED)
-    n_others = others.sum(axis=1)
+    n_others, in_repeat = others.sum(axis=1), sites.repeat_length >= SUSPECT_REPEAT
     signs = [
-        sites.repeat_length >= _LONG_REPEAT,
-        (sites.repeat_length >= _LONG_REPEAT) & (np.abs(sites.loci.length_change) > 1),
+        in_repeat,
+        in_repeat & (np.abs(sites.loci.length_change) > 1),
         _crowded(sites),
         (n_others >= _OTHER_READS) & (n_others > _OTHER_SHARE * quality.depth.sum(axis=1)),
-        sites.n_linked >= _LINKED,
+        sites.n_linked >= SUSPECT_LINKED,
         *_read_signs(sites, quality, quality.raw_count),
     ]
     return np.minimum(np.count_nonzero(signs, axis=0), MOST_BLEMISHES)

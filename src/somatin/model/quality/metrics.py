@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from somatin.data import Sites
 from somatin.genome import Bools, Floats, Ints
+from somatin.model.alleles.options import COMMON_FREQUENCY
 
 LIMITS = {  # PASS, then REJECT
     "strand_difference": (0.15, 0.3),
@@ -29,14 +30,14 @@ LIMITS = {  # PASS, then REJECT
 }
 LEAST_SEVERITY, MOST_SEVERITY = -0.5, 3.0  # better than good is no evidence, and neither is worse than plainly bad
 
-_GOOD_BASE, _GOOD_MAPPING = 40, 55  # above 40 a base is simply right, though consensus reads go on to 93
+GOOD_BASE, _GOOD_MAPPING = 40, 55  # above 40 a base is simply right, though consensus reads go on to 93
 _SPREAD = {"share": 0.5, "base": 7, "mapping": 10, "mismatches": 9, "position": 29, "end": 14.5}  # of single real reads
 _CONVINCING = 3.3  # standard errors at which a departure counts half; at one more it counts almost fully
 _CONVINCING_IF_SUSPECT = 2.3  # for a new allele in a cluster or a long repeat, where most candidates are false
-_SUSPECT_LINKED, _SUSPECT_REPEAT = 2, 12  # linked differences, and bases of repeat
+SUSPECT_LINKED, SUSPECT_REPEAT = 2, 12  # linked differences, and bases of repeat
 # A true allele makes its own reads harder to align. That excuses most of such a loss when the allele is a known one,
 # or has more of the reads than strays from elsewhere usually do.
-_STRAY_FRACTIONS, _EXCUSED_WEIGHT, _KNOWN_FREQUENCY = (0.15, 0.3), 0.3, 0.01
+_STRAY_FRACTIONS, _EXCUSED_WEIGHT = (0.15, 0.3), 0.3
 
 
 def _believed(departure: Floats, variance: Floats, convincing: Floats | float = _CONVINCING) -> Floats:
@@ -45,12 +46,12 @@ def _believed(departure: Floats, variance: Floats, convincing: Floats | float = 
 
 
 def _read_metrics(sites: Sites, sample: int, one_allele: Bools) -> dict[str, Floats]:
-    quality, loci, known = sites.quality, sites.loci, sites.pop_af >= _KNOWN_FREQUENCY
+    quality, loci, known = sites.quality, sites.loci, sites.pop_af >= COMMON_FREQUENCY
     assert quality is not None
     counts = np.column_stack([sites.ref_count[:, sample], sites.alt_count[:, sample]]).astype(np.int64)
     depth, main = np.maximum(quality.depth[:, sample], 1), (np.arange(len(sites)), counts.argmax(axis=1))
     linked, repeat = (np.zeros(len(sites)) if x is None else x for x in (sites.n_linked, sites.repeat_length))
-    suspect = ~known & ((linked >= _SUSPECT_LINKED) | (repeat >= _SUSPECT_REPEAT))
+    suspect = ~known & ((linked >= SUSPECT_LINKED) | (repeat >= SUSPECT_REPEAT))
     convincing = np.where(suspect, _CONVINCING_IF_SUSPECT, _CONVINCING)
     aligning = np.where(known, _EXCUSED_WEIGHT, np.interp(counts[:, 1] / depth, _STRAY_FRACTIONS, (1, _EXCUSED_WEIGHT)))
     size = np.abs(np.fromiter(map(len, loci.ref), int) - np.fromiter(map(len, loci.alt), int))
@@ -70,15 +71,15 @@ def _read_metrics(sites: Sites, sample: int, one_allele: Bools) -> dict[str, Flo
         "strand_difference": np.abs(gain(quality.forward[:, sample], "share")) * np.where(size, aligning, 1),
         "read_position_difference": np.abs(gain(quality.read_position_sum[:, sample], "position")) - size,
         "end_distance_loss": -gain(quality.end_distance_sum[:, sample], "end") - size,
-        "base_quality_loss": -gain(quality.base_quality_sum[:, sample], "base", _GOOD_BASE) * (size == 0),
+        "base_quality_loss": -gain(quality.base_quality_sum[:, sample], "base", GOOD_BASE) * (size == 0),
         "mapping_quality_loss": -gain(quality.mapping_quality_sum[:, sample], "mapping") * aligning,
         "mismatch_gain": gain(quality.mismatch_sum[:, sample], "mismatches") * aligning,
         "linked_differences": linked * aligning * ~one_allele,
-        "base_quality": level(quality.base_quality_sum[:, sample], "base", _GOOD_BASE),
+        "base_quality": level(quality.base_quality_sum[:, sample], "base", GOOD_BASE),
         "mapping_quality": level(quality.mapping_quality_sum[:, sample], "mapping", _GOOD_MAPPING),
     }
     if quality.raw_count is not None and quality.clipped is not None and quality.commonest_other is not None:
-        stray = (depth - counts.sum(axis=1) - quality.commonest_other[:, sample]) * (repeat < _SUSPECT_REPEAT) / depth
+        stray = (depth - counts.sum(axis=1) - quality.commonest_other[:, sample]) * (repeat < SUSPECT_REPEAT) / depth
         metrics["passing_share_loss"] = -gain(counts, "share", reads=quality.raw_count[:, sample])
         metrics["clipped_share_gain"] = gain(quality.clipped[:, sample], "share") * aligning
         metrics["stray_share"] = _believed(stray, _SPREAD["share"] ** 2 / depth)

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from somatin.data import Sites
 from somatin.genome import Floats, Ints
+from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.counts import beta_binomial_kernel, binomial_kernel, fit_weights, log_sum
 
 SUBSTITUTIONS = ("C>A", "C>G", "C>T", "T>A", "T>C", "T>G")
@@ -18,7 +19,6 @@ _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _CHANGES = [change for name in SUBSTITUTIONS for change in (name, name.translate(_COMPLEMENT))]
 _CODES = {(change[0], change[2]): code for code, change in enumerate(_CHANGES)}
 _ONE_SIDED = 0.99  # of a damaged site's reads
-_RARE = 0.01  # commoner alleles of the population are not judged
 _READ_COUNT_STEPS, _HIGH_FRACTION = (3, 4, 5, 7, 10), 0.15  # these part the sites into strata
 _PRIOR_SITES = (2, 0.01, 0.01)  # of a stratum: real, and damaged in either orientation
 _MOST_LOG_RATIO = 50  # keeps the mixture's sums finite
@@ -61,7 +61,7 @@ def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
     by_site, found = np.full(len(sites), -np.inf), list[Damage]()
     if sites.quality is None:
         return by_site, found
-    rows = np.flatnonzero((sites.pop_af < _RARE) & (sites.alt_count >= 2).any(axis=1))
+    rows = np.flatnonzero((sites.pop_af < COMMON_FREQUENCY) & (sites.alt_count >= 2).any(axis=1))
     code = np.array([_CODES.get(pair, -1) for pair in zip(sites.loci.ref[rows], sites.loci.alt[rows], strict=True)])
     rows, code = rows[code >= 0], code[code >= 0].astype(int)
     log_odds, damaged = np.zeros(len(rows)), np.zeros(len(rows), dtype=bool)

@@ -1,6 +1,6 @@
 """The trust score: each sample's verdict on a site, weighted by its reads of the variant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
@@ -8,7 +8,7 @@ from scipy.special import expit
 from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints
-from somatin.model.quality.blemishes import count_blemishes
+from somatin.model.quality.blemishes import UNEXAMINED, count_blemishes
 from somatin.model.quality.discriminant import MIN_CLASS_SIZE, Discriminant, pass_by_limits
 from somatin.model.quality.metrics import LEAST_SEVERITY, severities
 from somatin.model.quality.orientation import Damage, orientation_artifacts
@@ -33,6 +33,10 @@ class Quality:
     slippage: Floats | None = None  # [sites, samples]: the fraction that a repeat's errors give with no variant there
     damage_log_odds: Floats | None = None  # behind `orientation_artifact`; minus infinity without such damage
     blemishes: Ints | None = None  # slight signs of an artifact, as `count_blemishes` gives them
+
+    @property
+    def blemish_counts(self) -> Ints:
+        return np.full(len(self.trust), UNEXAMINED) if self.blemishes is None else self.blemishes
 
 
 def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:
@@ -72,17 +76,10 @@ def _damage_notices(found: list[Damage]) -> tuple[Notice, ...]:
     )
 
 
-def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
-    """Judge every site's reads, by a quadratic discriminant that each sample's own sites train.
-
-    SNVs and indels are fitted apart, and so are sites with one allele: those that a sample plainly shows as such,
-    and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
-    """
-    slippage, (log_odds, found) = expected_slippage(sites), orientation_artifacts(sites)
-    by_site = slippage, log_odds, count_blemishes(sites)
+def with_trust(quality: Quality, sites: Sites, homozygous: Bools) -> Quality:
+    """With the trust worked out, given genotypes. Slippage, damage and blemishes do not depend on those."""
     if sites.quality is None or not len(sites):
-        return Quality(np.ones(len(sites)), expit(log_odds), "none", (), (), (), *by_site)
-    homozygous = np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous
+        return quality
     chances, fallbacks = zip(*(_sample_chances(sites, n, homozygous) for n in range(len(sites.samples))), strict=True)
     weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count + 1)
     # Squared, so that one bad read among a contaminated normal's few cannot outvote the tumor.
@@ -91,4 +88,24 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     limited = [_GROUPS[0] in groups for groups in fallbacks]
     method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
     fixed = tuple(f"{name}: {group}" for name, groups in zip(sites.samples, fallbacks, strict=True) for group in groups)
-    return Quality(trust, expit(log_odds), method, _damage_notices(found), fixed, tuple(found), *by_site)
+    return replace(quality, trust=trust, method=method, fixed_limits=fixed)
+
+
+def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
+    """Judge every site's reads, by a quadratic discriminant that each sample's own sites train.
+
+    SNVs and indels are fitted apart, and so are sites with one allele: those that a sample plainly shows as such,
+    and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
+    """
+    log_odds, found = orientation_artifacts(sites)
+    trusting = Quality(
+        trust=np.ones(len(sites)),
+        orientation_artifact=expit(log_odds),
+        method="none",
+        notices=_damage_notices(found),
+        damage=tuple(found),
+        slippage=expected_slippage(sites),
+        damage_log_odds=log_odds,
+        blemishes=count_blemishes(sites),
+    )
+    return with_trust(trusting, sites, np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous)
