@@ -36,4 +36,5 @@ def test_a_real_cell_line_is_pure_and_its_normal_is_contaminated(public_data):
     assert tumor.purity > 0.98
     assert calls.doubled
     assert normal.tumor_dna == pytest.approx(0.12, abs=0.02)
+    assert (tumor.purity, tumor.ploidy, normal.tumor_dna) == pytest.approx((0.998, 3.7, 0.13), rel=0.02)
     assert 180 < calls.passed.sum() < 260  # MuTect passes 39, and deTiN adds 192

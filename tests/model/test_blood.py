@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from somatin.model.alleles.donor import without_foreign_reads
 from tests.model.panels import Site, clonal, make_panel
 
 varied = pytest.mark.parametrize(("seed", "depth", "n"), [(0, 600, 6), (1, 1000, 4), (2, 3000, 8)])
@@ -160,6 +161,14 @@ def test_a_donors_rare_hets_are_no_calls_and_do_not_move_tin(seed, donor):
     assert (calls.samples[0].purity, analysis.estimate.tin) == pytest.approx((0.8, 0.25), abs=0.05)
     verdicts = analysis.calls[0].verdicts.take(name == "donor")
     assert (verdicts.objection[verdicts.outcome == "kept"] == "foreign_dna").mean() > 0.98
+
+
+@pytest.mark.parametrize("reads", [450, 550])
+def test_a_common_snp_with_more_reads_than_the_donors_share_gives_is_still_the_donors(reads):
+    panel = make_panel([Site("astray", 0, 0)], seed=0, donor=0.3)
+    sites, row = panel.sites, panel.name == "astray"
+    sites.pop_af[row], sites.alt_count[row, 0], sites.ref_count[row, 0] = 0.3, reads, 1000 - reads
+    assert without_foreign_reads(sites, np.array([0.3, 0]))[1][row] > 0.5
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2])

@@ -7,6 +7,7 @@ import numpy as np
 import pysam
 import pytest
 
+from somatin.data import Sequenced
 from somatin.formats.counts.sites import read_sites
 from somatin.joint import call_patient
 from somatin.model.quality import assess_quality
@@ -90,6 +91,12 @@ def test_two_reads_are_no_call_where_errors_were_not_measured(dense):
     assert min(mutations[pos] for pos in found) > 2
 
 
+def test_two_reads_are_no_call_when_the_same_mutations_lie_in_far_more_bases(dense):
+    sites, mutations, _ = dense
+    wider = {name: Sequenced(100 * seen.bases, 100 * seen.stray_bases) for name, seen in sites.sequenced.items()}
+    assert min(mutations[pos] for pos in called(replace(sites, sequenced=wider))) > 2
+
+
 def test_samples_that_a_program_renames_are_called_without_the_measure(dense):
     sites = replace(dense[0], samples=("tumor", "N"))
     assert (call_patient(sites).passed == call_patient(replace(sites, sequenced={})).passed).all()
@@ -144,6 +151,22 @@ def test_each_sign_is_one_blemish_and_they_add_up(dense):
     assert count_blemishes(with_signs(sites, row, SIGNS[:2]))[row] == 2
     assert count_blemishes(with_signs(sites, row, SIGNS))[row] == MOST_BLEMISHES
     assert (count_blemishes(replace(sites, quality=replace(sites.quality, raw_count=None))) == UNEXAMINED).all()
+
+
+def test_two_blemishes_undo_a_call_on_two_reads_that_are_still_trusted(dense):
+    sites, mutations, _ = dense
+    faint = sorted(pos for pos in called(sites) if mutations.get(pos) == 2)[::2]
+    rows = np.isin(sites.loci.pos - 1, faint)
+    blemished = with_signs(sites, rows, SIGNS[1:3])
+    assert assess_quality(blemished).trust[rows].min() > 0.9
+    assert len(called(blemished) & set(faint)) < 0.3 * len(faint)
+
+
+def test_a_blemished_het_that_lost_reads_in_both_samples_is_still_a_het(dense):
+    sites, row = dense[0].take(np.arange(len(dense[0]))), plain_row(dense[0])
+    sites.alt_count[row], sites.ref_count[row], sites.pop_af[row] = [14, 4], [26, 36], 1e-3
+    sites.quality.raw_count[row] = np.column_stack([sites.ref_count[row], sites.alt_count[row]])
+    assert call_patient(with_signs(sites, row, SIGNS[:3]), normal="N").filters[row] == "germline"
 
 
 def test_a_long_repeat_and_a_rare_neighbour_are_blemishes_and_a_common_one_is_not(tmp_path):

@@ -192,6 +192,12 @@ def test_a_subclone_that_the_normal_lacks_is_not_taken_for_the_trunk(seed):
     assert make_panel(sites, seed=seed, depth=600).fit().samples[0].purity == pytest.approx(0.62, abs=0.06)
 
 
+def test_a_trunk_of_few_mutations_is_not_passed_over_for_a_subclone():
+    patient = patient_of(105)
+    calls = call_patient(patient.sites, patient.depth, normal="normal")
+    assert calls.samples[0].purity == pytest.approx(patient.scenario.samples[0].purity, abs=0.06)
+
+
 @pytest.mark.parametrize(("n_new", "label"), [(0, "germline"), (40, "ambiguous")])
 def test_a_lone_samples_new_hets_are_in_doubt_when_there_are_too_many(n_new, label):
     panel = make_panel(clonal(n_new, 1, 0), seed=0, depth=300)

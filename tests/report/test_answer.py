@@ -1,9 +1,11 @@
 """`P.somatic.vcf.gz`, from files that the real stages wrote."""
 
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pysam
 import pytest
 
@@ -90,6 +92,27 @@ def test_a_hotspot_with_reads_and_an_overruled_call_stay_under_a_filter(patient)
     page = (folder / "p.report.html").read_text()
     top = page[page.index('id="held"') : page.index("The normal is contaminated")]
     assert "&lt;b&gt;" in top and "Probably an artifact" in top
+
+
+@pytest.mark.parametrize(
+    ("objection", "p_somatic", "label"),
+    [
+        ("foreign_dna", 0.3, "foreign_dna"),
+        ("germline", 0.3, "PASS"),
+        ("germline", 0.05, "germline"),
+        ("artifact", 0.05, "PASS"),
+        ("artifact", 0.005, "artifact"),
+    ],
+)
+def test_a_caller_is_overruled_most_readily_for_a_donors_allele(patient, tmp_path, objection, p_somatic, label):
+    folder, places = patient
+    shutil.copy(folder / "p.tin.json", tmp_path)
+    table = pd.read_csv(folder / "p.tin_candidates.tsv.gz", sep="\t", dtype=str, keep_default_na=False)
+    row = (table["source"] == "one") & (table["pos"] == str(places["inherited"][0][1]))
+    table.loc[row, ["objection", "p_somatic"]] = objection, str(p_somatic)
+    table.to_csv(tmp_path / "p.tin_candidates.tsv.gz", sep="\t", index=False)
+    report([tmp_path], prefix=tmp_path / "p")
+    assert list(records(tmp_path)[places["inherited"][0]].filter) == [label]
 
 
 def test_the_parts_of_a_two_base_change_are_one_record(tmp_path):

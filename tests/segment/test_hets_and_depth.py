@@ -42,6 +42,12 @@ def test_noise_is_measured_where_the_genome_is_balanced():
     assert noise.scatter.max() / 4 < 0.015
 
 
+def test_a_panels_few_hets_do_not_hide_their_bias():
+    hets = [counts_of(draw_hets(np.random.default_rng(seed), np.full((80, 2), 0.5), bias=0.25)) for seed in range(20)]
+    found = [noise_of_balanced_regions(some, np.arange(80) // 4, np.full(2, 5e-4)).offset_sd[0] for some in hets]
+    assert np.mean(found) == pytest.approx(0.25, rel=0.25)
+
+
 def test_gc_bias_goes_but_the_gain_of_a_gc_rich_chromosome_stays():
     rng = np.random.default_rng(0)
     gained = np.arange(8000) >= 6000

@@ -55,6 +55,7 @@ def test_colo829_is_clean(somatin, public_data, tmp_path):
     somatin("estimate-tin", "--calls", calls, "--segments", segments, "--prefix", tmp_path / "p")
     result = summary(tmp_path / "p")
     assert (result["status"], result["n_rescued"], result["warnings"]) == ("clean", 0, [])
+    assert result["detection_limit"] == pytest.approx(0.008, abs=0.001)
 
 
 def test_every_callers_file_is_analysed_or_refused_in_one_line(somatin, public_data, tmp_path):
