@@ -20,10 +20,10 @@ from benchmarks.tin.blood_oracle import Oracle
 from benchmarks.tin.peer import run_peer
 from benchmarks.tin.real import DATA, Table
 from somatin import estimate_tin, joint_call
+from somatin.answer import find_answer
 from somatin.formats.counts.sites import read_sites
 from somatin.formats.results.patient import read_results
 from somatin.joint import call_patient
-from somatin.report.answer import find_answer
 from somatin.simulate import Patient, blood_scenario, simulate_patient, variant_keys, write_caller_files, write_counts
 from somatin.simulate.caller import judge
 from somatin.simulate.variants import allele_fractions

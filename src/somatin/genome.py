@@ -28,6 +28,12 @@ def contig_key(name: str) -> str:
     return {"M": "MT", "x": "X", "y": "Y"}.get(bare, bare)
 
 
+def contig_order(names: Iterable[str]) -> list[str]:
+    """The distinct contig keys: numbered ones by number, then X and Y, then the rest as they came."""
+    keys = dict.fromkeys(contig_key(name) for name in names)
+    return sorted(keys, key=lambda key: (0, int(key)) if key.isdecimal() else ({"X": 1, "Y": 2}.get(key, 3), 0))
+
+
 def encode_contigs(names: Iterable[str]) -> tuple[tuple[str, ...], Ints]:
     """The distinct names in order of appearance, and each row's index into them."""
     seen: dict[str, int] = {}

@@ -19,7 +19,7 @@ def imported_packages(package):
     return found - {package}
 
 
-@pytest.mark.parametrize("package", sorted(STAGES | {"model", "results", "formats", "simulate"}))
+@pytest.mark.parametrize("package", sorted(STAGES | {"answer", "model", "results", "formats", "simulate"}))
 def test_imports_run_one_way(package):
     imported = imported_packages(package)
     assert imported

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from somatin.answer import Answer
 from somatin.formats.results.somatic_vcf import Mutations
-from somatin.report.answer import Answer
 from somatin.report.canvas import short
 from somatin.report.wording import decimal, filter_meaning
 

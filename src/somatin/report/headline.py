@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from somatin.answer import Answer
 from somatin.errors import Notice
 from somatin.formats.results.patient import Results
-from somatin.report.answer import Answer
 from somatin.results import JointSummary, TinSummary
 from somatin.results.patient import Headline
 

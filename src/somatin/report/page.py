@@ -6,10 +6,10 @@ from typing import Any
 import jinja2
 
 from somatin import __version__
+from somatin.answer import Answer
 from somatin.formats.results.patient import PairResults, Results
 from somatin.report import wording
 from somatin.report.alerts import Alert
-from somatin.report.answer import Answer
 from somatin.report.calls import call_table, held_table
 from somatin.report.canvas import house_style
 from somatin.report.joint_figures import joint_pictures

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from somatin import __version__
+from somatin.answer import find_answer
 from somatin.formats.output import Outputs
 from somatin.formats.results import somatic_vcf
 from somatin.formats.results.headlines import SUFFIX
@@ -13,7 +14,6 @@ from somatin.formats.results.multiqc import write_section
 from somatin.formats.results.patient import read_results
 from somatin.formats.results.summary import save_summary
 from somatin.report.alerts import collect_alerts
-from somatin.report.answer import find_answer
 from somatin.report.headline import headlines
 from somatin.report.multiqc import sections
 from somatin.report.wording import FILTERS, counted

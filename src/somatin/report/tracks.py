@@ -1,24 +1,18 @@
 """Panels stacked over one genome axis."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from somatin.genome import Floats, Ints, contig_key
+from somatin.genome import Floats, Ints, contig_key, contig_order
 from somatin.report.canvas import FULL_WIDTH, PALE, Axes, Figure, add_axes, short
 
 _LEFT, _RIGHT, _KEY, _TITLE, _GAP, _FOOT = 0.7, 0.1, 0.25, 0.24, 0.14, 0.36  # inches
 _WIDTH = FULL_WIDTH - _LEFT - _RIGHT
 _CHARACTER_WIDTH = 0.066
-
-
-def contig_order(names: Iterable[str]) -> list[str]:
-    """The distinct contig keys: numbered ones by number, then X and Y, then the rest as they came."""
-    keys = dict.fromkeys(contig_key(name) for name in names)
-    return sorted(keys, key=lambda key: (0, int(key)) if key.isdecimal() else ({"X": 1, "Y": 2}.get(key, 3), 0))
 
 
 @dataclass(frozen=True)

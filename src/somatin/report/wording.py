@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from somatin.report.answer import Answer
+from somatin.answer import Answer
 from somatin.results.joint import JointSummary, SampleFit
 from somatin.results.tin import TinEstimate, TinSummary
 

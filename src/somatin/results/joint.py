@@ -6,11 +6,23 @@ from dataclasses import dataclass, field
 from somatin.results.summary import Summary
 
 
+@dataclass(frozen=True)
+class Burden:
+    """The mutations on a tenth of a sample's reads or more, whether or not each can be called."""
+
+    mutations: float  # the expected number
+    ci: tuple[float, float]
+    megabases: float | None = None  # that were deep enough; None when the territory is not known
+    per_megabase: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class SampleFit:
     purity: float | None  # share of cells that are tumor
     purity_error: float | None = None  # its standard error within the best fit
+    purity_ci: tuple[float, float] | None = None  # 95%, over all the fits that the data allow
     ploidy: float | None  # of the tumor cells
+    burden: Burden | None = None
     tumor_dna: float | None = None  # share of the DNA that is tumor
     is_normal: bool = False
     reason: str | None = None  # why a value is missing

@@ -19,10 +19,9 @@ from somatin.formats.results.evidence import JOINT, READS, VARIANT
 from somatin.formats.results.genes import read_annotated
 from somatin.formats.results.patient import PairResults, Results
 from somatin.formats.results.somatic_vcf import Mutations
-from somatin.genome import Loci, contig_key, encode_contigs
+from somatin.genome import Loci, contig_key, contig_order, encode_contigs
 from somatin.model.alleles.noise import LEAST_ALT
 from somatin.model.alleles.options import COMMON_FREQUENCY
-from somatin.report.tracks import contig_order
 
 _CALLED = ("kept", "rescued")
 _OVERRULING = 0.1  # probability of being somatic under which a stage overrules another source
