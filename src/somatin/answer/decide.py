@@ -1,7 +1,7 @@
-"""A patient's one answer, from what every caller and stage made of each variant.
+"""A patient's one answer: each variant has the filter and the posterior of the one fit that saw most of it.
 
-A variant passes if any source calls it, unless the counts plainly say that it is something else. A hotspot with reads
-that does not pass, and a caller's call that is overruled, are held under a filter.
+That is the joint fit wherever the reads show the variant, and a pair's fit where only a caller does. What does not
+pass stays under its filter if it is possible, a hotspot with reads, or a caller's call.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,16 +20,11 @@ from somatin.formats.results.genes import read_annotated
 from somatin.formats.results.patient import PairResults, Results
 from somatin.formats.results.somatic_vcf import Mutations
 from somatin.genome import Loci, contig_key, contig_order, encode_contigs
+from somatin.hotspots import is_hotspot
 from somatin.model.alleles.noise import LEAST_ALT
-from somatin.model.alleles.options import COMMON_FREQUENCY
+from somatin.model.alleles.options import COMMON_FREQUENCY, POSSIBLE
 
 _CALLED = ("kept", "rescued")
-_OVERRULING = 0.1  # probability of being somatic under which a stage overrules another source
-# The same for two of estimate-tin's objections. A caller has weighed the reads itself, but knows nothing of a donor.
-_OVERRULING_AS = {"artifact": 0.01, "foreign_dna": 0.5}
-# What a stage may overrule a caller with. Poor reads are not among them, since a caller has judged those itself.
-_OBJECTIONS = ("germline", "artifact", "orientation", "foreign_dna", "normal_own")
-_BARS_OWN_CALLS = ("low_quality", "off_chromosomes", "uncounted", "orientation", "foreign_dna")
 _NO_VARIANT = ("reference", "weak_in_tumor", "uncounted")
 _VISIBLE = 0.01  # fraction at which a hotspot is held even though errors could explain it
 _SAME_READS = 1.5  # ratio within which the fractions of a multi-base change and of its part agree
@@ -51,7 +46,7 @@ class Answer:
     def held_hotspots(self) -> pd.DataFrame:
         """The best known first."""
         variants = self.found.variants
-        held = variants[(variants["filter"] != "PASS") & variants["hotspot"].gt(0)]
+        held = variants[(variants["filter"] != "PASS") & is_hotspot(variants["hotspot"], variants["pop_af"])]
         return held.sort_values("hotspot", ascending=False, kind="stable")
 
     @property
@@ -91,15 +86,19 @@ def _normalised(table: pd.DataFrame, spellings: dict[str, str]) -> pd.DataFrame:
     return table.assign(chrom=table["chrom"].map(names), pos=pos, ref=ref, alt=alt)
 
 
+def _possible(table: pd.DataFrame) -> pd.Series:
+    return (table["verdict"] == "ambiguous") & (table["p_somatic"] >= POSSIBLE)
+
+
 def _gather(results: Results, spellings: dict[str, str]) -> pd.DataFrame:
-    """The evidence on the variants that some source calls, or that are hotspots or the normal's own."""
+    """The evidence on the variants that some source calls, or that are possible, hotspots or the normal's own."""
     pairs = evidence.stack(evidence.of_candidates(pair.judged, *_pair_names(pair, results)) for pair in results.pairs)
-    wanted = pairs["verdict"].isin([*_CALLED, "normal_own"]) | pairs["hotspot"].gt(0)
+    wanted = pairs["verdict"].isin([*_CALLED, "normal_own"]) | pairs["hotspot"].gt(0) | _possible(pairs)
     pairs = _normalised(pairs[pairs["pos"].isin(pairs["pos"][wanted])], spellings)
     if results.joint_vcf is None:
         joint = evidence.of_somatic_table(results.somatic)
     else:
-        joint = evidence.of_joint_vcf(results.joint_vcf, set(pairs["pos"]))
+        joint = evidence.of_joint_vcf(results.joint_vcf, set(pairs["pos"]), POSSIBLE)
     table = evidence.stack([_normalised(joint, spellings), pairs])
     return table.assign(depth=table["depth"].fillna(table["ref_count"] + table["alt_count"]))
 
@@ -127,47 +126,31 @@ def _fold_parts(table: pd.DataFrame) -> pd.DataFrame:
 
 def _decide(table: pd.DataFrame, normals: set[str], *, two_people: bool) -> pd.DataFrame:
     """A row for each variant, with its filter and what is known of it."""
-    joint, called, p = table["source"] == JOINT, table["verdict"].isin(_CALLED), table["p_somatic"]
-    by_caller, unlikely = called & ~joint & (table["source"] != READS), p < _OVERRULING
-    refuted = p < table["objection"].map(_OVERRULING_AS).fillna(_OVERRULING)
-    objection = table["objection"].where(table["objection"].isin(_OBJECTIONS) & (refuted | p.isna()))
+    joint, called, seen = table["source"] == JOINT, table["verdict"].isin(_CALLED), ~table["verdict"].isin(_NO_VARIANT)
+    objection = table["objection"].where(table["objection"].notna() & (table["objection"] != ""), "PASS")
+    table = table.assign(filter=objection.where(called, table["verdict"]))
+    # A tumor's caller may pass what another tumor's never saw, so among pairs the likeliest speaks.
+    ranked = table.assign(first=joint & seen, passes=table["filter"] == "PASS")
+    ranked = ranked.sort_values(["first", "passes", "p_somatic"], ascending=False, kind="stable")
+    found = ranked.drop_duplicates(VARIANT).set_index(VARIANT)[["verdict", "filter", "p_somatic"]]
+
     in_tumor = table["alt_count"].where(~table["sample"].isin(normals))
     columns = {
-        "by_joint": called & joint,
-        "by_caller": by_caller & objection.isna(),
-        "by_reads": called & (table["source"] == READS),
-        "kept": by_caller & (table["verdict"] == "kept"),
+        "kept": ~joint & (table["source"] != READS) & (table["verdict"] == "kept"),
         "rescued": table["verdict"] == "rescued",
         "persisting": table["persisting"].gt(0) & called,
-        "barred": joint & (unlikely | table["verdict"].isin(_BARS_OWN_CALLS)),
-        "has_reads": (in_tumor >= LEAST_ALT)
-        & (~table["verdict"].isin(_NO_VARIANT) | (in_tumor >= _VISIBLE * table["depth"])),
-        "p_joint": p.where(joint & ~table["verdict"].isin(_NO_VARIANT)),
-        "p_pair": p.where(~joint),
+        "has_reads": (in_tumor >= LEAST_ALT) & (seen | (in_tumor >= _VISIBLE * table["depth"])),
         **{name: table[name] for name in ("hotspot", "pop_af", "clone", "phase_set")},
     }
-    reasons = {
-        "overruled": table["verdict"].where(joint & unlikely & table["verdict"].isin(_OBJECTIONS)),
-        "objection": objection,
-        "joint_reason": table["verdict"].where(joint & ~called & ~table["verdict"].isin(_NO_VARIANT)),
-        "reason": table["verdict"].where(~called),
-    }
-    keys = [table[key] for key in VARIANT]
-    found = pd.DataFrame(columns).groupby(keys, sort=False).max()
-    found = found.join(pd.DataFrame(reasons, dtype=object).groupby(keys, sort=False).first())
+    found = found.join(pd.DataFrame(columns).groupby([table[key] for key in VARIANT], sort=False).max())
     support = table[called].drop_duplicates([*VARIANT, "source"]).groupby(VARIANT, sort=False)["source"].agg(tuple)
     found = found.assign(support=support.reindex(found.index)).reset_index()
 
-    passes = (
-        found["by_joint"] | (found["by_caller"] & found["overruled"].isna()) | (found["by_reads"] & ~found["barred"])
-    )
-    why = found[list(reasons)].bfill(axis=1).iloc[:, 0].fillna("ambiguous")
-    found["filter"] = why.mask(passes, "different_individuals" if two_people else "PASS")
+    passes, hotspot = found["filter"] == "PASS", is_hotspot(found["hotspot"], found["pop_af"])
+    found["filter"] = found["filter"].mask(passes & two_people, "different_individuals")
     inherited = (found["pop_af"] >= COMMON_FREQUENCY) & found["filter"].isin(["germline", "population"])
-    found["in_vcf"] = (
-        passes | found["kept"] | found["rescued"] | (found["hotspot"].gt(0) & found["has_reads"] & ~inherited)
-    )
-    found["p_somatic"] = found[["p_joint", "p_pair"]].mean(axis=1).round(4)
+    held = found["kept"] | found["rescued"] | _possible(found) | (hotspot & found["has_reads"] & ~inherited)
+    found["in_vcf"] = passes | held
     found["rescued"] &= ~found["kept"]
     found["hotspot"] = found["hotspot"].where(found["in_vcf"])
     return found[found["in_vcf"] | (found["filter"] == "normal_own")]

@@ -19,11 +19,11 @@ def _priors(text: str) -> tuple[float, ...]:
 
 
 _MODEL_OPTIONS = (
-    ("somatic-threshold", _chance, "least posterior for a somatic call (0.8)"),
+    ("somatic-threshold", _chance, "least posterior for a somatic call (0.6)"),
     ("germline-threshold", _chance, "least posterior for a germline call (0.8)"),
     ("pass-threshold", fraction, "least trust in a site's read quality (0.8)"),
     ("segment-alpha", _chance, "p-value of breakpoints, when no segments are given (1e-5)"),
-    ("somatic-rate", _chance, "prior chance of a somatic SNV at an allele; the patient's own is fitted (1e-5)"),
+    ("somatic-rate", _chance, "prior chance of a somatic SNV at a base; the patient's own is fitted (1e-5)"),
     ("somatic-indel-rate", _chance, "the same for indels (1e-6)"),
     ("unseen-frequency", _chance, "frequency of an SNV that the population lacks (1e-5)"),
     ("unseen-indel-frequency", _chance, "the same for indels (1e-6)"),

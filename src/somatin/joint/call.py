@@ -6,48 +6,41 @@ from dataclasses import replace
 import numpy as np
 
 from somatin.data import Depth, Segments, Sites
-from somatin.genome import Bools, Floats, Strings
+from somatin.genome import Bools, Floats
+from somatin.hotspots import is_hotspot
 from somatin.joint.breakpoints import other_side
+from somatin.joint.burden import callable_megabases
 from somatin.joint.classes import Classes, Classifier
 from somatin.joint.copy_number import major_shift
-from somatin.joint.fit import Evidence, Fit, expect
-from somatin.joint.observations import Observations, gather_evidence, observe, with_fitted_noise
+from somatin.joint.fit import Data
+from somatin.joint.observations import Observations, gather_data, observe, with_fitted_noise
 from somatin.joint.options import JointOptions
 from somatin.joint.region_states import lay_over_regions
 from somatin.joint.results import JointCalls
-from somatin.joint.search import Solution, no_tumor, rescore, search
+from somatin.joint.search import Solution, no_tumor, rank, search, weights_of
 from somatin.joint.summarise import copy_number_of, fit_notices, rivals_of, sample_fits
-from somatin.model.alleles.classes import (
-    Kind,
-    first_rule,
-    foreign_chance,
-    germline_chance,
-    higher_in_normal,
-    persists,
-    with_artifacts,
-)
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, MOST_SHARE, without_foreign_reads
+from somatin.model.alleles.filters import Judgement, decide
 from somatin.model.alleles.hets import select_hets
+from somatin.model.alleles.limits import persists
+from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.priors import population_notices, priors_of
-from somatin.model.alleles.trust import Trust, trust_of
-from somatin.model.counts import normalise
+from somatin.model.alleles.trust import trust_of
 from somatin.model.depth import normalise_depth
 from somatin.model.identity import check_identity, foreign_shares
 from somatin.model.quality import assess_quality, with_trust
 from somatin.model.segmentation import find_segments
 from somatin.model.sex import infer_sex
 
-_RIVAL_TEMPERATURE = 2.0  # scores overstate the evidence, because regions are not quite independent
-_LEAST_RIVAL_WEIGHT = 0.05
 _WELL_FITTED = 12  # squared misfit of a region's hets, beyond 2 for each sample
 
 
-def _fit_tumor(observed: Observations, guesses: Floats) -> tuple[Observations, Evidence, list[Solution], Fit]:
-    """Search, learn the noise from the result, and fit again. The last item is the best fit, or that of no tumor."""
-    evidence, rates = gather_evidence(observed)
-    best = no_tumor(evidence, rates)
-    solutions = search(evidence, best, guesses, observed.assay.normal) if len(evidence.share) else []
-    best = solutions[0].fit if solutions else best
+def _fit_tumor(observed: Observations, guesses: Floats) -> tuple[Observations, Data, list[Solution]]:
+    """Search, learn the noise from the result, and fit again. No tumor is one of the solutions."""
+    data, rates = gather_data(observed, guesses)
+    null = no_tumor(data, rates)
+    tumors = search(data, null) if len(data.share) else []
+    best = rank(data, tumors[:1], null)[0].fit
 
     shift, sure = np.zeros_like(observed.imbalance.shift), np.zeros(len(observed.regions), dtype=bool)
     state = best.posterior.argmax(axis=1)
@@ -56,45 +49,8 @@ def _fit_tumor(observed: Observations, guesses: Floats) -> tuple[Observations, E
         best.scores.het_squares[np.arange(len(state)), state] < _WELL_FITTED + 2 * shift.shape[1]
     )
     observed = with_fitted_noise(observed, shift, sure & (not observed.diploid))
-    evidence, _ = gather_evidence(observed)
-    solutions = rescore(evidence, solutions, guesses)
-    return observed, evidence, solutions, solutions[0].fit if solutions else expect(evidence, best.tumor)
-
-
-def _classify(classifier: Classifier, evidence: Evidence, solutions: list[Solution]) -> Classes:
-    """Posteriors are averaged over the rival fits; clones and multiplicities are those of the best."""
-    observed = classifier.observed
-    classes = classifier.classify(np.arange(len(observed.sites)))
-    weights = normalise(np.array([solution.score for solution in solutions] or [0]) / _RIVAL_TEMPERATURE)
-    weights = weights[weights >= _LEAST_RIVAL_WEIGHT] / weights[weights >= _LEAST_RIVAL_WEIGHT].sum()
-    rows = np.flatnonzero(observed.priors.acquired)
-    classes.posterior[rows] *= weights[0]
-    for weight, rival in zip(weights[1:], solutions[1:], strict=False):
-        other = Classifier(observed, lay_over_regions(observed, evidence, rival.fit), classifier.other_side)
-        classes.posterior[rows] += weight * other.classify(rows).posterior
-    return classes
-
-
-def _filters(observed: Observations, posterior: Floats, trust: Trust, *, two_people: bool) -> Strings:
-    sites, options, normal = observed.sites, observed.options, observed.assay.normal
-    somatic = posterior[:, Kind.SOMATIC] >= options.somatic_threshold
-    somatic &= sites.alt_count.sum(axis=1) >= observed.assay.least_called
-    noise = posterior[:, Kind.ARTIFACT] + posterior[:, Kind.REFERENCE] > 0.5
-    own = normal is not None and higher_in_normal(observed.counts, normal)
-    rules = {
-        "uncounted": trust.uncounted,
-        "foreign_dna": trust.foreign > 0.5,
-        "reference": posterior[:, Kind.REFERENCE] > 0.5,
-        "low_quality": trust.poor_reads,
-        "different_individuals": somatic & two_people,
-        "off_chromosomes": somatic & ~sites.loci.chromosomal & (sites.hotspot_count == 0),
-        "PASS": somatic,
-        "germline": germline_chance(posterior) >= options.germline_threshold,
-        "orientation": (trust.damage > 0.5) & noise,
-        "artifact": noise,
-        "normal_own": (posterior[:, Kind.NORMAL_OWN] > 0.5) & own,
-    }
-    return first_rule(rules, "ambiguous")
+    data, rates = gather_data(observed, guesses)
+    return observed, data, rank(data, tumors, no_tumor(data, rates))
 
 
 def _persisting(observed: Observations, passed: Bools, classes: Classes, fractions: Floats) -> Bools:
@@ -147,22 +103,31 @@ def call_patient(
         normal=normal,
         sex=sex,
         options=options,
+        megabases=callable_megabases(sites, depth),
     )
 
     guesses = np.array([(purities or {}).get(name, np.nan) for name in sites.samples])
-    observed, evidence, solutions, best = _fit_tumor(observed, guesses)
-    by_region = lay_over_regions(observed, evidence, best)
-    classifier = Classifier(observed, by_region, other_side(observed))
-    classes = _classify(classifier, evidence, solutions)
+    observed, data, solutions = _fit_tumor(observed, guesses)
+    weights, tumor, has_tumor = weights_of(solutions), solutions[0].fit.tumor, solutions[0].has_tumor
+    fits = [lay_over_regions(observed, data, solution.fit) for solution in solutions[: len(weights)]]
+    classifier = Classifier(observed, fits, weights, other_side(observed))
+    posterior, classes = classifier.classify()
     if sites.quality is not None:  # homozygous sites are judged again on their one allele, as in the paper
-        quality = with_trust(quality, sites, classes.posterior[:, Kind.GERMLINE_HOM] > 0.5)
+        quality = with_trust(quality, sites, posterior.kinds[:, Kind.GERMLINE_HOM] > 0.5)
         trust = trust_of(sites, quality, foreign, options.pass_threshold)
-    trust = replace(trust, foreign=foreign_chance(classes.posterior, trust.foreign))
-    classes = replace(classes, posterior=with_artifacts(classes.posterior, trust.artifact))
-    filters = _filters(observed, classes.posterior, trust, two_people="different_individuals" in codes)
+    judged = Judgement(
+        posterior,
+        trust,
+        enough_reads=own.alt_count.sum(axis=1) >= observed.assay.least_called,
+        misplaced=~sites.loci.chromosomal & ~is_hotspot(sites.hotspot_count),
+        two_people="different_individuals" in codes,
+        threshold=options.somatic_threshold,
+        germline_threshold=options.germline_threshold,
+    ).with_flaws()
+    filters, classes = decide(judged), replace(classes, posterior=judged.posterior.kinds)
 
-    samples, rivals = sample_fits(observed, evidence, by_region, normal), rivals_of(evidence, solutions)
-    resolvable_share = classifier.resolvable_share() if solutions else None
+    samples, rivals = sample_fits(classifier, data, judged.posterior.somatic, normal), rivals_of(data, solutions)
+    resolvable_share = classifier.resolvable_share() if has_tumor else None
     notices += [*population_notices(sites), *quality.notices]
     return JointCalls(
         sites=sites,
@@ -170,15 +135,15 @@ def call_patient(
         filters=filters,
         is_het=observed.is_het,
         samples=samples,
-        fractions=best.tumor.fractions[: len(best.tumor.fractions) * bool(solutions)],
-        doubled=best.tumor.doubled if solutions and not observed.diploid else None,
-        copy_number=copy_number_of(observed, by_region, sex),
+        fractions=tumor.fractions[: len(tumor.fractions) * has_tumor],
+        doubled=tumor.doubled if has_tumor and not observed.diploid else None,
+        copy_number=copy_number_of(observed, fits[0], sex),
         rivals=rivals,
         resolvable_share=resolvable_share,
         sex=sex,
         quality=quality,
         noise=observed.noise,
-        notices=(*notices, *fit_notices(observed, by_region, samples, rivals, resolvable_share)),
-        persisting=_persisting(observed, filters == "PASS", classes, best.tumor.fractions),
+        notices=(*notices, *fit_notices(observed, fits[0], samples, rivals, resolvable_share)),
+        persisting=_persisting(observed, filters == "PASS", classes, tumor.fractions),
         lowest_fraction=classifier.lowest_fraction(),
     )

@@ -1,27 +1,25 @@
-"""The class of every site under a fitted tumor, averaged over its region's states and the nearest breakpoint."""
+"""The class of every site, averaged over the fits, its region's states and the nearest breakpoint."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from somatin.genome import Floats, Ints, Rows
-from somatin.joint.observations import Observations, first_rates
+from somatin.genome import Bools, Floats, Ints, Rows
+from somatin.joint.mutations import Trials, by_clone, mixture_for
+from somatin.joint.observations import Observations
 from somatin.joint.region_states import RegionStates
-from somatin.joint.states import N_HET_HYPOTHESES
-from somatin.model.alleles.background import Background
-from somatin.model.alleles.classes import Kind, Variants, lowest_fraction, trial_mutations
-from somatin.model.alleles.mixture import EARLY, HET, LATE
-from somatin.model.alleles.noise import Counts, likelihood
-from somatin.model.alleles.priors import Priors, unknown_sites
-from somatin.model.alleles.rates import ClassRates, Traits
-from somatin.model.counts import evenly, sum_by
+from somatin.joint.states import EARLY, HET, LATE
+from somatin.model.alleles.classifier import Evidence, Posterior, Rates, average
+from somatin.model.alleles.limits import lowest_fraction, trial_mutations
+from somatin.model.alleles.mixture import Kind
+from somatin.model.alleles.noise import Counts
+from somatin.model.alleles.priors import unknown_sites
+from somatin.model.alleles.traits import Traits
+from somatin.model.counts import sum_by
 
-_CHUNK = 20_000
-_MOST_LEARNT_FROM = 60_000
-_LEAST_STATE_CHANCE = 0.003
-_SPARE_MUTATIONS = 6  # that may fit no clone; more than the fit allows, which must find the clones
-_NEW_HETS, _NEW_HET_SHARE = 2, 0.15  # the most hets that a population lacks: a few, and a share of those it knows
-_HEMIZYGOUS = 0.85  # pooled fraction above which a variant on a single chromosome is on its only copy
+_CHUNK = 10_000
+_MOST_LEARNT_FROM = 8_000
+_HEMIZYGOUS = 0.85  # pooled VAF above which a variant on a single chromosome is on its only copy
 
 
 @dataclass(frozen=True)
@@ -32,114 +30,131 @@ class Classes(Rows):
     copies: Floats  # [sites, samples]: of the locus, in the average cell
 
 
+@dataclass(frozen=True)
+class _Placed:
+    """Some sites in their own regions, and those of them that may lie beyond a breakpoint, in the region there."""
+
+    sites: Evidence
+    region: Ints
+    near: Bools
+    chance: Floats  # of lying beyond it
+    crossed: Evidence
+    neighbour: Ints
+
+
 class Classifier:
-    """Learns the patient's class rates, then weighs any site."""
+    """Learns the patient's rates under each fit, and then weighs any site. The best fit is first."""
 
-    def __init__(self, observed: Observations, by_region: RegionStates, other_side: tuple[Ints, Floats]) -> None:
-        self.observed, self.by_region, self.other_side = observed, by_region, other_side
-        tumor = by_region.fit.tumor
-        self.purity = tumor.fractions[0]
-        rows = np.flatnonzero(observed.informs)
-        rows = rows[evenly(len(rows), _MOST_LEARNT_FROM)]
-        mixture = replace(
-            first_rates(observed, observed.variants(rows, self.purity))[0], cautious=True, spare=_SPARE_MUTATIONS
-        )
-        likelihoods, weight = self._weigh_rows(rows)[0], observed.priors.take(rows).weight
-        rates = tumor.rates * mixture.n_alleles / tumor.rates[0]
-        traits, options = observed.traits(rows), observed.priors.options
-        self.rates = ClassRates.fit(mixture, rates, tumor.fractions, likelihoods, traits, options, weight)
-        self.hidden_odds = self._hidden_odds(len(rows) / max(observed.informs.sum(), 1))
+    def __init__(
+        self, observed: Observations, fits: list[RegionStates], weights: Floats, other_side: tuple[Ints, Floats]
+    ) -> None:
+        self.observed, self.fits, self.weights, self.other_side = observed, fits, weights, other_side
+        rows, self.stands_for = observed.representatives(observed.informs, _MOST_LEARNT_FROM)
+        placed, assay = self._place(rows), observed.assay
+        self.learnt_from, self.rates = placed.sites, list[Rates]()
+        self.learnt_likelihoods = [self._likelihoods(placed, fit) for fit in fits]
+        for fit, likelihoods in zip(fits, self.learnt_likelihoods, strict=True):
+            tumor = fit.fit.tumor
+            start = Rates.usual(mixture_for(assay, tumor.fractions), assay, tumor.rates)
+            self.rates.append(start.learn(likelihoods, placed.sites.traits, self.stands_for))
 
-    def _hidden_odds(self, sampled: float) -> float:
-        """That a lone sample's new het is a mutation in all of its cells: no reads tell, but too many of them do."""
-        observed = self.observed
-        if len(self.purity) > 1 or not observed.priors.covered.all():
-            return 0.0
-        inherited = sampled * (_NEW_HETS + _NEW_HET_SHARE * observed.is_het.sum())
-        return float(np.clip(self.rates.rates[self.rates.n_background + HET] / inherited - 1, 0, 1))
-
-    def _weigh(self, variants: Variants) -> tuple[Floats, Ints]:
-        """The likelihoods [sites, classes], and the multiplicity under each fitted class's likeliest hypothesis."""
-        by_region, hypotheses = self.by_region, self.by_region.hypotheses
-        chance = by_region.chance * (by_region.chance >= np.minimum(_LEAST_STATE_CHANCE, by_region.chance[:, :1]))
-        chance = (chance / chance.sum(axis=1, keepdims=True))[variants.region]
-        site, rank = np.nonzero(chance)
-        state, may_be_somatic = by_region.state[variants.region[site], rank], variants.priors.acquired[site] > 0
-        found = np.zeros((len(site), hypotheses.fraction.shape[1]))
-        for trials, tried in ((may_be_somatic, slice(None)), (~may_be_somatic, slice(N_HET_HYPOTHESES))):
-            counts = variants.counts.take(site[trials]).against_many()
-            fraction, variance = hypotheses.fraction[state[trials], tried], hypotheses.variance[state[trials], tried]
-            found[trials, tried] = likelihood(counts, fraction, self.observed.noise, variance)
-        weighted = (found * chance[site, rank][:, None])[:, :, None] * hypotheses.weight[state]
-        likeliest = weighted[rank == 0].argmax(axis=1)
-        multiplicity = np.take_along_axis(hypotheses.multiplicity[state[rank == 0]], likeliest, 1)
-        return variants.likelihoods(sum_by(site, len(variants), weighted.sum(axis=1))), multiplicity
-
-    def _weigh_rows(self, rows: Ints) -> tuple[Floats, Ints]:
-        likelihoods, multiplicity = self._weigh(self.observed.variants(rows, self.purity))
-        neighbour, chance = self.other_side[0][rows], self.other_side[1][rows]
+    def _place(self, rows: Ints) -> _Placed:
+        observed, neighbour, chance = self.observed, self.other_side[0][rows], self.other_side[1][rows]
         near = chance > 0
-        crossed = self._weigh(self.observed.variants(rows[near], self.purity, neighbour[near]))[0]
-        likelihoods[near] += chance[near, None] * (crossed - likelihoods[near])
-        return likelihoods, multiplicity
+        crossed = observed.evidence(rows[near], neighbour[near])
+        return _Placed(observed.evidence(rows), observed.region[rows], near, chance[near], crossed, neighbour[near])
 
-    def _with_hidden_mutations(self, posterior: Floats, priors: Priors, traits: Traits) -> Floats:
-        """`hidden_odds` holds at an unknown site with no blemish, and each site's priors scale it."""
-        factors = self.rates.by_blemishes
-        spotless = factors[:, Background.UNCLUSTERED] / factors[:, self.rates.n_background + HET]
-        odds = self.hidden_odds * (spotless / spotless.max())[traits.blemishes] * priors.acquired / priors.het
-        moved = posterior[:, Kind.GERMLINE_HET] * odds / (1 + odds)
-        posterior[:, Kind.SOMATIC] += moved
-        posterior[:, Kind.GERMLINE_HET] -= moved
-        return posterior
+    def _weigh(self, sites: Evidence, region: Ints, fit: RegionStates) -> Floats:
+        assay, purity = self.observed.assay, fit.fit.tumor.fractions[0]
+        if sites.priors.acquired.any():
+            trials = Trials.of(sites, fit.state[region], fit.chance[region], fit.hypotheses, assay)
+            return trials.likelihoods(sites, fit.hypotheses, purity, assay)
+        hypotheses = fit.hypotheses.of_hets()
+        trials = Trials.of(sites, fit.state[region], fit.chance[region], hypotheses, assay)
+        het = sum_by(trials.site, len(sites), (trials.likelihood * hypotheses.weight[trials.state, :, HET]).sum(axis=1))
+        return sites.likelihoods(het, np.zeros((len(sites), len(fit.fit.mixture.families[-1].prior_sites))))
 
-    def _classify(self, rows: Ints) -> Classes:
-        observed, by_region, counts = self.observed, self.by_region, self.observed.counts.take(rows)
-        likelihoods, multiplicities = self._weigh_rows(rows)
-        priors, traits = observed.priors.take(rows), observed.traits(rows)
-        members = self.rates.members(likelihoods, priors, traits)
-        posterior = self._with_hidden_mutations(self.rates.by_kind(members), priors, traits)
-        hemizygous = observed.haploid[observed.region[rows]] & (counts.pooled_fraction > _HEMIZYGOUS)
-        posterior[hemizygous, Kind.GERMLINE_HOM] += posterior[hemizygous, Kind.GERMLINE_HET]
-        posterior[hemizygous, Kind.GERMLINE_HET] = 0
+    def _likelihoods(self, placed: _Placed, fit: RegionStates) -> Floats:
+        found = self._weigh(placed.sites, placed.region, fit)
+        crossed = self._weigh(placed.crossed, placed.neighbour, fit)
+        found[placed.near] += placed.chance[:, None] * (crossed - found[placed.near])
+        return found
 
-        of_clones = members[:, self.rates.n_background :]
-        in_none = members[:, Background.UNCLUSTERED] + members[:, Background.PERSISTING]
-        in_clone = np.column_stack([in_none, of_clones[:, EARLY] + of_clones[:, LATE], of_clones[:, LATE + 1 :]])
-        clone = in_clone.argmax(axis=1) - 1
-        column = np.where(clone > 0, LATE + clone, np.where(of_clones[:, EARLY] > of_clones[:, LATE], EARLY, LATE))
-        copies = by_region.dosage[by_region.state[observed.region[rows], 0]].sum(axis=1)
+    def _clones(self, placed: _Placed, likelihoods: Floats) -> tuple[Ints, Ints]:
+        """Each site's clone and multiplicity if it is a mutation, under the best fit."""
+        fit, sites = self.fits[0], placed.sites
+        fractions, state = fit.fit.tumor.fractions, fit.state[placed.region, 0]
+        members = self.rates[0].members(likelihoods, sites.traits)
+        in_clones = by_clone(members, len(fractions)) * fractions.any()
+        in_none = members @ (self.rates[0].mixture.kinds == Kind.SOMATIC) - in_clones.sum(axis=1)
+        clone = np.column_stack([in_none, in_clones]).argmax(axis=1) - 1
+        trials = Trials.of(sites, state[:, None], np.ones((len(state), 1)), fit.hypotheses, self.observed.assay)
+        early, late = members[:, -len(fractions) - 1 :][:, :2].T
+        column = np.where(clone > 0, LATE + clone, np.where(early > late, EARLY, LATE))
+        likeliest = (trials.likelihood * fit.hypotheses.weight[state, :, column]).argmax(axis=1)
         # A mutation in no clone is given the fewest copies that the purest sample's tumor cells can account for.
-        in_each_cell = (counts.fraction * copies)[:, self.purity.argmax()] / (self.purity.max() or np.inf)
-        multiplicity = multiplicities[np.arange(len(rows)), column]
-        multiplicity = np.where(clone < 0, np.maximum(1, np.rint(in_each_cell)), multiplicity)
-        return Classes(posterior, clone, multiplicity.astype(int), copies)
+        purest = fractions[0].argmax()
+        in_each_cell = (sites.reads.counts.fraction * fit.hypotheses.copies[state])[:, purest] / (
+            fractions.max() or np.inf
+        )
+        multiplicity = np.where(clone < 0, np.rint(in_each_cell).clip(1), fit.hypotheses.multiplicity[state, likeliest])
+        return clone, multiplicity.astype(int)
 
-    def classify(self, rows: Ints) -> Classes:
-        parts = [self._classify(chunk) for chunk in np.array_split(rows, len(rows) // _CHUNK + 1)]
-        return Classes(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
+    def classify(self) -> tuple[Posterior, Classes]:
+        """A common SNP is inherited under every fit, so the best one alone judges it."""
+        observed, n = self.observed, len(self.observed.sites)
+        posterior = Posterior(np.zeros((n, len(Kind))), np.zeros(n), np.zeros(n))
+        clone, multiplicity, rare = (
+            np.full(n, -1, dtype=np.int16),
+            np.ones(n, dtype=np.int16),
+            observed.priors.acquired > 0,
+        )
+        for group, weights in ((rare, self.weights), (~rare, np.ones(1))):
+            for rows in np.array_split(np.flatnonzero(group), group.sum() // _CHUNK + 1):
+                placed = self._place(rows)
+                likelihoods = [self._likelihoods(placed, fit) for fit in self.fits[: len(weights)]]
+                each = (
+                    rates.posterior(one, placed.sites.traits)
+                    for rates, one in zip(self.rates, likelihoods, strict=False)
+                )
+                found = average(each, weights)
+                posterior.put(rows, found)
+                if (possible := found.somatic > 0.01).any():
+                    some = self._place(rows[possible])
+                    clone[rows[possible]], multiplicity[rows[possible]] = self._clones(some, likelihoods[0][possible])
+        hemizygous = observed.haploid[observed.region] & (observed.counts.pooled_fraction > _HEMIZYGOUS)
+        posterior.kinds[hemizygous, Kind.GERMLINE_HOM] += posterior.kinds[hemizygous, Kind.GERMLINE_HET]
+        posterior.kinds[hemizygous, Kind.GERMLINE_HET] = 0
+        copies = self.fits[0].hypotheses.copies[self.fits[0].state[observed.region, 0]]
+        return posterior, Classes(posterior.kinds, clone, multiplicity, copies)
 
-    def _would_call(self, counts: Counts, regions: Ints) -> np.ndarray:
-        observed, priors = self.observed, unknown_sites(len(counts), self.observed.priors)
-        likelihoods = self._weigh(observed.weigh(counts, priors, regions, self.purity, observed.stray_share))[0]
-        somatic = self.rates.by_kind(self.rates.members(likelihoods, priors, None))[:, Kind.SOMATIC]
-        return (somatic >= observed.options.somatic_threshold) & (counts.alt.sum(axis=1) >= observed.assay.least_called)
+    def _would_call(self, counts: Counts, regions: Ints) -> Bools:
+        observed, n = self.observed, len(counts)
+        traits, stray = Traits.plain(n, examined=observed.assay.measured), np.full(n, observed.stray_share)
+        sites = observed.evidence_of(counts, unknown_sites(n, observed.priors), traits, regions, stray)
+        pairs = zip(self.rates, self.fits, strict=True)
+        found = average(
+            (rates.posterior(self._weigh(sites, regions, fit), traits) for rates, fit in pairs), self.weights
+        )
+        return (found.somatic >= observed.options.somatic_threshold) & (
+            counts.alt.sum(axis=1) >= observed.assay.least_called
+        )
 
     def resolvable_share(self) -> float:
         """The part of the genome where a clonal mutation on one copy, with typical counts, would be called."""
-        observed, weights = self.observed, self.observed.share + 1e-12
-        copies = self.by_region.dosage[self.by_region.state[:, 0]].sum(axis=1)
+        observed, weights, fit = self.observed, self.observed.share + 1e-12, self.fits[0]
+        copies = fit.hypotheses.copies[fit.state[:, 0]]
         depth = np.rint(observed.assay.depth * copies / np.average(copies, axis=0, weights=weights))
-        fraction = np.clip(self.purity / np.maximum(copies, 1e-6), 0, 1)
-        alt = np.rint(depth * fraction * np.exp(observed.noise.offset_mean[0] * (1 - fraction)).clip(max=1))
+        vaf = np.clip(fit.fit.tumor.fractions[0] / np.maximum(copies, 1e-6), 0, 1)
+        alt = np.rint(depth * vaf * np.exp(observed.noise.offset_mean[0] * (1 - vaf)).clip(max=1))
         counts = Counts.of(depth - alt, alt, np.zeros(len(alt), dtype=bool))
         return float(np.average(self._would_call(counts, np.arange(len(alt))), weights=weights))
 
     def lowest_fraction(self) -> float | None:
         """In the purest sample and the largest region, at which a mutation that is no hotspot would be called."""
-        observed = self.observed
+        observed, purity = self.observed, self.fits[0].fit.tumor.fractions[0]
         if not len(observed.regions):
             return None
-        tumors = np.arange(len(self.purity)) != observed.assay.normal
-        trials = trial_mutations(observed.assay, self.purity / self.purity.max() if self.purity.any() else 1.0 * tumors)
+        tumors = np.arange(len(purity)) != observed.assay.normal
+        trials = trial_mutations(observed.assay, purity / purity.max() if purity.any() else 1.0 * tumors)
         return lowest_fraction(self._would_call(trials, np.full(len(trials), observed.share.argmax())))

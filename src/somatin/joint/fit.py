@@ -1,8 +1,10 @@
-"""Expectation maximisation of clone fractions and depth centring, for a given number of clones."""
+"""The log posterior of a tumor with a given number of clones, and the steps that raise it."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
+from scipy.special import betainc
 
 from somatin.genome import Floats, Ints
 from somatin.joint.copy_number import (
@@ -15,14 +17,15 @@ from somatin.joint.copy_number import (
     student,
     student_weight,
 )
+from somatin.joint.mutations import Trials, by_clone, likely, mixture_for
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import RegionDepth
-from somatin.joint.states import N_HET_HYPOTHESES, Hypotheses, States, allele_fractions, list_states
-from somatin.model.alleles.background import Background
-from somatin.model.alleles.classes import Variants
+from somatin.joint.states import EARLY, N_HET_HYPOTHESES, Hypotheses, States, allele_fractions, list_states
+from somatin.model.alleles.assay import Assay
+from somatin.model.alleles.classifier import Evidence
 from somatin.model.alleles.imbalance import Imbalance
 from somatin.model.alleles.mixture import Mixture
-from somatin.model.alleles.noise import Counts, Noise, Residuals, residuals
+from somatin.model.alleles.noise import Counts
 from somatin.model.counts import log_sum, normalise, sum_by, with_bias, with_errors
 
 TYPICAL_DRIFT = 0.02  # error of a whole region's log depth ratio
@@ -31,13 +34,14 @@ _CLONE_VARIANCE = 0.003  # of one clone's mutations about their fraction, in log
 _DAMPING, _LARGEST_STEP = 10, 0.1  # keep a fraction that the data do not fix from running off
 _STATES_A_REGION = 4  # that its variants are tried against
 _LEAST_STATE_CHANCE = 0.01
-_IN_NO_CLONE = [Background.UNCLUSTERED, Background.PERSISTING]
-_ABOVE_TRUNK = 0.1  # of such mutations, as in a loss that no het shows
+_RATE_STEPS = 5
+_GUESS_SD = 0.2  # a pathologist's purity is about this far off
+_TIN_SHAPE, _SWAPPED = 3, 0.02  # the prior of a normal's TiN is Beta(1, 4), with a floor for one that is a tumor
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """All that a fit sees: autosomal regions, and the variants in them that inform it."""
+class Data:
+    """All that a fit sees: autosomal regions, and the rare variants in them."""
 
     depth: RegionDepth
     contrast: Floats  # [tracks, samples]
@@ -45,19 +49,14 @@ class Evidence:
     hets: HetTerm
     share: Floats  # each region's part of the genome
     span: Ints  # and its length
-    candidates: Variants
-    set_aside: Floats  # by class, up to the hets: variants too plainly noise or germline to be listed
-    mixture: Mixture
+    sites: Evidence
+    region: Ints  # of each of those
+    weight: Floats  # how many sites each stands for
+    factors: Floats  # [sites, families]: what its traits say
+    assay: Assay
+    guesses: Floats  # of each sample's purity; NaN for none
     options: JointOptions
     diploid: bool  # too little genome to fit copy number
-
-    @property
-    def noise(self) -> Noise:
-        return self.mixture.assay.noise
-
-    def known(self, n_classes: int) -> Floats:
-        """`set_aside`, with none in the clones."""
-        return np.concatenate([self.set_aside, np.zeros(n_classes - len(self.set_aside))])
 
 
 @dataclass(frozen=True)
@@ -74,38 +73,41 @@ class Tumor:
 
 
 @dataclass(frozen=True)
-class Trials:
-    """Each candidate with each likely state of its region."""
-
-    site: Ints
-    state: Ints
-    found: Residuals  # [trials, hypotheses]
-    likelihood: Floats  # [trials, hypotheses]
-    weight: Floats  # [trials]: the state's posterior over the trial's likelihood under all classes
-
-
-@dataclass(frozen=True)
 class Fit:
     tumor: Tumor
-    log_likelihood: float
+    of_regions: float  # the parts of the log posterior
+    of_sites: float
     states: States
     dosage: Floats
     scores: StateScores
     posterior: Floats  # [regions, states]; what a row lacks of 1 is the chance that no state fits
     hypotheses: Hypotheses
     trials: Trials
-    likelihoods: Floats  # [candidates, classes]
+    mixture: Mixture
+    likelihoods: Floats  # [sites, classes]
+
+    @property
+    def log_posterior(self) -> float:
+        return self.of_regions + self.of_sites
+
+    @property
+    def intensity(self) -> Floats:
+        return self.likelihoods @ self.tumor.rates + 1e-300
 
     @property
     def membership(self) -> Floats:
-        """[candidates, classes]"""
-        weighted = self.likelihoods * self.tumor.rates
-        return weighted / (weighted.sum(axis=1, keepdims=True) + 1e-300)
+        """[sites, classes]"""
+        return self.likelihoods * self.tumor.rates / self.intensity[:, None]
+
+    @property
+    def in_clones(self) -> Floats:
+        """[sites, clones]: the chance that each is a mutation of each."""
+        return by_clone(self.membership, len(self.tumor.fractions))
 
 
-def states_of(evidence: Evidence, tumor: Tumor, *, haploid: bool = False) -> States:
-    states = list_states(len(tumor.fractions), tumor.doubled, haploid, evidence.options)
-    if evidence.diploid:
+def states_of(data: Data, tumor: Tumor, *, haploid: bool = False) -> States:
+    states = list_states(len(tumor.fractions), tumor.doubled, haploid, data.options)
+    if data.diploid:
         return states.take(states.unchanged)
     usual = np.exp(states.log_prior[states.unchanged]).sum()
     # A leukemia changes almost no region, and must not pay for that in each of them.
@@ -114,66 +116,70 @@ def states_of(evidence: Evidence, tumor: Tumor, *, haploid: bool = False) -> Sta
     return replace(states, log_prior=states.log_prior + np.log(factor))
 
 
-def _within_trunk(counts: Counts, hypotheses: Hypotheses, state: Ints, evidence: Evidence) -> Floats:
-    """A factor against a mutation that no cell of the tumor could give so many reads, as when the trunk is missed."""
-    noise, possible = evidence.noise, hypotheses.weight[:, N_HET_HYPOTHESES:].max(axis=2, keepdims=True) > 0
-    highest = (hypotheses.fraction[:, N_HET_HYPOTHESES:] * possible).max(axis=1)[state]
-    deviance, _, weight = counts.compare(with_errors(highest, noise.error_rate), noise.shared_variance)
-    excess = (weight * np.maximum(deviance, 0) ** 2)[:, np.arange(highest.shape[1]) != evidence.mixture.assay.normal]
-    return _ABOVE_TRUNK + (1 - _ABOVE_TRUNK) * np.exp(-0.5 * excess.sum(axis=1))
+def _mean_difference(values: Floats) -> float:
+    return float(np.mean([abs(one - other) for one, other in combinations(values, 2)])) + 0.01
 
 
-def expect(evidence: Evidence, tumor: Tumor) -> Fit:
-    """The likelihood of `tumor`, and the posterior of every region's state and every candidate's class."""
-    states, candidates = states_of(evidence, tumor), evidence.candidates
+def log_guess_prior(fractions: Floats, guesses: Floats, shape: float) -> float:
+    """Purity is near the user's guess (NaN: none), and differs between samples as much as guessed, or more."""
+    given = np.isfinite(guesses)
+    prior = -2 * np.log1p(((fractions[0] - guesses)[given] / _GUESS_SD) ** 2).sum()
+    if given.sum() > 1:
+        other_shape = (shape - 1) / min(_mean_difference(guesses[given]), 0.99) - shape + 2
+        prior += np.log(betainc(shape, other_shape, min(_mean_difference(fractions[0, given]), 1)))
+    return float(prior)
+
+
+def _log_purity_prior(data: Data, fractions: Floats) -> float:
+    if not fractions.any():
+        return 0.0
+    tin = 0 if data.assay.normal is None else fractions[0, data.assay.normal] / fractions[0].max()
+    of_normal = _TIN_SHAPE * np.log(1 - (1 - _SWAPPED) * tin)
+    return log_guess_prior(fractions, data.guesses, data.options.difference_shape) + float(of_normal)
+
+
+def _log_drift_prior(drift: Floats) -> float:
+    """Inverse Wishart, worth a few regions."""
+    relative = np.linalg.eigvalsh(drift) / TYPICAL_DRIFT**2
+    return float(-_PRIOR_REGIONS / 2 * (np.log(relative) + 1 / relative - 1).sum())
+
+
+def expect(data: Data, tumor: Tumor) -> Fit:
+    """The log posterior of `tumor`, and the posterior of every region's state and every site's class.
+
+    A region's state follows from its depth and its hets, and each of its sites is averaged over that.
+    """
+    states = states_of(data, tumor)
     dosage = states.dosage(tumor.fractions)
-    depth = DepthTerm.of(evidence.depth, tumor.drift)
-    ratio = tumor.predicted_ratio(dosage, evidence.contrast)
-    scores = score_states(depth, evidence.hets, evidence.share, states, dosage, ratio)
+    depth, ratio = DepthTerm.of(data.depth, tumor.drift), tumor.predicted_ratio(dosage, data.contrast)
+    scores = score_states(depth, data.hets, data.share, states, dosage, ratio)
+    by_region = np.logaddexp(log_sum(scores.log_joint), scores.off_model)
+    posterior = np.exp(scores.log_joint - by_region[:, None])
+    of_regions = float(by_region.sum()) + _log_drift_prior(tumor.drift)
 
-    chance = normalise(scores.log_joint)
-    likeliest = np.argsort(-chance, axis=1)[:, :_STATES_A_REGION]
-    tried = np.take_along_axis(chance, likeliest, axis=1) >= _LEAST_STATE_CHANCE
-    tried[:, 0] = True
-    site, rank = np.nonzero(tried[candidates.region])
-    region = candidates.region[site]
-    state = likeliest[region, rank]
-
-    hypotheses = Hypotheses.of(states, dosage, tumor.fractions)
-    paired = candidates.take(site)
-    found = residuals(
-        paired.counts.against_many(), hypotheses.fraction[state], evidence.noise, hypotheses.variance[state]
-    )
-    likelihood = np.exp(found.log_likelihood).sum(axis=0)
-    by_class = paired.likelihoods((likelihood[:, None] @ hypotheses.weight[state])[:, 0])
-    if tumor.fractions.any():
-        by_class[:, _IN_NO_CLONE] *= _within_trunk(paired.counts, hypotheses, state, evidence)[:, None]
-    intensity = by_class @ tumor.rates + 1e-300
-
-    # A state that was not tried, or none at all, is taken to suit the region's variants as the likeliest does.
-    by_rank = np.bincount(region * tried.shape[1] + rank, np.log(intensity), tried.size).reshape(tried.shape)
-    of_variants = np.repeat(by_rank[:, :1], len(states) + 1, axis=1)
-    np.put_along_axis(of_variants, likeliest, np.where(tried, by_rank, by_rank[:, :1]), axis=1)
-    log_joint = np.column_stack([scores.log_joint, scores.off_model]) + of_variants
-    by_region = log_sum(log_joint)
-    posterior = np.exp(log_joint[:, :-1] - by_region[:, None])
-
-    among_tried = normalise(np.where(tried, np.take_along_axis(log_joint, likeliest, axis=1), -np.inf))
-    weight = among_tried[region, rank] / intensity
-    likelihoods = sum_by(site, len(candidates), by_class * weight[:, None])
-    rate_terms = evidence.mixture.log_rate_terms(tumor.rates, evidence.known(len(tumor.rates)))
-    trials = Trials(site, state, found, likelihood, weight * np.minimum(1, 2 * posterior.sum(axis=1))[region])
-    return Fit(
-        tumor, float(by_region.sum()) + rate_terms, states, dosage, scores, posterior, hypotheses, trials, likelihoods
-    )
+    state, chance = likely(normalise(scores.log_joint), _STATES_A_REGION, _LEAST_STATE_CHANCE)
+    hypotheses, mixture = Hypotheses.of(states, dosage, tumor.fractions), mixture_for(data.assay, tumor.fractions)
+    trials = Trials.of(data.sites, state[data.region], chance[data.region], hypotheses, data.assay)
+    likelihoods = trials.likelihoods(data.sites, hypotheses, tumor.fractions[0], data.assay)
+    likelihoods *= data.factors[:, mixture.family]
+    of_sites = mixture.log_posterior(tumor.rates, likelihoods, data.weight) + _log_purity_prior(data, tumor.fractions)
+    return Fit(tumor, of_regions, of_sites, states, dosage, scores, posterior, hypotheses, trials, mixture, likelihoods)
 
 
-def _region_residuals(evidence: Evidence, fit: Fit, dosage: Floats, centre: Floats) -> tuple[list[Floats], Floats]:
+def with_fitted_rates(data: Data, fit: Fit, steps: int = _RATE_STEPS) -> Fit:
+    """Expectation maximisation of the rates alone, which needs no new likelihoods."""
+    rates = fit.mixture.update(fit.tumor.rates, fit.likelihoods, data.weight, steps)
+    of_sites = fit.mixture.log_posterior(rates, fit.likelihoods, data.weight)
+    of_sites += _log_purity_prior(data, fit.tumor.fractions)
+    return replace(fit, tumor=replace(fit.tumor, rates=rates), of_sites=of_sites)
+
+
+def _region_residuals(data: Data, fit: Fit, dosage: Floats, centre: Floats) -> tuple[list[Floats], Floats]:
     """Weighted residuals [nudges, terms] of the regions under their likely states, and the new drift."""
     region, state = np.nonzero(fit.posterior > _LEAST_STATE_CHANCE)
-    chance, (n_tracks, n_samples) = fit.posterior[region, state], evidence.contrast.shape
-    depth, hets = DepthTerm.of(evidence.depth, fit.tumor.drift).take(region), evidence.hets.take(region)
-    ratio = np.swapaxes(log_copies(dosage) @ evidence.contrast.T - centre[:, None], 0, 1)[state]
+    chance, (n_tracks, n_samples) = fit.posterior[region, state], data.contrast.shape
+    depth, hets = DepthTerm.of(data.depth, fit.tumor.drift).take(region), data.hets.take(region)
+    ratio = np.swapaxes(log_copies(dosage) @ data.contrast.T - centre[:, None], 0, 1)[state]
     of_depth = depth.residuals(ratio)
     size, direction = hets.residuals(np.swapaxes(major_shift(dosage), 0, 1)[state])
 
@@ -189,20 +195,22 @@ def _region_residuals(evidence: Evidence, fit: Fit, dosage: Floats, centre: Floa
     inverse_variance = (depth.whitener**2).sum(axis=(1, 2)) / max(n_tracks, 1)
     sureness = (inverse_variance * np.trace(fit.tumor.drift) / max(n_tracks, 1)).clip(max=1) ** 2
     excess = np.einsum("p,pi,pj->ij", sureness * depth_weight, misfit, misfit)
-    excess -= np.einsum("p,pij->ij", sureness * chance, evidence.depth.covariance[region])
+    excess -= np.einsum("p,pij->ij", sureness * chance, data.depth.covariance[region])
     values, vectors = np.linalg.eigh(
         (excess + _PRIOR_REGIONS * TYPICAL_DRIFT**2 * np.eye(n_tracks)) / (sureness @ chance + _PRIOR_REGIONS)
     )
     return stacked, (vectors * np.maximum(values, _LEAST_DRIFT**2)) @ vectors.T
 
 
-def _mutation_residuals(evidence: Evidence, fit: Fit, dosage: Floats, fractions: Floats) -> Floats:
+def _mutation_residuals(data: Data, fit: Fit, dosage: Floats, fractions: Floats) -> Floats:
     """Residuals [nudges, terms] of the reads of all mutations that share a state and a hypothesis, pooled."""
-    trials, noise, somatic = fit.trials, evidence.noise, slice(N_HET_HYPOTHESES, None)
-    prior = (fit.hypotheses.weight @ fit.tumor.rates[evidence.mixture.n_background :])[trials.state, somatic]
-    prior *= evidence.candidates.priors.acquired[trials.site, None]
-    member = prior * np.exp(trials.found.log_likelihood[0, :, somatic]) * trials.weight[:, None]
-    counts = evidence.candidates.counts.take(trials.site).against_many()
+    trials, noise, somatic = fit.trials, data.assay.noise, slice(N_HET_HYPOTHESES, None)
+    of_clones = fit.hypotheses.weight[:, somatic, EARLY:] @ fit.tumor.rates[-len(fit.tumor.fractions) - 1 :]
+    of_site = data.weight * data.sites.priors.acquired * data.factors[:, -1] / fit.intensity
+    in_a_state = np.minimum(1, 2 * fit.posterior.sum(axis=1))[data.region]
+    member = of_clones[trials.state] * np.exp(trials.found.log_likelihood[0, :, somatic])
+    member *= (trials.chance * (of_site * in_a_state)[trials.site])[:, None]
+    counts = data.sites.reads.counts.take(trials.site).against_many()
     expected = fit.hypotheses.fraction[trials.state, somatic]
     spread = noise.scatter**2 + noise.offset_sd[0] ** 2 + _CLONE_VARIANCE
     worth = member[..., None] / (1 + counts.depth * expected * (1 - expected) * spread)
@@ -214,8 +222,8 @@ def _mutation_residuals(evidence: Evidence, fit: Fit, dosage: Floats, fractions:
     return pooled.root_deviance(biased).reshape(len(dosage), -1)
 
 
-def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
-    """One Gauss-Newton step, and the standard errors of the fractions."""
+def maximise(data: Data, fit: Fit) -> tuple[Tumor, Floats]:
+    """One Gauss-Newton step of all but the rates, and the standard errors of the fractions."""
     tumor, shape = fit.tumor, fit.tumor.fractions.shape
     n_fractions = tumor.fractions.size
     values = np.concatenate([tumor.fractions.ravel(), tumor.centre])
@@ -223,8 +231,8 @@ def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
     nudged = np.vstack([values, values + np.diag(nudge)])
     fractions = nudged[:, :n_fractions].reshape(-1, *shape)
     dosage = np.maximum(fit.states.dosage(fractions), 0)
-    terms, drift = _region_residuals(evidence, fit, dosage, nudged[:, n_fractions:])
-    found = np.hstack([*terms, _mutation_residuals(evidence, fit, dosage, fractions)])
+    terms, drift = _region_residuals(data, fit, dosage, nudged[:, n_fractions:])
+    found = np.hstack([*terms, _mutation_residuals(data, fit, dosage, fractions)])
 
     slopes = (found[1:] - found[0]) / nudge[:, None]
     curvature, pull = slopes @ slopes.T + _DAMPING * np.eye(len(values)), -slopes @ found[0]
@@ -234,20 +242,31 @@ def maximise(evidence: Evidence, fit: Fit) -> tuple[Tumor, Floats]:
     values[free] += step / max(1, np.abs(step).max(initial=0) / _LARGEST_STEP)
     moved = np.clip(values[:n_fractions].reshape(shape), 0, 1)
     moved = np.minimum(moved, moved[0])
-    rates = evidence.mixture.update(tumor.rates, fit.likelihoods, moved, 4, evidence.known(len(tumor.rates)))
     errors = np.sqrt(np.diag(np.linalg.inv(curvature)))[:n_fractions].reshape(shape)
     unchanged = (fit.posterior[:, fit.states.unchanged].sum() + 0.5) / (len(fit.posterior) + 1)
     centre = values[n_fractions:]
-    return replace(tumor, fractions=moved, centre=centre, drift=drift, rates=rates, unchanged=unchanged), errors
+    return replace(tumor, fractions=moved, centre=centre, drift=drift, unchanged=unchanged), errors
 
 
-def refine(evidence: Evidence, start: Tumor | Fit, iterations: int = 12, tolerance: float = 0.15) -> Fit:
-    """Iterate until the likelihood stops rising, and return the best fit found."""
-    best = fit = start if isinstance(start, Fit) else expect(evidence, start)
+def _halfway(start: Tumor, end: Tumor) -> Tumor:
+    names = ("fractions", "centre", "drift", "unchanged")
+    return replace(start, **{name: (getattr(start, name) + getattr(end, name)) / 2 for name in names})
+
+
+def step(data: Data, fit: Fit) -> Fit:
+    """A fit whose log posterior is no lower: a Gauss-Newton step or half of one, if either helps, and the rates."""
+    moved = maximise(data, fit)[0]
+    found = expect(data, moved)
+    if found.log_posterior < fit.log_posterior:
+        found = max(fit, expect(data, _halfway(fit.tumor, moved)), key=lambda one: one.log_posterior)
+    return with_fitted_rates(data, found)
+
+
+def refine(data: Data, start: Tumor | Fit, iterations: int = 12, tolerance: float = 0.15) -> Fit:
+    """Step until the log posterior stops rising."""
+    fit = start if isinstance(start, Fit) else with_fitted_rates(data, expect(data, start))
     for _ in range(iterations):
-        previous, fit = fit, expect(evidence, maximise(evidence, fit)[0])
-        if fit.log_likelihood > best.log_likelihood:
-            best = fit
-        if abs(fit.log_likelihood - previous.log_likelihood) < tolerance:
+        previous, fit = fit, step(data, fit)
+        if fit.log_posterior < previous.log_posterior + tolerance:
             break
-    return best
+    return fit

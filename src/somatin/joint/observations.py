@@ -8,7 +8,8 @@ from scipy.special import pdtr
 from somatin.data import Depth, Segments, Sites
 from somatin.genome import Bools, Floats, Ints, Spans
 from somatin.joint.copy_number import HetTerm
-from somatin.joint.fit import Evidence
+from somatin.joint.fit import Data
+from somatin.joint.mutations import Trials, mixture_for
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import (
     Coverage,
@@ -19,31 +20,32 @@ from somatin.joint.regions import (
     summarise_depth,
     tile,
 )
-from somatin.model.alleles.background import Assay, Background
-from somatin.model.alleles.classes import Variants, may_slip, stray_share
-from somatin.model.alleles.hets import counts_of
+from somatin.joint.states import Hypotheses, list_states
+from somatin.model.alleles.assay import Assay
+from somatin.model.alleles.classifier import Evidence, Rates, representatives
+from somatin.model.alleles.genotypes import Neighbours, stray_share
+from somatin.model.alleles.hets import counts_of, one_for_each_read
 from somatin.model.alleles.imbalance import Imbalance, measure_imbalance, refit_noise
-from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, Mixture
-from somatin.model.alleles.noise import LEAST_ALT, Counts, Noise, het_likelihood
+from somatin.model.alleles.limits import may_slip
+from somatin.model.alleles.noise import LEAST_ALT, Counts, Noise
 from somatin.model.alleles.noise_fit import measure_errors, noise_of_balanced_regions
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.alleles.priors import Priors
-from somatin.model.alleles.rates import Traits
+from somatin.model.alleles.traits import Traits
+from somatin.model.alleles.vaf_grid import VafGrid
 from somatin.model.counts import evenly
 from somatin.model.depth import DepthRatios, normalise_depth
 from somatin.model.quality import Quality
 
 # Copy number is fitted from at least so many hets, bases (or targets) and regions.
 _LEAST_HETS, _LEAST_SPAN, _LEAST_TARGETS, _LEAST_REGIONS = 40, 1_000_000, 500, 3
-_MOST_REGIONS, _MOST_CANDIDATES, _MOST_CONSIDERED = 500, 1_200, 200_000  # bound the time of a genome's search
+_MOST_REGIONS, _MOST_FITTED = 500, 1_200  # bound the time of a genome's search
 _MOST_FOR_STRAYS = 4_000
-_BASES_A_HET, _HETS_TO_SIZE = 1_500, 10  # size an assay that has no depth table; with fewer, hets were left out
 _PSEUDOAUTOSOMAL = (2_800_000, 154_900_000)  # the tips of X lie outside these, in GRCh37 and GRCh38
 _STRAY_AT_TIP = 0.9
 # How far a het follows its neighbours and not the fitted state: where one is fitted, and where none is.
 _FOLLOWS_NEIGHBOURS, _FOLLOWS_NEIGHBOURS_UNFITTED, _HALF_MEASURED = 0.5, 0.9, 5
 _DEPTH_VARIES = 2.5  # times what sampling gives, between regions
-_PLAIN_ODDS = 0.03 / 0.05  # a variant is set aside at odds of 0.03 of being a mutation, were 5% of all mutations
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Observations:
     stray_share: float  # of hets, that do not follow their region
     diploid: bool  # too little genome to fit copy number
     options: JointOptions
+    megabases: list[float | None]  # by sample: that were deep enough to call in, if that is known
 
     @property
     def noise(self) -> Noise:
@@ -81,45 +84,35 @@ class Observations:
         rows = np.flatnonzero(self.regions.autosomal)
         return np.sort(rows[np.argsort(-self.share[rows], kind="stable")[:_MOST_REGIONS]])
 
-    def traits(self, rows: Ints) -> Traits:
-        return Traits.of(self.sites.loci.take(rows), self.counts.take(rows), self.blemishes[rows])
+    def representatives(self, eligible: Bools, most: int) -> tuple[Ints, Floats]:
+        return representatives(self.counts.alt, self.counts.depth, self.informs & eligible, most)
 
-    def variants(self, rows: Ints, purity: Floats, region: Ints | None = None) -> Variants:
+    def evidence(self, rows: Ints, region: Ints | None = None) -> Evidence:
         """The sites `rows`, as part of their own regions or of those given."""
-        region = self.region[rows] if region is None else region
-        position = self.sites.loci.pos[rows]
-        at_tip = (position < _PSEUDOAUTOSOMAL[0]) | (position > _PSEUDOAUTOSOMAL[1])
+        region, loci, counts = (
+            self.region[rows] if region is None else region,
+            self.sites.loci.take(rows),
+            self.counts.take(rows),
+        )
+        at_tip = (loci.pos < _PSEUDOAUTOSOMAL[0]) | (loci.pos > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
-        return self.weigh(self.counts.take(rows), self.priors.take(rows), region, purity, stray, self.blemishes[rows])
+        traits = Traits.of(loci, counts, self.blemishes[rows])
+        return self.evidence_of(counts, self.priors.take(rows), traits, region, stray)
 
-    def weigh(
-        self,
-        counts: Counts,
-        priors: Priors,
-        region: Ints,
-        purity: Floats,
-        stray: Floats | float,
-        blemishes: Ints | None = None,
-    ) -> Variants:
+    def evidence_of(self, counts: Counts, priors: Priors, traits: Traits, region: Ints, stray: Floats) -> Evidence:
         """`stray` is the chance that a het there does not follow its region."""
-        n_hets, shift, haploid = self.imbalance.n_hets[region], self.imbalance.shift[region], self.haploid[region]
-        weight = _FOLLOWS_NEIGHBOURS_UNFITTED if self.diploid else _FOLLOWS_NEIGHBOURS
-        weights = weight * n_hets / (n_hets + _HALF_MEASURED) * (n_hets > 2)
-        found = Variants.of(
-            *(counts, priors, region, self.assay, purity),
-            shift=shift,
-            shift_weight=weights,
-            stray=stray,
-            haploid=haploid,
-            blemishes=blemishes,
+        n_hets, weight = (
+            self.imbalance.n_hets[region],
+            _FOLLOWS_NEIGHBOURS_UNFITTED if self.diploid else _FOLLOWS_NEIGHBOURS,
         )
+        weights = weight * n_hets / (n_hets + _HALF_MEASURED) * (n_hets > 2)
+        near = Neighbours(self.imbalance.shift[region], weights, stray, self.haploid[region])
         # A het on the copy that a pure tumor has lost leaves no site, so those that are listed stand for more.
         unlisted = pdtr(LEAST_ALT - 1, (0.5 - np.abs(self.imbalance.shift)) * self.assay.depth).prod(axis=1) / 2
         listed = 1 - np.average(unlisted * ~self.haploid, weights=self.share + 1e-12) if len(unlisted) else 1
-        return replace(
-            found, measured_het=found.measured_het / listed, fitted_het_weight=found.fitted_het_weight / listed
-        )
+        priors = replace(priors, private=priors.private / listed)
+        return Evidence.of(VafGrid.of(counts, self.noise), priors, traits, near, self.assay)
 
 
 def _coverage_of_ratios(ratios: DepthRatios) -> Coverage:
@@ -196,8 +189,10 @@ def observe(
     normal: str | None,
     sex: str | None,
     options: JointOptions,
+    megabases: list[float | None],
 ) -> Observations:
-    counts, is_het, n_samples = counts_of(sites, quality.slippage), is_het & trusted, len(sites.samples)
+    counts, n_samples = counts_of(sites, quality.slippage), len(sites.samples)
+    is_het = one_for_each_read(sites.loci, is_het & trusted)
     coverage = no_coverage(segments.spans, n_samples) if ratios is None else _coverage_of_ratios(ratios)
     regions = tile(segments.spans, sites.loci, is_het, coverage.spans)
     region, common = regions.locate(sites.loci), _common(counts, priors, trusted)
@@ -219,57 +214,45 @@ def observe(
     sequenced, balanced = sites.sequenced_in(sites.samples), is_het & autosomal[region]
     error_rate = measure_errors(counts.take(trusted), sites.pop_af[trusted], sequenced)[0]
     noise = noise_of_balanced_regions(counts.take(balanced), region[balanced], error_rate)
-    assay = Assay.of(counts, noise, sites.samples.index(normal) if normal is not None and n_samples > 1 else None)
-    by_hets = _BASES_A_HET * is_het.sum() if is_het.sum() >= _HETS_TO_SIZE else np.inf
-    assay = replace(assay, n_bases=by_hets if ratios is None else (ratios.spans.end - ratios.spans.start).sum())
-    assay = replace(assay.sized(sequenced), foreign=foreign)
+    index = sites.samples.index(normal) if normal is not None and n_samples > 1 else None
+    assay = Assay.of(counts, priors, noise, index, sequenced=sequenced, foreign=foreign)
     imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(
         *(sites, counts, priors, quality.blemish_counts, trusted, is_het, region, regions, haploid, share, coverage),
-        *(depth, contrast, imbalance, assay, stray, bool(diploid), options),
+        *(depth, contrast, imbalance, assay, stray, bool(diploid), options, megabases),
     )
 
 
-def first_rates(observed: Observations, variants: Variants) -> tuple[Mixture, Floats, Floats]:
-    """The mixture with no clones: its bounds, its rates, and the likelihoods that they were fitted to."""
-    nothing, fitted = np.zeros((1, len(observed.sites.samples))), np.zeros((len(variants), FIRST_SUBCLONE))
-    fitted[:, HET] = het_likelihood(variants.counts, nothing[0] + 0.5, observed.noise)
-    likelihoods = variants.likelihoods(fitted)
-    share = max(len(variants), 1) / max(observed.informs.sum(), 1)
-    mixture = Mixture.of(variants.counts, 1.0, observed.priors, observed.assay, share)
-    return mixture, mixture.update(mixture.start(len(variants), nothing), likelihoods, nothing, 25), likelihoods
+def _without_tumor(observed: Observations, sites: Evidence, weight: Floats) -> Rates:
+    nothing, n = np.zeros((1, observed.assay.n_samples)), len(sites)
+    states = list_states(1, False, False, observed.options)
+    states = states.take(states.unchanged)
+    hypotheses = Hypotheses.of(states, states.dosage(nothing), nothing)
+    trials = Trials.of(sites, np.zeros((n, 1), dtype=int), np.ones((n, 1)), hypotheses, observed.assay)
+    likelihoods = trials.likelihoods(sites, hypotheses, nothing[0], observed.assay)
+    # As many mutations are allowed as a tumor may have, or the artifacts would learn their traits.
+    usual = Rates.usual(mixture_for(observed.assay, nothing + 1), observed.assay)
+    return usual.learn(likelihoods, sites.traits, weight, final=False)
 
 
-def gather_evidence(observed: Observations) -> tuple[Evidence, Floats]:
-    """What the fit needs, and the class rates with no tumor.
-
-    Short indels are left out, since slippage would pass for tumor. Where there are many variants, those that are
-    plainly noise are only counted, and so are plain hets when no population has taken the common ones away.
-    """
-    regions, unknown_purity = observed.fitted_regions, np.zeros(len(observed.sites.samples))
-    rows = np.flatnonzero(observed.informs & np.isin(observed.region, regions))
-    rows = rows[~may_slip(observed.sites.loci.take(rows))]
-    candidates = observed.variants(rows[evenly(len(rows), _MOST_CONSIDERED)], unknown_purity)
-    mixture, rates, likelihoods = first_rates(observed, candidates)
-
-    listed, set_aside = np.arange(len(candidates)), np.zeros(mixture.n_background + EARLY)
-    if len(candidates) > _MOST_CANDIDATES:
-        weighted = (likelihoods * rates)[:, : len(set_aside)]
-        plain = len(candidates) * likelihoods[:, Background.UNCLUSTERED] < _PLAIN_ODDS * weighted.sum(axis=1)
-        plain &= (candidates.counts.fraction.max(axis=1) < 0.1) | ~candidates.priors.covered
-        listed = listed[~plain][evenly(int((~plain).sum()), _MOST_CANDIDATES)]
-        kept = len(listed) / max((~plain).sum(), 1)
-        set_aside = kept * (weighted / (weighted.sum(axis=1, keepdims=True) + 1e-300))[plain].sum(axis=0)
-        set_aside[Background.REFERENCE] = 0
-        mixture, rates = replace(mixture, n_alleles=kept * mixture.n_alleles), kept * rates
-    candidates = candidates.take(listed)
-    candidates = replace(candidates, region=np.searchsorted(regions, candidates.region))
+def gather_data(observed: Observations, guesses: Floats) -> tuple[Data, Floats]:
+    """What the fit needs, and first rates. Short indels are left out, since slippage would pass for tumor."""
+    regions, informs = observed.fitted_regions, observed.informs
+    informs[informs] = np.isin(observed.region[informs], regions) & ~may_slip(observed.sites.loci.take(informs))
+    rows, weight = observed.representatives(informs, _MOST_FITTED)
+    sites = observed.evidence(rows)
+    first = _without_tumor(observed, sites, weight)
+    factors = first.factors(replace(sites.traits, change=np.full(len(rows), -1)))
 
     depth, imbalance = observed.depth.take(regions), observed.imbalance.take(regions)
     if observed.diploid:
         depth = replace(depth, n_targets=np.zeros_like(depth.n_targets))
         imbalance = replace(imbalance, n_hets=np.zeros_like(imbalance.n_hets))
     measured = (depth, observed.contrast, imbalance, HetTerm.of(imbalance), observed.share[regions])
-    span = (observed.regions.end - observed.regions.start)[regions]
-    return Evidence(*measured, span, candidates, set_aside, mixture, observed.options, observed.diploid), rates
+    span, region = (
+        (observed.regions.end - observed.regions.start)[regions],
+        np.searchsorted(regions, observed.region[rows]),
+    )
+    given = (observed.assay, guesses, observed.options, observed.diploid)
+    return Data(*measured, span, sites, region, weight, factors, *given), first.rates

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from somatin.errors import UsageError
-from somatin.model.alleles.options import CALL_THRESHOLD, LEAST_TRUST, PriorOptions
+from somatin.model.alleles.options import CALL_THRESHOLD, GERMLINE_THRESHOLD, LEAST_TRUST, PriorOptions
 
 
 @dataclass(frozen=True)
@@ -11,7 +11,7 @@ class JointOptions:
     """The settings of `joint_call`, with the defaults of the options of joint-call."""
 
     somatic_threshold: float = CALL_THRESHOLD  # least posterior for a somatic call
-    germline_threshold: float = CALL_THRESHOLD  # least posterior for a germline call
+    germline_threshold: float = GERMLINE_THRESHOLD  # least posterior for a germline call
     pass_threshold: float = LEAST_TRUST  # least trust in a site's read quality
     segment_alpha: float = 1e-5  # used when no segments are given
     somatic_rate: float = PriorOptions.somatic_rate

@@ -6,18 +6,19 @@ import numpy as np
 
 from somatin.genome import Bools, Floats, Ints
 from somatin.joint.copy_number import DepthTerm, HetTerm, major_shift, score_states
-from somatin.joint.fit import Evidence, Fit, maximise, states_of
+from somatin.joint.fit import Data, Fit, maximise, states_of
+from somatin.joint.mutations import likely
 from somatin.joint.observations import Observations
-from somatin.joint.states import Hypotheses, States
+from somatin.joint.states import Hypotheses, States, amplifications
 from somatin.model.counts import normalise
 
-_ALTERNATIVES = 5
+_ALTERNATIVES, _LEAST_CHANCE = 5, 0.003
 _OFF_MODEL_VARIANCE = 0.15**2  # of a fraction in a region that fits no state, in log odds
 
 
 @dataclass(frozen=True)
 class RegionStates:
-    """`states` holds the diploid states, the haploid ones, and then one for each region, shaped to its own data."""
+    """`states` holds the diploid and haploid states, the amplifications, and then one shaped to each region's data."""
 
     fit: Fit
     errors: Floats  # [clones, samples]: standard errors of the fractions
@@ -43,7 +44,7 @@ def _as_measured(observed: Observations, fit: Fit, nearest: States, dosage: Floa
     misfit = (observed.depth.log_ratio - fit.tumor.predicted_ratio(dosage, observed.contrast)) * (
         observed.depth.n_targets > 0
     )[:, None]
-    copies = dosage.sum(axis=1) * np.exp(misfit @ (observed.contrast > 0))
+    copies = dosage.sum(axis=1) * np.exp(misfit @ np.linalg.pinv(observed.contrast * purity).T * purity)
     shift = observed.imbalance.shift * np.where(observed.imbalance.shift[:, [purity.argmax()]] < 0, -1, 1)
     shift = np.where((observed.imbalance.n_hets >= 5)[:, None], shift, major_shift(dosage))
     measured = copies[:, None] * (0.5 + np.array([1, -1])[:, None] * shift[:, None])
@@ -52,29 +53,25 @@ def _as_measured(observed: Observations, fit: Fit, nearest: States, dosage: Floa
     return replace(nearest, copies=whole, clone=np.zeros(len(whole), dtype=int)), measured
 
 
-def lay_over_regions(observed: Observations, evidence: Evidence, fit: Fit) -> RegionStates:
+def lay_over_regions(observed: Observations, data: Data, fit: Fit) -> RegionStates:
     tumor, n_regions = fit.tumor, len(observed.regions)
-    by_kind = [states_of(evidence, tumor, haploid=haploid) for haploid in (False, True)]
-    states = _join(by_kind)
+    by_kind = [states_of(data, tumor, haploid=haploid) for haploid in (False, True)]
+    states = _join([*by_kind, *(amplifications(tumor.doubled, haploid) for haploid in (False, True))])
     dosage = states.dosage(tumor.fractions)
     depth, hets = DepthTerm.of(observed.depth, tumor.drift), HetTerm.of(observed.imbalance)
     scores = score_states(depth, hets, observed.share, states, dosage, tumor.predicted_ratio(dosage, observed.contrast))
     possible = observed.haploid[:, None] == (states.germline[:, 1] == 0)
     log_joint = np.where(possible, scores.log_joint, -np.inf)
     chance = normalise(np.column_stack([log_joint, scores.off_model]))
-    # The fit has also heard from the regions' mutations.
-    chance[observed.fitted_regions, : len(fit.states)] = fit.posterior
-    chance[observed.fitted_regions, -1] = np.maximum(0, 1 - fit.posterior.sum(axis=1))
     if observed.diploid or not tumor.fractions.any():
         chance[:, :-1], chance[:, -1] = possible & states.unchanged, 0
 
     nearest = log_joint.argmax(axis=1)
     own_states, own_dosage = _as_measured(observed, fit, states.take(nearest), dosage[nearest])
-    state = np.argsort(-chance, axis=1, kind="stable")[:, :_ALTERNATIVES]
-    chance = np.take_along_axis(chance, state, axis=1)
+    state, chance = likely(chance, _ALTERNATIVES, _LEAST_CHANCE)
     state = np.where(state == len(states), len(states) + np.arange(n_regions)[:, None], state)
 
-    errors = maximise(evidence, fit)[1]
+    errors = maximise(data, fit)[1]
     relative_error = np.minimum(errors / np.maximum(tumor.fractions, 1e-3), 0.5)
     states, dosage = _join([states, own_states]), np.concatenate([dosage, own_dosage])
     hypotheses = Hypotheses.of(states, dosage, tumor.fractions, relative_error)

@@ -1,14 +1,13 @@
-"""The search over ploidy and the number of clones, and the test that there is a tumor at all."""
+"""The search over ploidy and the number of clones, and the weight of each fit against that of no tumor."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import combinations, cycle
+from itertools import cycle
 
 import numpy as np
-from scipy.special import betainc
 
-from somatin.genome import Bools, Floats
-from somatin.joint.fit import TYPICAL_DRIFT, Evidence, Fit, Tumor, expect, refine
+from somatin.genome import Floats
+from somatin.joint.fit import TYPICAL_DRIFT, Data, Fit, Tumor, expect, refine, with_fitted_rates
 from somatin.joint.proposals import (
     as_trunk,
     clusters_of_mutations,
@@ -16,161 +15,134 @@ from somatin.joint.proposals import (
     grid_of_trunks,
     other_ploidies,
     with_clone,
+    with_hidden_trunk,
     without_clone,
 )
-from somatin.model.alleles.background import Background
-from somatin.model.alleles.mixture import ALIKE, EARLY, FIRST_SUBCLONE, LATE, cluster_evidence, looks_like_artifacts
+from somatin.model.counts import normalise
 
-# Costs and evidence are in log likelihood.
+# Costs and evidence are in log posterior.
 _COST_A_FRACTION = 1.0  # as in Akaike's criterion
 _COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
-_GUESS_SD = 0.2  # a pathologist's purity is about this far off
-_LEAST_MUTATIONS = 1.5  # of a clone: one alone agrees with nothing
-_IMBALANCE_EVIDENCE = 12.0  # over no tumor
-_LIKE_BIASES = 0.75  # a faint tumor needs twice that if its purities are within this ratio, or a donor blurs the hets
+# A trunk that is this pure in every sample hides among the hets. It was not placed to suit the data, so it costs less.
+_HIDDEN_PURITY, _COST_OF_HIDDEN_TRUNK = 0.85, 4.0
 _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
 _LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
 _SMALL_REGION = 0.002  # of the genome, as inherited duplications are
-_ALIKE_EVIDENCE = 12.0  # over no tumor, for a cluster that is alike in all samples, as paralogs are
-_LEAST_ALIKE_PURITY = 0.26  # below it, a cluster alike in all samples may be any artifacts
-_LEAST_PARALOGS, _PARALOG_SHARE = 6, 0.007  # at one level in a lone sample, and as a share of its hets
-_SMALL_ASSAY = 150_000  # bases: too few to hold that many paralogs
-_STRAY_MUTATIONS = 0.1  # of a person with no tumor
 _LEAST_GAIN = 0.5
 _RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
 _RIVAL_PURITY, _RIVAL_PLOIDY = 0.05, 0.3  # least differences between two solutions
+_TEMPERATURE = 2.0  # scores overstate the evidence, because regions are not quite independent
+_LEAST_WEIGHT = 0.01  # of a fit that the data allow
 
 
 @dataclass(frozen=True)
 class Solution:
     fit: Fit
-    score: float  # log likelihood with priors and penalties
+    score: float  # log posterior, less the cost of its clones
+
+    @property
+    def has_tumor(self) -> bool:
+        return bool(self.fit.tumor.fractions.any())
 
 
-def mutations_by_clone(evidence: Evidence, fit: Fit) -> Floats:
-    """[candidates, clones]: the chance that each is a mutation of each."""
-    clones = fit.membership[:, evidence.mixture.n_background :]
-    return np.column_stack([clones[:, EARLY] + clones[:, LATE], clones[:, FIRST_SUBCLONE:]])
+def weights_of(solutions: list[Solution]) -> Floats:
+    """Of the first of the solutions, which come best first: those that the data allow."""
+    weights = normalise(np.array([solution.score for solution in solutions]) / _TEMPERATURE)
+    return weights[weights >= _LEAST_WEIGHT] / weights[weights >= _LEAST_WEIGHT].sum()
 
 
-def ploidy_of(evidence: Evidence, fit: Fit) -> Floats:
+def ploidy_of(data: Data, fit: Fit) -> Floats:
     """Mean copy number of each sample's tumor cells. For a sample with almost none, that of the trunk's states."""
     fractions = fit.tumor.fractions
     shares = np.where(fractions[0] > 0.01, fractions / np.maximum(fractions[0], 0.01), np.eye(len(fractions), 1))
-    chance = evidence.share @ (fit.posterior / (fit.posterior.sum(axis=1, keepdims=True) + 1e-300))
+    chance = data.share @ (fit.posterior / (fit.posterior.sum(axis=1, keepdims=True) + 1e-300))
     return chance @ fit.states.dosage(shares).sum(axis=1) / max(chance.sum(), 1e-12)
 
 
-def imbalance_evidence(evidence: Evidence, fit: Fit) -> float:
+def imbalance_evidence(data: Data, fit: Fit) -> float:
     """How much better the fitted states explain the hets than balance does."""
-    hets, state = evidence.hets, fit.posterior.argmax(axis=1)
-    balanced = hets.log_likelihood(hets.squares(np.zeros((1, evidence.contrast.shape[1]))))[:, 0]
+    hets, state = data.hets, fit.posterior.argmax(axis=1)
+    balanced = hets.log_likelihood(hets.squares(np.zeros((1, data.contrast.shape[1]))))[:, 0]
     gain = hets.log_likelihood(fit.scores.het_squares)[np.arange(len(state)), state] - balanced
-    may_be_inherited = hets.homozygous & (np.abs(evidence.depth.log_ratio).max(axis=1, initial=0) < 0.25)
-    shift = np.abs(evidence.imbalance.shift)
-    clear = (evidence.span >= _CLEAR_SPAN) & (evidence.imbalance.n_hets >= _CLEAR_HETS) & ~hets.homozygous
+    may_be_inherited = hets.homozygous & (np.abs(data.depth.log_ratio).max(axis=1, initial=0) < 0.25)
+    shift = np.abs(data.imbalance.shift)
+    clear = (data.span >= _CLEAR_SPAN) & (data.imbalance.n_hets >= _CLEAR_HETS) & ~hets.homozygous
     clear &= (
-        np.where(evidence.imbalance.n_hets >= 10 * _CLEAR_HETS, shift.max(axis=1), np.ptp(shift, axis=1)) > _CLEAR_SHIFT
+        np.where(data.imbalance.n_hets >= 10 * _CLEAR_HETS, shift.max(axis=1), np.ptp(shift, axis=1)) > _CLEAR_SHIFT
     )
     shared = (shift.shape[1] > 1) & (shift.min(axis=1) > shift.max(axis=1) / 2)  # as the hets' biases are
-    most = np.select([clear, evidence.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE / (1 + shared))
+    most = np.select([clear, data.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE / (1 + shared))
     return float(np.minimum(gain - np.clip(gain, 0, _LUCKY_GAIN), most)[~may_be_inherited].sum())
 
 
-def _mean_difference(values: Floats) -> float:
-    return float(np.mean([abs(one - other) for one, other in combinations(values, 2)])) + 0.01
+def _clone_costs(data: Data, fit: Fit) -> Floats:
+    """A clone whose sites each stand for many gains that many times as much by chance."""
+    members, fractions = data.weight[:, None] * fit.in_clones, fit.tumor.fractions
+    stand_for = (data.weight @ members + 1) / (members.sum(axis=0) + 1)
+    costs = (data.options.clone_penalty + _COST_A_FRACTION * fractions.shape[1]) * np.sqrt(stand_for)
+    if len(fractions) > 1 and fractions[0].min() > _HIDDEN_PURITY:
+        costs[0] = min(costs[0], _COST_OF_HIDDEN_TRUNK)
+    return costs
 
 
-def log_guess_prior(fractions: Floats, guesses: Floats, shape: float) -> float:
-    """Purity is near the user's guess (NaN: none), and differs between samples as much as guessed, or more."""
-    given = np.isfinite(guesses)
-    prior = -2 * np.log1p(((fractions[0] - guesses)[given] / _GUESS_SD) ** 2).sum()
-    if given.sum() > 1:
-        other_shape = (shape - 1) / min(_mean_difference(guesses[given]), 0.99) - shape + 2
-        prior += np.log(betainc(shape, other_shape, min(_mean_difference(fractions[0, given]), 1)))
-    return float(prior)
+def judge(data: Data, fit: Fit) -> Solution:
+    """A doubled genome costs as much as a clone, because either can stand in for the other; and does not stay even."""
+    cost = float(_clone_costs(data, fit).sum())
+    if fit.tumor.doubled:
+        changed = float(data.share @ fit.posterior @ ~fit.states.unchanged)
+        cost += data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
+        cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / _CHANGED_AFTER_DOUBLING)
+    return Solution(fit, fit.log_posterior - cost)
 
 
 class _Search:
-    def __init__(self, evidence: Evidence, guesses: Floats, normal: int | None) -> None:
-        self.evidence, self.guesses, self.normal = evidence, guesses, normal
-        self.clone_cost = evidence.options.clone_penalty + _COST_A_FRACTION * len(guesses)
+    def __init__(self, data: Data) -> None:
+        self.data, self.clone_cost = data, data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
         self.tried: list[Solution] = []
         self.breadth = 1  # how many times the usual number of starts a move tries
 
-    def score(self, fit: Fit) -> float:
-        """A doubled genome costs as much as a clone, because either can stand in for the other."""
-        tumor = fit.tumor
-        prior = log_guess_prior(tumor.fractions, self.guesses, self.evidence.options.difference_shape)
-        cost = self.clone_cost * (len(tumor.fractions) - 1 + tumor.doubled)
-        if tumor.doubled:  # and such a genome does not stay even
-            changed = float(self.evidence.share @ fit.posterior @ ~fit.states.unchanged)
-            cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / _CHANGED_AFTER_DOUBLING)
-        return fit.log_likelihood + prior - cost
-
-    def judge(self, fit: Fit) -> Solution:
-        return Solution(fit, self.score(fit) if self._trunk_is_real(fit) and self._subclones_are_real(fit) else -np.inf)
-
-    def _shows_imbalance(self, fit: Fit) -> bool:
-        purity = fit.tumor.fractions[0]
-        alike = len(purity) > 1 and purity.min() > _LIKE_BIASES * purity.max()
-        like_biases = self._faint(fit)[0] and (alike or self.evidence.mixture.assay.has_donor)
-        needed = _IMBALANCE_EVIDENCE * (1 + like_biases)
-        return not self.evidence.diploid and imbalance_evidence(self.evidence, fit) > needed
-
-    def _faint(self, fit: Fit) -> Bools:
-        return looks_like_artifacts(fit.tumor.fractions, self.evidence.mixture.assay.visible)
-
-    def _trunk_is_real(self, fit: Fit) -> bool:
-        return not self._faint(fit)[0] or self._shows_imbalance(fit)
-
-    def _subclones_are_real(self, fit: Fit) -> bool:
-        n_clones = len(fit.tumor.fractions)
-        by_clone = mutations_by_clone(self.evidence, fit)
-        somatic = by_clone.sum(axis=1) + fit.membership[:, Background.UNCLUSTERED]
-        n_mutations = by_clone[somatic > 0.7].sum(axis=0) * ~self._faint(fit)
-        imbalanced = self.evidence.hets.length[:, 0] ** 2 > 0.15 * self.evidence.hets.n_hets[:, 0] + 9
-        n_regions = np.bincount(fit.states.clone, fit.posterior[imbalanced].sum(axis=0), n_clones)
-        return bool(((n_mutations >= _LEAST_MUTATIONS) | (n_regions >= 0.8))[1:].all())
-
     def best_of(self, starts: list[Tumor], n_refined: int) -> list[Solution]:
         """Take every start two steps, and the most promising to the end."""
-        fits = [refine(self.evidence, start, 2 if len(starts) > n_refined else 0) for start in starts]
-        fits.sort(key=lambda fit: self.clone_cost * (len(fit.tumor.fractions) + fit.tumor.doubled) - fit.log_likelihood)
-        solutions = [self.judge(refine(self.evidence, fit)) for fit in fits[: n_refined * self.breadth]]
+        first = [judge(self.data, refine(self.data, start, 2 if len(starts) > n_refined else 0)) for start in starts]
+        first.sort(key=lambda solution: -solution.score)
+        solutions = [judge(self.data, refine(self.data, one.fit)) for one in first[: n_refined * self.breadth]]
         self.tried += solutions
         return sorted(solutions, key=lambda solution: -solution.score)
 
-    def clusters(self, fit: Fit, n_best: int) -> list[tuple[Floats, float]]:
-        """Leaves out those that are highest in the normal, which are its own."""
-        found = clusters_of_mutations(self.evidence, fit, n_best * self.breadth)
-        if self.normal is None or len(self.guesses) == 1:
-            return found
-        return [cluster for cluster in found if cluster[0].argmax() != self.normal]
-
     def add(self, fit: Fit) -> list[Solution]:
-        if len(fit.tumor.fractions) >= self.evidence.options.max_clones:
+        if len(fit.tumor.fractions) >= self.data.options.max_clones:
             return []
-        clusters = self.clusters(fit, 3) + (
-            [] if self.evidence.diploid else clusters_of_regions(self.evidence, fit, 2 * self.breadth)
-        )
-        return self.best_of([with_clone(self.evidence, fit.tumor, *cluster) for cluster in clusters], 2)
+        clusters = clusters_of_mutations(self.data, fit, 3 * self.breadth)
+        clusters += [] if self.data.diploid else clusters_of_regions(self.data, fit, 2 * self.breadth)
+        return self.best_of([with_clone(fit.tumor, *cluster) for cluster in clusters], 2)
 
     def remove(self, fit: Fit) -> list[Solution]:
         n_clones = len(fit.tumor.fractions)
-        return self.best_of([without_clone(self.evidence, fit.tumor, k) for k in range(n_clones) if n_clones > 1], 1)
+        return self.best_of([without_clone(fit.tumor, clone) for clone in range(n_clones) if n_clones > 1], 1)
+
+    def hide_trunk(self, fit: Fit) -> list[Solution]:
+        """A normal rules it out. At the cap on clones, the smallest makes way."""
+        tumor, most = fit.tumor, self.data.options.max_clones
+        if self.data.assay.normal is not None or tumor.fractions[0].min() > _HIDDEN_PURITY or most < 2:
+            return []
+        if len(tumor.fractions) >= most:
+            tumor = without_clone(tumor, 1 + int(tumor.rates[1 - most :].argmin()))
+        solutions = self.best_of([with_hidden_trunk(tumor)], 1)
+        return [
+            self.climb(one, self.remove) for one in solutions if one.score > judge(self.data, fit).score - _RIVAL_RANGE
+        ]
 
     def recentre(self, fit: Fit) -> list[Solution]:
-        if self.evidence.diploid:
+        if self.data.diploid:
             return []
-        solutions = self.best_of(other_ploidies(self.evidence, fit.tumor), 2)
-        near = self.score(fit) - 2 * self.clone_cost
+        solutions = self.best_of(other_ploidies(self.data, fit.tumor), 2)
+        near = judge(self.data, fit).score - 2 * self.clone_cost
         return [self.climb(solution, self.remove) if solution.score > near else solution for solution in solutions]
 
     def climb(self, best: Solution, *moves: Callable[[Fit], list[Solution]]) -> Solution:
         """Repeat each move while it helps, then go on to the next. Each round in which all fail widens the search."""
-        failures, patience = 0, self.evidence.options.patience if len(moves) > 1 else 1
+        failures, patience = 0, self.data.options.patience if len(moves) > 1 else 1
         for move in cycle(moves):
             while failures < patience:
                 self.breadth = 1 + failures // len(moves)
@@ -183,78 +155,70 @@ class _Search:
                 break
         return best
 
-    def is_tumor(self, solution: Solution, null: Fit) -> bool:
-        fit, purity = solution.fit, solution.fit.tumor.fractions[0]
-        members = mutations_by_clone(self.evidence, fit).sum(axis=1) > 0.8
-        needed = _ALIKE_EVIDENCE if purity.max() > _LEAST_ALIKE_PURITY else np.inf
-        few_paralogs = len(purity) == 1 and self.evidence.mixture.assay.n_bases < _SMALL_ASSAY and np.isfinite(needed)
-        if few_paralogs or purity.min() < (ALIKE if np.isfinite(needed) else 0.5) * purity.max():
-            needed = cluster_evidence(len(members), (self.evidence.candidates.priors.acquired[members] > 1).any())
-        clustered = members.sum() >= _LEAST_MUTATIONS
-        return (clustered and fit.log_likelihood > null.log_likelihood + needed) or self._shows_imbalance(fit)
 
-
-def no_tumor(evidence: Evidence, rates: Floats) -> Fit:
+def no_tumor(data: Data, rates: Floats) -> Fit:
     """The fit with no tumor cells in any sample."""
-    n_tracks, n_samples = evidence.contrast.shape
-    weights = evidence.share * (evidence.depth.n_targets > 0) + 1e-12
+    n_tracks, n_samples = data.contrast.shape
+    weights = data.share * (data.depth.n_targets > 0) + 1e-12
     centre = np.zeros(n_tracks)
-    if evidence.depth.log_ratio.size:
-        centre -= np.quantile(evidence.depth.log_ratio, 0.5, axis=0, weights=weights, method="inverted_cdf")
+    if data.depth.log_ratio.size:
+        centre -= np.quantile(data.depth.log_ratio, 0.5, axis=0, weights=weights, method="inverted_cdf")
     tumor = Tumor(np.zeros((1, n_samples)), False, centre, TYPICAL_DRIFT**2 * np.eye(n_tracks), rates)
-    return expect(evidence, tumor)
+    return with_fitted_rates(data, expect(data, tumor), 60)
 
 
-def _distinct(evidence: Evidence, solutions: list[Solution]) -> list[Solution]:
+def _distinct(data: Data, solutions: list[Solution]) -> list[Solution]:
     """The best of each group with about the same purity and ploidy, best first."""
     kept: list[Solution] = []
     places: list[Floats] = []
     for solution in sorted(solutions, key=lambda solution: -solution.score):
         purity = solution.fit.tumor.fractions[0]
-        place = np.append(purity / _RIVAL_PURITY, ploidy_of(evidence, solution.fit)[purity.argmax()] / _RIVAL_PLOIDY)
-        if np.isfinite(solution.score) and all(np.abs(place - other).max() > 1 for other in places):
+        place = np.append(purity / _RIVAL_PURITY, ploidy_of(data, solution.fit)[purity.argmax()] / _RIVAL_PLOIDY)
+        if all(np.abs(place - other).max() > 1 for other in places):
             kept.append(solution)
             places.append(place)
     return kept
 
 
-def _largest_first(evidence: Evidence, tumor: Tumor) -> Tumor:
-    order = np.argsort(-tumor.fractions[1:].sum(axis=1), kind="stable")
-    first = evidence.mixture.n_background + FIRST_SUBCLONE
+def _largest_first(tumor: Tumor) -> Tumor:
+    order, first = (
+        np.argsort(-tumor.fractions[1:].sum(axis=1), kind="stable"),
+        len(tumor.rates) + 1 - len(tumor.fractions),
+    )
     rates = np.concatenate([tumor.rates[:first], tumor.rates[first + order]])
     return replace(tumor, fractions=tumor.fractions[[0, *(order + 1)]], rates=rates)
 
 
-def rescore(evidence: Evidence, solutions: list[Solution], guesses: Floats) -> list[Solution]:
-    """The solutions, fitted again to better evidence, with their subclones in order of size."""
-    searcher = _Search(evidence, guesses, None)
-    fits = [refine(evidence, _largest_first(evidence, solution.fit.tumor), 6) for solution in solutions]
-    return _distinct(evidence, [Solution(fit, searcher.score(fit)) for fit in fits])
+def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
+    """The tumors, fitted again with their subclones in order of size, and no tumor; the best first.
+
+    Depth has waves, and hets have biases, that a faint tumor could be fitted to. So against no tumor, the regions
+    count only for their `imbalance_evidence`.
+    """
+    solutions = _distinct(data, [judge(data, refine(data, _largest_first(tumor), 6)) for tumor in tumors])
+    score = null.log_posterior
+    if solutions:
+        best = solutions[0].fit
+        score = null.of_sites + best.of_regions - (0 if data.diploid else imbalance_evidence(data, best))
+    return sorted([*solutions, Solution(null, score)], key=lambda solution: -solution.score)
 
 
-def search(evidence: Evidence, null: Fit, guesses: Floats, normal: int | None) -> list[Solution]:
-    """The best fit and its rivals, best first; empty when there is no sign of a tumor."""
-    searcher = _Search(evidence, guesses, normal)
-    flat = null.tumor
-    starts = [as_trunk(evidence, flat, cells, False, flat.centre) for cells, _ in searcher.clusters(null, 2)]
-    if not evidence.diploid:
-        starts += grid_of_trunks(evidence, flat, 8)
-    trunks = _distinct(evidence, searcher.best_of(starts, 5))
+def search(data: Data, null: Fit) -> list[Tumor]:
+    """The best tumor and its rivals, best first."""
+    searcher, flat = _Search(data), null.tumor
+    starts = [as_trunk(data, flat, cells, False, flat.centre) for cells, _ in clusters_of_mutations(data, null, 2)]
+    if not data.diploid:
+        starts += grid_of_trunks(data, flat, 8)
+    if data.assay.normal is None:
+        starts.append(as_trunk(data, flat, with_hidden_trunk(flat).fractions[0], False, flat.centre))
+    trunks = _distinct(data, searcher.best_of(starts, 5))
     if not trunks:
         return []
     # A subclone can lift a trunk well past those ahead of it, so the near ones each get their clones.
-    reach = 3 * searcher.clone_cost + 0.02 * len(evidence.candidates) + 0.2 * len(evidence.share)
+    reach = 3 * searcher.clone_cost + 0.02 * len(data.sites) + 0.2 * len(data.share)
     grown = [searcher.climb(trunk, searcher.add) for trunk in trunks[:3] if trunk.score > trunks[0].score - reach]
-    best = searcher.climb(
-        max(grown, key=lambda solution: solution.score), searcher.remove, searcher.recentre, searcher.add
-    )
-    # No tumor is given the fitted drift, and room for paralogs, or it would lose on noise alone.
-    paralogs = max(_LEAST_PARALOGS, _PARALOG_SHARE * evidence.imbalance.n_hets.sum()) if len(guesses) == 1 else np.inf
-    lenient = replace(evidence.mixture, paralogs=paralogs)
-    rates = lenient.update(flat.rates, null.likelihoods, flat.fractions, 60, evidence.known(len(flat.rates)))
-    rates[[Background.UNCLUSTERED, Background.PERSISTING]] = _STRAY_MUTATIONS
-    null = expect(evidence, replace(flat, drift=best.fit.tumor.drift, rates=rates))
-    if not searcher.is_tumor(best, null):
-        return []
+    best = searcher.climb(max(grown, key=lambda one: one.score), searcher.remove, searcher.recentre, searcher.add)
+    for hidden in searcher.hide_trunk(best.fit):
+        best = searcher.climb(hidden, searcher.add) if hidden.score > best.score else best
     rivals = [solution for solution in searcher.tried if best.score - _RIVAL_RANGE < solution.score <= best.score]
-    return _distinct(evidence, [best, *rivals])[:_MOST_SOLUTIONS]
+    return [solution.fit.tumor for solution in _distinct(data, [best, *rivals])[:_MOST_SOLUTIONS]]

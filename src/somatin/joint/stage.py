@@ -15,7 +15,7 @@ from somatin.formats.counts.sites import read_sites
 from somatin.formats.names import find_sample, match_name
 from somatin.formats.output import Outputs
 from somatin.formats.reference.builds import check_same_build, check_shared_contig
-from somatin.formats.results.joint import FILTERS, described, write_joint_vcf
+from somatin.formats.results.joint import described, write_joint_vcf
 from somatin.formats.results.summaries import read_tin_summary
 from somatin.formats.results.summary import save_summary
 from somatin.formats.segments import read_segments
@@ -24,7 +24,8 @@ from somatin.joint import tables
 from somatin.joint.call import call_patient
 from somatin.joint.options import JointOptions
 from somatin.joint.results import JointCalls
-from somatin.model.alleles.classes import Kind, germline_chance
+from somatin.model.alleles.filters import MEANINGS
+from somatin.model.alleles.mixture import Kind
 from somatin.results import JointSummary, TinSummary
 
 log = logging.getLogger(__name__)
@@ -77,7 +78,9 @@ def _write_germline(path: Path, calls: JointCalls) -> None:
     posterior = calls.classes.posterior[rows]
     columns = {key: values[rows] for key, values in tables.vcf_info(calls).items()}
     info = described({key: columns[key] for key in columns if key not in ("CLONE", "MULTIPLICITY", "PERSISTING")})
-    homozygous = posterior[:, Kind.GERMLINE_HOM] / germline_chance(posterior).clip(1e-9)
+    homozygous = posterior[:, Kind.GERMLINE_HOM] / (
+        posterior[:, Kind.GERMLINE_HOM] + posterior[:, Kind.GERMLINE_HET]
+    ).clip(1e-9)
     sure = [homozygous > _SURE_GENOTYPE, homozygous < 1 - _SURE_GENOTYPE]
     genotypes = np.select(sure, ["1/1", "0/1"], "./1").astype(object)
     filters = np.full(len(genotypes), "PASS", dtype=object)
@@ -147,7 +150,7 @@ def joint_call(
         for suffix, frame in frames.items():
             write_table(outputs.path(suffix), frame)
         write_joint_vcf(
-            outputs.path("joint.vcf.gz"), site_table, calls.filters, FILTERS, described(tables.vcf_info(calls))
+            outputs.path("joint.vcf.gz"), site_table, calls.filters, MEANINGS, described(tables.vcf_info(calls))
         )
         if germline_vcf:
             _write_germline(outputs.path("germline.vcf.gz"), calls)

@@ -1,6 +1,6 @@
 """Allele-specific copy-number states, and what each predicts for germline and somatic variants."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Self
 
@@ -8,9 +8,12 @@ import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.joint.options import JointOptions
-from somatin.model.alleles.mixture import EARLY, FIRST_SUBCLONE, HET, LATE
 
+# The fitted classes: a het; a trunk mutation on every copy of a chromosome, or on one; then one for each subclone.
+HET, EARLY, LATE, FIRST_SUBCLONE = range(4)
 MAX_COPIES = 8
+_AMPLIFICATIONS = np.unique(np.rint(np.geomspace(MAX_COPIES, 200, 56)).astype(int))  # copies of one parent's chromosome
+_AMPLIFIED = 0.005  # prior that a region is one
 _UNCHANGED = 0.4  # prior that a region keeps the tumor's base state, beyond that state's share of the tables
 _SUBCLONAL = 0.12  # prior that a region's change belongs to a subclone
 _STEP_AFTER_DOUBLING = {-1: 0.5, 1: 0.25}  # prior factor for each copy lost or gained
@@ -85,6 +88,18 @@ def list_states(n_clones: int, doubled: bool, haploid: bool, options: JointOptio
     return States(pairs[rows], np.tile(base, repeat), np.tile(germline, repeat), clone, np.log(prior / prior.sum()))
 
 
+def amplifications(doubled: bool, haploid: bool) -> States:
+    """States of the trunk beyond `MAX_COPIES`. They are too few and too small to be fitted to."""
+    germline = np.array([1, 0 if haploid else 1])
+    base = germline * (2 if doubled else 1)
+    copies = np.array(
+        [(major, minor) for major in _AMPLIFICATIONS for minor in {0, base[1]} if major + minor > MAX_COPIES]
+    )
+    repeat, n = (len(copies), 1), len(copies)
+    log_prior = np.full(n, np.log(_AMPLIFIED / n))
+    return States(copies, np.tile(base, repeat), np.tile(germline, repeat), np.zeros(n, dtype=int), log_prior)
+
+
 def allele_fractions(states: States, dosage: Floats, fractions: Floats) -> Floats:
     """[..., states, hypotheses, samples]: the share of DNA that carries a variant, for each way that it can sit.
 
@@ -108,8 +123,9 @@ class Hypotheses(Rows):
     fraction: Floats  # [states, hypotheses, samples]
     variance: Floats  # the same: uncertainty about each fraction, in log odds
     weight: Floats  # [states, hypotheses, classes]: how a class's variants divide among hypotheses
-    clone: Ints  # [states, hypotheses]; -1 for hets
-    multiplicity: Ints
+    multiplicity: Ints  # [states, hypotheses]
+    copies: Floats  # [states, samples]: of the locus, in the average cell
+    germline: Ints  # [states]: and in a normal one
 
     @classmethod
     def of(cls, states: States, dosage: Floats, fractions: Floats, relative_error: Floats | None = None) -> Self:
@@ -144,4 +160,9 @@ class Hypotheses(Rows):
             + _ERROR_VARIANCE / (1 + fraction / _NEAR_ERRORS) ** 2
         )
         variance[:, :N_HET_HYPOTHESES] = 0
-        return cls(fraction, variance, weight, clones, multiplicity)
+        return cls(fraction, variance, weight, multiplicity, dosage.sum(axis=1), states.germline.sum(axis=1))
+
+    def of_hets(self) -> Self:
+        """Those of hets alone."""
+        columns = {name: getattr(self, name)[:, :N_HET_HYPOTHESES] for name in ("fraction", "variance", "weight")}
+        return replace(self, **columns)

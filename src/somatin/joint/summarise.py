@@ -6,7 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from somatin.errors import Notice
-from somatin.joint.fit import Evidence
+from somatin.genome import Floats
+from somatin.joint.burden import burden_of, mixture_interval
+from somatin.joint.classes import Classifier
+from somatin.joint.fit import Data
 from somatin.joint.observations import Observations
 from somatin.joint.region_states import RegionStates
 from somatin.joint.results import CopyNumber, Rival
@@ -14,45 +17,69 @@ from somatin.joint.search import Solution, ploidy_of
 from somatin.model.alleles.imbalance import BALANCED, clear_shift
 from somatin.results.joint import SampleFit
 
-_LEAST_PURITY = 0.005  # that is told from none
+_MODEL_ERROR = 0.015  # of purity, as a share of it, that no number of reads removes
 _LEAST_PURITY_FOR_PLOIDY = 0.02
-_CLOSE_RIVAL = 4.0  # in log likelihood
+_CLOSE_RIVAL = 4.0  # in log posterior
 _POOR_FIT = 0.3  # of the genome in no state
 _CHANGED_SHIFT = 0.08  # beyond what a region's own biases give
 _SIGNIFICANT = 2.5  # standard errors
 
 
-def sample_fits(
-    observed: Observations, evidence: Evidence, by_region: RegionStates, normal: str | None
-) -> tuple[SampleFit, ...]:
+def _purity_interval(classifier: Classifier, sample: int) -> tuple[float, float]:
+    """Over the fits with a tumor."""
+    fits = [
+        (fit, weight)
+        for fit, weight in zip(classifier.fits, classifier.weights, strict=True)
+        if fit.fit.tumor.fractions.any()
+    ]
+    purity, error, weight = np.array([(x.fit.tumor.fractions[0, sample], x.errors[0, sample], w) for x, w in fits]).T
+    low, high = mixture_interval(purity, np.hypot(error, _MODEL_ERROR * purity) + 1e-6, weight)
+    return round(max(low, 0), 4), round(min(high, 1), 4)
+
+
+def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: str | None) -> tuple[SampleFit, ...]:
+    observed, by_region = classifier.observed, classifier.fits[0]
     fit, found = by_region.fit, []
-    ploidies = ploidy_of(evidence, fit)
+    ploidies = ploidy_of(data, fit)
     for index, name in enumerate(observed.sites.samples):
         purity, error, ploidy = (
             float(values[index]) for values in (fit.tumor.fractions[0], by_region.errors[0], ploidies)
         )
         dna, reason = purity * ploidy / (purity * ploidy + 2 * (1 - purity) + 1e-12), None
-        known = SampleFit(purity=purity, purity_error=error, ploidy=ploidy, tumor_dna=dna, is_normal=name == normal)
+        interval = _purity_interval(classifier, index) if fit.tumor.fractions.any() else None
+        known = SampleFit(
+            purity=purity,
+            purity_error=error,
+            purity_ci=interval,
+            ploidy=ploidy,
+            tumor_dna=dna,
+            is_normal=name == normal,
+        )
         if not observed.counts.depth[:, index].any():
             known, reason = SampleFit(purity=None, ploidy=None, is_normal=name == normal), "no reads at any site"
         elif not fit.tumor.fractions.any():
             known = SampleFit(purity=None, ploidy=None, is_normal=name == normal)
             reason = "too few variants to measure it" if observed.diploid else "no sign of tumor"
-        elif purity < max(_LEAST_PURITY, _SIGNIFICANT * error):
-            known, reason = replace(known, purity=0.0, tumor_dna=0.0), "no sign of the other samples' tumor"
+        elif purity < _SIGNIFICANT * np.hypot(
+            error, observed.noise.error_rate[index]
+        ):  # errors are known to within half
+            known = replace(known, purity=0.0, tumor_dna=0.0, purity_ci=interval and (0.0, interval[1]))
+            reason = "no sign of the other samples' tumor"
         elif observed.diploid:
             reason = "too little genome; taken as diploid"
         elif purity < _LEAST_PURITY_FOR_PLOIDY:
             reason = "too little tumor to measure its ploidy"
+        if name != normal and observed.counts.depth[:, index].any():
+            known = replace(known, burden=burden_of(classifier, p_somatic, index))
         found.append(replace(known, ploidy=None, reason=reason) if reason else known)
     return tuple(found)
 
 
-def rivals_of(evidence: Evidence, solutions: Sequence[Solution]) -> tuple[Rival, ...]:
+def rivals_of(data: Data, solutions: Sequence[Solution]) -> tuple[Rival, ...]:
     rivals = []
-    for solution in solutions[1:]:
+    for solution in (one for one in solutions[1:] if one.has_tumor and solutions[0].has_tumor):
         purity = solution.fit.tumor.fractions[0]
-        ploidy = float(ploidy_of(evidence, solution.fit)[purity.argmax()])
+        ploidy = float(ploidy_of(data, solution.fit)[purity.argmax()])
         rivals.append(Rival(purity, ploidy, solutions[0].score - solution.score))
     return tuple(rivals)
 

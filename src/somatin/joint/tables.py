@@ -4,17 +4,17 @@ from collections import Counter
 
 import numpy as np
 
-from somatin.formats.results.joint import FILTERS
 from somatin.genome import Floats, Ints
 from somatin.joint.results import JointCalls
-from somatin.model.alleles.classes import Kind
+from somatin.model.alleles.filters import MEANINGS
+from somatin.model.alleles.mixture import Kind
+from somatin.model.alleles.options import POSSIBLE
 from somatin.model.counts import evenly
 from somatin.results.joint import Clone, DamageFound, JointSummary, PatientNoise, QualityMethod, RivalFit
 
 Table = dict[str, np.ndarray]
 
 _MOST_HETS = 40_000  # to draw
-_POSSIBLY_SOMATIC = 0.1  # posterior from which a site is given a clone
 
 
 def _clone_ids(clone: Ints) -> Ints:
@@ -27,7 +27,7 @@ def _or_missing(values: np.ndarray) -> Floats:
 
 def vcf_info(calls: JointCalls) -> dict[str, Floats]:
     classes, sites = calls.classes, calls.sites
-    possible = classes.posterior[:, Kind.SOMATIC] >= _POSSIBLY_SOMATIC
+    possible = classes.posterior[:, Kind.SOMATIC] >= POSSIBLE
     info = {f"P_{kind.name}": classes.posterior[:, kind].round(4) for kind in Kind if kind != Kind.DONOR}
     counted = {"CLONE": (classes.clone + 1) * possible, "MULTIPLICITY": classes.multiplicity * possible}
     optional = {"PERSISTING": calls.persisting, "PHASE_SET": sites.phase_set}
@@ -129,7 +129,7 @@ def summarise(calls: JointCalls, normal: str | None) -> JointSummary:
         expected_false_calls=float((1 - calls.classes.posterior[calls.passed, Kind.SOMATIC]).sum()),
         resolvable_share=calls.resolvable_share,
         lowest_fraction=calls.lowest_fraction,
-        filters={name: counted[name] for name in FILTERS},
+        filters={name: counted[name] for name in MEANINGS},
         quality=QualityMethod(quality.method, quality.fixed_limits, damage),
         noise=PatientNoise(
             -noise.offset_mean[0], noise.offset_sd[0], *map(by_sample, (noise.scatter, noise.error_rate))

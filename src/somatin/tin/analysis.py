@@ -1,20 +1,21 @@
 """The whole of estimate-tin, on tables in memory."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Floats
-from somatin.model.alleles.background import Assay
+from somatin.model.alleles.assay import Assay
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, MOST_SHARE, share_from_strays, without_foreign_reads
-from somatin.model.alleles.hets import counts_of, select_hets
+from somatin.model.alleles.hets import counts_of, one_for_each_read, select_hets
 from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED
 from somatin.model.alleles.noise_fit import measure_errors
 from somatin.model.alleles.options import PriorOptions
-from somatin.model.alleles.priors import population_notices, site_priors
-from somatin.model.alleles.rates import Traits
+from somatin.model.alleles.priors import population_notices, priors_of, site_priors
+from somatin.model.alleles.traits import Traits
 from somatin.model.identity import check_identity, foreign_notices, foreign_shares
 from somatin.model.quality import assess_quality
 from somatin.model.sex import infer_sex
@@ -104,9 +105,15 @@ class _Analyst:
         by_errors = snps if pair.sites is None or self.foreign.any() else two_samples(pair.sites, *snps.samples)
         error_rate, measured = measure_errors(counts_of(by_errors), by_errors.pop_af, self.sequenced)
         self.errors = MEASURED_ERRORS if measured[NORMAL] else UNMEASURED_ERRORS
-        hets = snps.take(select_hets(snps) & ~snps.loci.is_indel)  # an indel's bias varies with its length
+        is_het = select_hets(snps) & ~snps.loci.is_indel  # an indel's bias varies with its length
+        hets = snps.take(one_for_each_read(snps.loci, is_het))
         loci = [part.loci for part in (*self.called, self.own) if part is not None]
         self.genome = survey(hets, pair.segments, loci, error_rate, xx=self.xx)
+        self.assay = None
+        if pair.sites is not None:
+            both = two_samples(pair.sites, pair.tumor, pair.normal)
+            given: dict[str, Any] = {"sequenced": self.sequenced, "foreign": np.minimum(self.foreign, MOST_SHARE)}
+            self.assay = Assay.of(counts_of(both), priors_of(both), self.genome.imbalance.noise, NORMAL, **given)
         self.ascna = AscnaEvidence(self.genome, options, xx=self.xx)
 
     def context(self, candidates: Candidates) -> tuple[Context, Floats]:
@@ -115,11 +122,16 @@ class _Analyst:
         counts, loci = counts_of(sites, candidates.slippage), candidates.loci
         options = PriorOptions(max_somatic_frequency=self.options.max_population_frequency)
         priors = site_priors(loci, candidates.pop_af, candidates.hotspot, candidates.covered, options)
-        listed = counts.take((candidates.passed | candidates.rescuable) & (candidates.tumor_alt > 0))
-        assay = Assay.of(listed, self.genome.imbalance.noise, NORMAL, listed_by=TUMOR if self.own is None else None)
-        assay = replace(assay.sized(self.sequenced), foreign=np.minimum(self.foreign, MOST_SHARE))
-        traits = Traits.of(loci, counts, candidates.blemishes)
-        return Context(counts, priors, traits, ~candidates.judge_tumor, self.genome.surroundings(loci), assay), theirs
+        listed, noise = (
+            (candidates.passed | candidates.rescuable) & (candidates.tumor_alt > 0),
+            self.genome.imbalance.noise,
+        )
+        given: dict[str, Any] = {"sequenced": self.sequenced, "foreign": np.minimum(self.foreign, MOST_SHARE)}
+        assay = self.assay or Assay.of(
+            counts.take(listed), priors.take(listed), noise, NORMAL, listed_by=TUMOR, **given
+        )
+        traits, near = Traits.of(loci, counts, candidates.blemishes), self.genome.surroundings(loci)
+        return Context(counts, priors, traits, ~candidates.judge_tumor, candidates.passed, near, assay), theirs
 
     def snv_source(self) -> str | None:
         """Our own sites omit nothing, unless they are only SNPs and lack the caller's mutations."""

@@ -7,14 +7,13 @@ import numpy as np
 from scipy.special import expit, logit
 
 from somatin.errors import Notice
-from somatin.model.alleles.mixture import cluster_evidence
 from somatin.results.tin import Status
 from somatin.tin.ascna import AscnaEvidence
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import apart
 from somatin.tin.options import TinOptions
 from somatin.tin.posterior import Curve, combine, disagreement, with_shared_error
-from somatin.tin.snv import SnvEvidence
+from somatin.tin.snv import SnvEvidence, cluster_evidence
 
 # Errors that all of a source's events share, relative to TiN: in how copy ratios are centred and in reference bias.
 _ASCNA_SCALE_ERROR = 0.01

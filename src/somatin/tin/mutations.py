@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from somatin.genome import Bools, Floats, Ints, Rows
-from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Assay, Background
-from somatin.model.alleles.classes import Kind, Variants, kinds_of_classes
-from somatin.model.alleles.mixture import EARLY, Mixture
+from somatin.model.alleles.assay import Assay
+from somatin.model.alleles.classifier import MUTATIONS, Evidence, Rates, mixture_of
+from somatin.model.alleles.genotypes import Neighbours
 from somatin.model.alleles.noise import Counts, het_likelihood
 from somatin.model.alleles.priors import Priors
-from somatin.model.alleles.rates import ClassRates, Traits
+from somatin.model.alleles.traits import Traits
+from somatin.model.alleles.vaf_grid import VafGrid
 from somatin.model.counts import at_least, with_bias
-from somatin.model.quality.blemishes import UNEXAMINED
 from somatin.tin.dilution import Dilution
 from somatin.tin.tumor_fractions import USUAL_MASS, TumorFractions
 
@@ -30,7 +30,9 @@ _GIVEN_SHIFT = 0.95  # chance that a segment file's minor fraction is right
 _WRONG_SEGMENT = 0.02
 _FULLY_MEASURED = 20  # hets
 _LOWER_SHARES = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75])  # of TiN, for a subclone that the normal has less of
+_OF_LOWER, _OF_LEVEL, _OF_FURTHER_LEVEL = 1.0, 9.0, 3.0  # prior sites of those, of TiN's, and of each other level
 _LEAST_WRITTEN = 1e-4  # a site that all but could not have been written is no mutation, however rare the alternative
+_PASSED_ARTIFACTS = 0.2  # share of artifacts, beside those that the normal gives away, that a caller's filters miss
 _CELLS = 60_000  # at a time, to stay in the cache
 
 
@@ -57,6 +59,7 @@ class Context(Rows):
     priors: Priors
     traits: Traits
     vouched: Bools  # a caller has weighed the tumor's reads against errors
+    passed: Bools  # and has found no fault at all
     surroundings: Surroundings
     assay: Assay
     limit: Floats | None = None  # with more alternative reads in the normal, a caller would not have written it
@@ -70,7 +73,7 @@ class Learnt:
     """What a pair's candidates teach."""
 
     mass: Floats  # of the mutations' fractions in the tumor
-    rates: ClassRates
+    rates: Rates
 
 
 class PairModel:
@@ -78,21 +81,13 @@ class PairModel:
 
     def __init__(self, context: Context) -> None:
         self.context, near, noise = context, context.surroundings, context.assay.noise
-        self.variants = Variants.of(
-            context.counts,
-            context.priors,
-            near.n_hets,
-            context.assay,
-            np.zeros(2),
-            shift=near.shift,
-            shift_weight=np.where(near.n_hets >= _FULLY_MEASURED, 1, near.n_hets / (near.n_hets + 3)),
-            stray=_WRONG_SEGMENT,
-            blemishes=context.traits.blemishes,
-            haploid=np.zeros(len(context), dtype=bool),
-            variance=near.variance,
-        )
-        for errors in (Background.REFERENCE, FIRST_PRIVATE_ARTIFACT + TUMOR):
-            self.variants.background[context.vouched, errors] = 0
+        weight = np.where(near.n_hets >= _FULLY_MEASURED, 1, near.n_hets / (near.n_hets + 3))
+        stray, haploid = np.full(len(context), _WRONG_SEGMENT), np.zeros(len(context), dtype=bool)
+        neighbours = Neighbours(near.shift, weight, stray, haploid, near.variance)
+        priors = replace(context.priors, error=context.priors.error * np.where(context.passed, _PASSED_ARTIFACTS, 1))
+        self.sites = Evidence.of(VafGrid.of(context.counts, noise), priors, context.traits, neighbours, context.assay)
+        mixture = mixture_of(context.assay, [1])
+        self._errors = [*mixture.columns("reference"), mixture.columns("private artifact")[TUMOR]]
         self._normal, self._error_rate = context.counts.sample(NORMAL), float(noise.error_rate[NORMAL])
         ratio = near.dilution.known_ratio
         self._fractions = TumorFractions(context.counts, context.assay, TUMOR, ratio, near.tumor_shift)
@@ -144,7 +139,7 @@ class PairModel:
         """Hets with the segment file's imbalance, or with any. The normal has as much of it as TiN gives, or none:
         were that ruled out, a wrong guess of TiN would make mutations of these hets, and they would confirm it.
         """
-        rows, noise = self.variants.fitted_het_weight > 0, self.context.assay.noise
+        rows, noise = self.sites.genotypes.fitted_het_weight > 0, self.context.assay.noise
         counts, near = self.context.counts.take(rows), self.context.surroundings.take(rows)
         weight, found = _GIVEN_SHIFT * np.isfinite(near.given_shift), np.zeros(len(rows))
         for share in near.dilution.share([0, tin]).T:
@@ -155,30 +150,25 @@ class PairModel:
             found[rows] += (weight * given + (1 - weight) * anywhere) / 2
         return found
 
-    def likelihoods(self, nodes: Sequence[float], further_levels: Sequence[float] = ()) -> Floats:
-        """[candidates, classes], averaged over the values of TiN in `nodes`. A further level stands for a subclone."""
-        tin, n = float(np.median(nodes)), len(nodes)
-        somatic = self.somatic([*nodes, *tin * _LOWER_SHARES, *further_levels])
-        trunk, lower, further = np.split(somatic, [n, n + len(_LOWER_SHARES)], axis=1)
-        self.variants.background[:, Background.UNCLUSTERED] = lower.mean(axis=1)
-        trunk = trunk.mean(axis=1)  # the fractions were learnt from early and late mutations alike
-        return self.variants.likelihoods(np.column_stack([self._unmeasured_hets(tin), trunk, trunk, further]))
+    def likelihoods(self, levels: Sequence[float]) -> Floats:
+        """[candidates, classes]. The mutations are lower in the normal than TiN gives, or at one of its `levels`."""
+        tin = levels[0]
+        lower, at_levels = np.split(self.somatic([*tin * _LOWER_SHARES, *levels]), [len(_LOWER_SHARES)], axis=1)
+        found = self.sites.likelihoods(self._unmeasured_hets(tin), np.column_stack([lower.mean(axis=1), at_levels]))
+        found[np.ix_(self.context.vouched, self._errors)] = 1e-290
+        return found
 
-    def learn(
-        self, levels: Sequence[float], weight: Floats, rounds: int = 1, paralogs: float = Mixture.paralogs
-    ) -> Learnt:
-        """Refit the class rates and the mutations' fractions. `weight` is how many candidates a row stands for."""
-        context, clones = self.context, np.column_stack([np.ones(len(levels)), levels])
-        mixture = replace(Mixture.of(context.counts, weight, context.priors, context.assay), paralogs=paralogs)
-        rates = mixture.start(weight.sum(), clones)
-        kinds = kinds_of_classes(mixture.n_background, len(rates))
-        fitted = (kinds == Kind.SOMATIC) & (np.arange(len(rates)) >= mixture.n_background + EARLY)
-        for _ in range(rounds):
-            likelihoods = self.likelihoods(levels[:1], levels[1:])
-            learnt = ClassRates.fit(mixture, rates, clones, likelihoods, context.traits, context.priors.options, weight)
-            members, rates = likelihoods * learnt.rates * context.traits.factors(learnt.by_blemishes), learnt.rates
-            self.use(self._fractions.learn(self._mass, weight * (members @ fitted) / (members.sum(axis=1) + 1e-300)))
-        return Learnt(self._mass, learnt)
+    def learn(self, levels: Sequence[float], weight: Floats, rounds: int = 1, *, final: bool = False) -> Learnt:
+        """Refit the rates and the mutations' VAFs in turn. `weight` is how many candidates a row stands for."""
+        assay, traits = self.context.assay, self.context.traits
+        mixture = mixture_of(assay, [_OF_LOWER, _OF_LEVEL, *[_OF_FURTHER_LEVEL] * (len(levels) - 1)])
+        rates = Rates.usual(mixture, assay)
+        for left in reversed(range(rounds)):
+            likelihoods = self.likelihoods(levels)
+            rates = rates.learn(likelihoods, traits, weight, final=final and not left)
+            at_levels = rates.members(likelihoods, traits)[:, mixture.columns(MUTATIONS)[1:]].sum(axis=1)
+            self.use(self._fractions.learn(self._mass, weight * at_levels))
+        return Learnt(self._mass, rates)
 
 
 def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
@@ -187,5 +177,5 @@ def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:
     nowhere = context.surroundings.dilution.at(np.full(n, -1))
     near = Surroundings(nowhere, np.zeros((n, 2)), np.zeros((n, 2)), np.full(n, _FULLY_MEASURED), np.zeros(n))
     none = np.zeros(n, dtype=bool)
-    traits = Traits(change=np.zeros(n, dtype=int), blemishes=np.full(n, UNEXAMINED), slips=none)
-    return replace(context, counts=counts, priors=priors, traits=traits, vouched=none, surroundings=near)
+    traits = Traits.plain(n, examined=context.assay.measured)
+    return replace(context, counts=counts, priors=priors, traits=traits, vouched=none, passed=none, surroundings=near)

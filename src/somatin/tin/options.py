@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from somatin.model.alleles.options import COMMON_FREQUENCY, RESCUE_THRESHOLD
+from somatin.model.alleles.options import CALL_THRESHOLD, COMMON_FREQUENCY
 
 TISSUE_PRIORS = {"adjacent": 0.5, "blood": 0.05}
 
@@ -24,6 +24,6 @@ class TinOptions:
     average_over_tin: bool = True  # --weighted_classification: in rescue, rather than take the likeliest TiN
     only_ascnas: bool = False  # --only_ascnas: candidates do not inform TiN, but are still rescued
     max_population_frequency: float = COMMON_FREQUENCY  # commoner variants are germline, unless they are hotspots
-    rescue_threshold: float = RESCUE_THRESHOLD  # probability of being somatic
+    rescue_threshold: float = CALL_THRESHOLD  # probability of being somatic
     min_rescue_depth: int = 12  # reads in the normal
     max_clean_limit: float = 0.05  # a pair that could have missed this TiN is undetermined, not clean

@@ -4,23 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from somatin.genome import Bools, Floats, Rows, Strings
-from somatin.model.alleles.background import FIRST_PRIVATE_ARTIFACT, Background
-from somatin.model.alleles.classes import (
-    Kind,
-    first_rule,
-    foreign_chance,
-    germline_chance,
-    higher_in_normal,
-    kinds_of_classes,
-    lowest_fraction,
-    persists,
-    trial_mutations,
-    with_artifacts,
-)
+from somatin.genome import Bools, Floats, Ints, Rows, Strings
+from somatin.hotspots import is_hotspot
+from somatin.model.alleles.classifier import Posterior, average
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE
+from somatin.model.alleles.filters import Judgement, decide, first_rule
+from somatin.model.alleles.limits import lowest_fraction, persists, trial_mutations
+from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.noise import LEAST_ALT
 from somatin.model.alleles.priors import unknown_sites
+from somatin.model.alleles.trust import Trust
 from somatin.model.counts import evenly
 from somatin.model.quality.blemishes import UNEXAMINED
 from somatin.tin.candidates import Candidates
@@ -30,10 +23,11 @@ from somatin.tin.options import TinOptions
 from somatin.tin.snv import sample_rows
 
 _CHUNK = 5_000
-_SHALLOW, _SHALLOW_GERMLINE = 25, 0.1  # with fewer reads in the normal, germline must be less likely than this
+_NODES = np.linspace(0.1, 0.9, 5)  # quantiles of TiN's posterior
+_SAME_TIN = 0.05  # in its square root: nodes this close are one
 _MOST_HELD = 1_000  # calls under other filters that are judged, to see whether a filter holds back mutations
-_TRACE = 0.025  # of the tumor's fraction: errors give a deep, clean normal so many reads, and callers reject for them
-_OWN_P = 0.001  # chance of so many reads in the normal from TiN, under which a variant may be the normal's own
+_TRACE = 0.025  # of the tumor's VAF: errors give a deep, clean normal so many reads, and callers reject for them
+_AS_REASONS = {"PASS": "", "reference": "weak_in_tumor", "low_quality": "read_quality"}  # the tables' released names
 
 
 @dataclass(frozen=True)
@@ -42,7 +36,7 @@ class Verdicts(Rows):
     p_outlier: Floats  # chance of so many alternative reads in the normal, if somatic
     outcome: Strings  # kept, rescued, rejected or normal_own
     reason: Strings  # the first rule that stood in the way of rescue; else ""
-    objection: Strings  # what a call that the caller passed more likely is; else ""
+    objection: Strings  # the filter of a call that the caller passed; else ""
     persisting: Bools  # far more of it is in the normal than TiN gives
 
     def without_caller(self) -> "Verdicts":
@@ -51,116 +45,100 @@ class Verdicts(Rows):
         return replace(self, outcome=np.where(somatic, "kept", self.outcome), reason=np.where(somatic, "", self.reason))
 
 
-def _tin_nodes(estimate: Estimate, options: TinOptions) -> list[list[float]]:
-    """Sets of equally likely values of TiN. Where it is undetermined, a mutation must be one in each set."""
-    if estimate.status == "undetermined":
-        return [[float(tin)] for tin in np.linspace(*estimate.ci, 3)]
-    if estimate.status == "clean":
-        return [[0.0]]
-    return [
-        list(estimate.joint.quantiles(0.1, 0.3, 0.5, 0.7, 0.9)) if options.average_over_tin else [estimate.joint.tin]
-    ]
+def _tin_nodes(estimate: Estimate, options: TinOptions) -> tuple[Floats, Floats]:
+    """Values of TiN that stand for its whole posterior, a clean normal included, and their weights."""
+    if not options.average_over_tin:
+        return np.array([estimate.joint.tin if estimate.tin is None else estimate.tin]), np.ones(1)
+    clean = 1 - np.nan_to_num(estimate.p_contaminated, nan=1)
+    nodes = estimate.joint.quantiles(*(_NODES - clean) / max(1 - clean, 1e-9)) * (clean < _NODES)
+    group = np.unique(np.rint((np.sqrt(nodes) - np.sqrt(np.median(nodes))) / _SAME_TIN), return_inverse=True)[1]
+    return np.bincount(group, nodes) / np.bincount(group), np.bincount(group) / len(nodes)
 
 
-class _Judge:
-    """The classes of a pair's candidates, at one set of values of TiN."""
-
-    def __init__(
-        self, training: PairModel, weight: Floats, nodes: list[float], further: list[float], prior: float | None
-    ) -> None:
-        learnt = training.learn([float(np.median(nodes)), *further], weight, rounds=3)
-        if prior is not None:
-            rates = learnt.rates.rates.copy()
-            somatic = kinds_of_classes(learnt.rates.n_background, len(rates)) == Kind.SOMATIC
-            rates[somatic] *= prior / (1 - prior) * rates[~somatic][1:].sum() / rates[somatic].sum()
-            learnt = Learnt(learnt.mass, replace(learnt.rates, rates=rates))
-        self.learnt, self.nodes, self.further = learnt, nodes, further
-
-    def posterior(self, model: PairModel, *, spectra: bool = True) -> Floats:
-        """[candidates, Kind and one more]: the last is the part of somatic that persists. Errors are no variant."""
-        model.use(self.learnt.mass)
-        context, rates = model.context, self.learnt.rates
-        members = rates.members(
-            model.likelihoods(self.nodes, self.further), context.priors, context.traits if spectra else None
-        )
-        members[:, Background.REFERENCE] += members[:, FIRST_PRIVATE_ARTIFACT + TUMOR]
-        members[:, FIRST_PRIVATE_ARTIFACT + TUMOR] = 0
-        return np.column_stack([rates.by_kind(members), members[:, Background.PERSISTING]])
+def _with_share_of_mutations(learnt: Learnt, share: float) -> Learnt:
+    rates, mixture = learnt.rates.rates.copy(), learnt.rates.mixture
+    somatic = mixture.kinds == Kind.SOMATIC
+    rates[somatic] *= share / (1 - share) * rates[mixture.fitted & ~somatic].sum() / rates[somatic].sum()
+    return replace(learnt, rates=replace(learnt.rates, rates=rates))
 
 
-def _posteriors(
-    context: Context, learn_from: Bools, passed: Bools, rows: np.ndarray, estimate: Estimate, options: TinOptions
-) -> tuple[Floats, Floats, float | None]:
-    """For `rows`, as `_Judge.posterior`; the outlier test's p-value; and the lowest fraction that would be called.
+class _Fits:
+    """The pair's rates at each value of TiN."""
 
-    Of several sets of TiN, a call that `passed` gets the most favourable, and any other the least.
-    """
-    sampled, weight = sample_rows(context.counts, learn_from & context.priors.informs)
-    weight = weight * context.priors.take(sampled).weight
-    training, further = PairModel(context.take(sampled)), [level.tin for level in estimate.levels[1:]]
-    judges = [
-        _Judge(training, weight, nodes, further, options.mutation_prior) for nodes in _tin_nodes(estimate, options)
-    ]
-    highest = max(*further, *judges[-1].nodes, 0)
-    posterior, p_outlier = np.full((len(context), len(Kind) + 1), np.nan), np.full(len(context), np.nan)
-    for chunk in np.array_split(rows, len(rows) // _CHUNK + 1):
-        model = PairModel(context.take(chunk))
-        found = np.array([judge.posterior(model) for judge in judges])
-        somatic = found[:, :, Kind.SOMATIC]
-        choice = np.where(passed[chunk], somatic.argmax(axis=0), somatic.argmin(axis=0))
-        posterior[chunk] = found[choice, np.arange(len(chunk))]
-        p_outlier[chunk] = model.excess_p(highest)
-    trials = trial_mutations(context.assay, np.array([1, np.median(judges[-1].nodes)]))
-    model = PairModel(with_counts(context, trials, unknown_sites(len(trials), context.priors)))
-    called = judges[-1].posterior(model, spectra=False)[:, Kind.SOMATIC] > options.rescue_threshold
-    return posterior, p_outlier, lowest_fraction(called & (trials.alt[:, TUMOR] >= context.assay.least_called))
+    def __init__(self, context: Context, learn_from: Bools, estimate: Estimate, options: TinOptions) -> None:
+        rows, weight = sample_rows(context.counts, learn_from & context.priors.informs)
+        training, (nodes, self.weights) = PairModel(context.take(rows)), _tin_nodes(estimate, options)
+        self.levels = [[tin, *(level.tin for level in estimate.levels[1:])] for tin in nodes]
+        self.learnt = [training.learn(levels, weight, rounds=3, final=True) for levels in self.levels]
+        if options.mutation_prior is not None:
+            self.learnt = [_with_share_of_mutations(learnt, options.mutation_prior) for learnt in self.learnt]
+
+    def posterior(self, model: PairModel) -> Posterior:
+        found = []
+        for learnt, levels in zip(self.learnt, self.levels, strict=True):
+            model.use(learnt.mass)
+            found.append(learnt.rates.posterior(model.likelihoods(levels), model.context.traits))
+        return average(found, self.weights)
+
+    def classify(self, context: Context, rows: Ints) -> tuple[Posterior, Floats]:
+        """With the outlier test's p-value. Both are NaN but for `rows`."""
+        n = len(context)
+        posterior, p_outlier = Posterior(np.full((n, len(Kind)), np.nan), np.zeros(n), np.zeros(n)), np.full(n, np.nan)
+        for chunk in np.array_split(rows, len(rows) // _CHUNK + 1):
+            model = PairModel(context.take(chunk))
+            posterior.put(chunk, self.posterior(model))
+            p_outlier[chunk] = model.excess_p(np.max(self.levels))
+        return posterior, p_outlier
+
+    def lowest_fraction(self, context: Context, threshold: float) -> float | None:
+        trials = trial_mutations(context.assay, np.array([1, self.levels[self.weights.argmax()][0]]))
+        model = PairModel(with_counts(context, trials, unknown_sites(len(trials), context.priors)))
+        called = self.posterior(model).somatic >= threshold
+        return lowest_fraction(called & (trials.alt[:, TUMOR] >= context.assay.least_called))
 
 
 def judge(
     candidates: Candidates, context: Context, foreign: Floats, estimate: Estimate, options: TinOptions
 ) -> tuple[Verdicts, float | None]:
-    """The verdicts, and the lowest fraction that would be called. `foreign` is the chance of a stranger's allele."""
-    hotspot, common = candidates.hotspot > 0, context.priors.acquired == 0
-    in_play, counts = candidates.passed | candidates.rescuable, context.counts
+    """The verdicts, and the lowest VAF that would be called. `foreign` is the chance of a stranger's allele."""
+    hotspot, common = is_hotspot(candidates.hotspot), context.priors.acquired == 0
+    in_play, nowhere = candidates.passed | candidates.rescuable, np.zeros(len(candidates), dtype=bool)
     held = np.flatnonzero(~in_play & ~common & (candidates.normal_alt > 0) & (candidates.tumor_alt >= LEAST_ALT))
     rows = np.union1d(np.flatnonzero((in_play & ~common) | hotspot), held[evenly(len(held), _MOST_HELD)])
-    learn_from = in_play & candidates.trusted & (foreign < MOST_FOREIGN_CHANCE)
-    found, p_outlier, lowest = _posteriors(context, learn_from, candidates.passed, rows, estimate, options)
-    posterior, foreign = with_artifacts(found[:, :-1], foreign), foreign_chance(found, foreign)
-    p_somatic, germline = posterior[:, Kind.SOMATIC], germline_chance(posterior)
-
-    unlikely, depth = ~(p_somatic > options.rescue_threshold), candidates.normal_depth
-    share = context.surroundings.dilution.share(estimate.ci[1] if estimate.tin is None else estimate.tin)[:, 0]
-    persisting = persists(candidates.loci, counts, NORMAL, share, context.assay.noise) & ~unlikely
-    own = (posterior[:, Kind.NORMAL_OWN] > 0.5) & higher_in_normal(counts, NORMAL) & candidates.trusted
+    fits = _Fits(context, in_play & candidates.trusted & (foreign < MOST_FOREIGN_CHANCE), estimate, options)
+    posterior, p_outlier = fits.classify(context, rows)
     least = np.where(candidates.blemishes == UNEXAMINED, LEAST_ALT, context.assay.least_called)
-    likelier: dict[str, Bools] = {
-        "foreign_dna": foreign > 0.5,
-        "population": common,
-        "normal_own": own & (p_outlier < _OWN_P) & (candidates.normal_alt >= LEAST_ALT),
-        "read_quality": ~candidates.trusted,
-        "weak_in_tumor": (unlikely & (posterior[:, Kind.REFERENCE] > 0.5)) | (candidates.tumor_alt < least),
-        "germline": unlikely & (germline > 0.5),
-        "artifact": unlikely & (posterior[:, Kind.ARTIFACT] > 0.5),
-    }
+    judged = Judgement(
+        posterior,
+        Trust(~candidates.trusted, nowhere, 0.0 * nowhere, foreign, foreign),
+        enough_reads=candidates.tumor_alt >= least,
+        misplaced=~candidates.loci.chromosomal & ~hotspot,
+        two_people=False,
+        threshold=options.rescue_threshold,
+    ).with_flaws()
+    filters = decide(judged)
+    filters[common & (filters != "foreign_dna")] = "population"
+    for name, released in _AS_REASONS.items():
+        filters[filters == name] = released
+
+    share = context.surroundings.dilution.share(estimate.ci[1] if estimate.tin is None else estimate.tin)[:, 0]
+    persisting = persists(candidates.loci, context.counts, NORMAL, share, context.assay.noise) & judged.somatic
     trace = (candidates.normal_alt > 0) & (candidates.normal_fraction < _TRACE * candidates.tumor_fraction)
-    undetermined = estimate.status == "undetermined"
-    rules: dict[str, Bools] = {
-        "other_filters": ~in_play,
-        **dict(list(likelier.items())[:5]),
-        "off_chromosomes": ~candidates.loci.chromosomal & ~hotspot,
-        "tin_undetermined": undetermined & (unlikely | np.isnan(estimate.p_contaminated)),
-        "shallow_normal": (depth < options.min_rescue_depth)
-        | ((depth < _SHALLOW) & (germline > _SHALLOW_GERMLINE) & ~unlikely),
-        **likelier,
-        "excess_in_normal": (p_outlier < options.outlier_p) & ~(found[:, -1] > options.rescue_threshold) & ~trace,
-        "ambiguous": unlikely,
-        "normal_is_clean": (estimate.pattern is None and not undetermined) & ~persisting & ~hotspot & ~trace,
+    explained = persisting | hotspot | trace
+    # A rejection is undone only where the normal's reads can be blamed for it, and tumor DNA for those.
+    bars = {
+        "tin_undetermined": nowhere | np.isnan(estimate.p_contaminated),
+        "shallow_normal": candidates.normal_depth < options.min_rescue_depth,
+        "excess_in_normal": (p_outlier < options.outlier_p) & ~explained,
+        "normal_is_clean": (estimate.status == "clean" and estimate.pattern is None) & ~explained,
         "absent_from_normal": (candidates.normal_alt == 0) & ~hotspot,
     }
-    reason = np.where(candidates.passed, "", first_rule(rules))
-    outcome = first_rule(
-        {"kept": candidates.passed, "rescued": reason == "", "normal_own": reason == "normal_own"}, "rejected"
+    reason = np.where(np.isin(filters, ["", "ambiguous"]), first_rule(bars), "")
+    reason = np.where(
+        (reason == "") | ((filters != "") & ~(bars["tin_undetermined"] | bars["shallow_normal"])), filters, reason
     )
-    objection = np.where(candidates.passed, first_rule(likelier), "")
-    return Verdicts(np.where(common, np.nan, p_somatic), p_outlier, outcome, reason, objection, persisting), lowest
+    reason = np.where(candidates.passed, "", np.where(in_play, reason, "other_filters"))
+    outcomes: dict[str, Bools] = {"kept": candidates.passed, "rescued": reason == "", "normal_own": reason == "normal_own"}
+    objection, p_somatic = np.where(candidates.passed, filters, ""), judged.posterior.somatic
+    verdicts = Verdicts(p_somatic, p_outlier, first_rule(outcomes, "rejected"), reason, objection, persisting)
+    return verdicts, fits.lowest_fraction(context, options.rescue_threshold)

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints
-from somatin.model.alleles.background import Background
-from somatin.model.alleles.classes import Kind, kinds_of_classes, may_slip
-from somatin.model.alleles.mixture import EARLY, cluster_evidence
+from somatin.model.alleles.classifier import MUTATIONS, representatives
+from somatin.model.alleles.limits import may_slip
+from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.noise import LEAST_ALT, Counts
-from somatin.model.counts import evenly, log_sum
+from somatin.model.counts import log_sum
 from somatin.tin.candidates import Candidates
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import Events, find_levels
@@ -21,7 +21,8 @@ from somatin.tin.options import TinOptions
 # The normal's error rate as a multiple of the fitted one, with its prior. Near zero it is what TiN must exceed.
 MEASURED_ERRORS: Mapping[float, float] = {0.5: 0.2, 1: 0.6, 2: 0.2}
 UNMEASURED_ERRORS: Mapping[float, float] = {0.2: 0.25, 0.6: 0.3, 1.4: 0.25, 3: 0.11, 6: 0.055, 12: 0.03, 24: 0.005}
-_MOST_ROWS = (8_000, 3_000, 3_000)  # of those that are far lower in the normal, the rest, and any with two reads
+_MOST_ROWS = 8_000
+_CLUSTER_EVIDENCE, _FEW_CANDIDATES = 4.0, 10  # log likelihood: little but a tumor makes two samples differ so
 _ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only shifts the curve
 _OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN, Kind.DONOR)
 _PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.1, 0.2])  # of a level, of those, and of variants alike in both samples
@@ -33,16 +34,13 @@ _LEVEL_GAIN, _LEVEL_SHARE = 10.0, 0.05
 
 
 def sample_rows(counts: Counts, eligible: Bools) -> tuple[Ints, Floats]:
-    """Evenly spaced eligible rows, few enough to fit quickly, and how many each stands for.
+    """Eligible rows, few enough to fit quickly, and how many each stands for."""
+    return representatives(counts.alt, counts.depth, eligible, _MOST_ROWS)
 
-    Mutations are sampled apart from the rest, so that millions of hets and errors do not crowd them out.
-    """
-    low = counts.fraction[:, NORMAL] < 0.5 * np.minimum(counts.fraction[:, TUMOR], 0.5)
-    weak = counts.alt.max(axis=1) < LEAST_ALT
-    strata = [np.flatnonzero(eligible & rows) for rows in (low & ~weak, ~low & ~weak, weak)]
-    kept = [rows[evenly(len(rows), most)] for rows, most in zip(strata, _MOST_ROWS, strict=True)]
-    weights = [np.full(len(some), len(rows) / max(len(some), 1)) for rows, some in zip(strata, kept, strict=True)]
-    return np.concatenate(kept), np.concatenate(weights)
+
+def cluster_evidence(n_candidates: float, has_hotspot: bool) -> float:
+    """The log likelihood that a cluster must add to be a tumor. Among many candidates, some agree by chance."""
+    return _CLUSTER_EVIDENCE + (0.0 if has_hotspot else float(np.log(max(n_candidates / _FEW_CANDIDATES, 1))))
 
 
 def informative(candidates: Candidates, options: TinOptions, *, xx: bool) -> Iterator[Bools]:
@@ -82,13 +80,13 @@ class SnvEvidence:
     ) -> None:
         """The classes are learnt from all of `context`. `start` is a guess."""
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
-        self._stands_for, self._weight = weight[informs], weight[informs] / weight[informs].min()
+        self._weight = weight[informs]
         everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
         coarse = GRID[::6]
         for first in (True, False, False):
-            self._set(everything.learn([self._tin], weight, paralogs=np.inf), usual=first)
+            self._set(everything.learn([self._tin], weight), usual=first)
             self._tin = float(coarse[self._events(coarse).profile().argmax()])
-        self._set(everything.learn([self._tin], weight, paralogs=np.inf), usual=False)
+        self._set(everything.learn([self._tin], weight), usual=False)
         self.events = self._events(GRID)
 
     def __len__(self) -> int:
@@ -97,21 +95,21 @@ class SnvEvidence:
     def _set(self, learnt: Learnt, *, usual: bool) -> None:
         """Take each other kind's classes in their learnt proportions, and the mutations that are off their level."""
         self._model.use(learnt.mass)
-        rates, n_background = learnt.rates.rates, learnt.rates.n_background
-        likelihoods, kinds = self._model.likelihoods([self._tin]), kinds_of_classes(n_background, len(rates))
+        rates, mixture = learnt.rates.rates, learnt.rates.mixture
+        likelihoods, kinds = self._model.likelihoods([self._tin]), mixture.kinds
         # Only some of each kind inform TiN, and few of the artifacts, so each is scaled to the members that do.
         groups = rates[:, None] * (kinds[:, None] == (Kind.SOMATIC, *_OTHER_KINDS))
         by_kind = likelihoods @ groups
-        members = self._stands_for @ (by_kind / (by_kind.sum(axis=1, keepdims=True) + 1e-300)) + _PSEUDOCOUNTS[:-1]
+        members = self._weight @ (by_kind / (by_kind.sum(axis=1, keepdims=True) + 1e-300)) + _PSEUDOCOUNTS[:-1]
         others = (by_kind / members)[:, 1:] * min(members[0] / groups[:, 0].sum(), 1)
         # Whatever is alike in both samples can pass for a mutation at a TiN of 1, and must gain nothing by that.
         # With a donor's reads taken away, an artifact is that much higher in the tumor.
         alike = self._model.somatic([1.0, 1 - float(np.max(self._model.context.assay.foreign))]).mean(axis=1)
         self._others = np.column_stack([others, alike])
         self._scale = self._others.max(axis=1, keepdims=True) + 1e-200
-        self._persisting = likelihoods[:, [Background.PERSISTING]]
-        off_level = rates[[Background.UNCLUSTERED, Background.PERSISTING]] * (not usual)
-        everyone = off_level.sum() + rates[n_background + EARLY :].sum() * (not usual) + _OFF_LEVEL_PRIOR
+        self._persisting, (lower, level) = likelihoods[:, mixture.columns("persisting")], mixture.columns(MUTATIONS)
+        off_level = rates[[lower, *mixture.columns("persisting")]] * (not usual)
+        everyone = off_level.sum() + rates[level] * (not usual) + _OFF_LEVEL_PRIOR
         self._off_level = np.minimum((off_level + _OFF_LEVEL_PRIOR * _OFF_LEVEL) / everyone, _MOST_OFF_LEVEL)
 
     def _events(self, grid: Floats, error_rate: float | None = None) -> Events:

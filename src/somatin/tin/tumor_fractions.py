@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.genome import Floats, Rows
-from somatin.model.alleles.background import Assay
+from somatin.model.alleles.assay import Assay
 from somatin.model.alleles.noise import Counts
 from somatin.model.counts import evenly, normalise, with_errors
 
@@ -49,7 +49,7 @@ class TumorFractions:
         variance = assay.noise.scatter[tumor] ** 2 + _STEP_VARIANCE
         self._likelihood = counts.sample(tumor).against_many().likelihood(expected, variance) + 1e-300
         if assay.measured:  # it is then known which mutations have too few reads to be listed
-            self._likelihood /= np.maximum(assay.listed(_FRACTIONS, tumor), _LEAST_LISTED)
+            self._likelihood /= np.maximum(assay.listed(np.outer(_FRACTIONS, np.arange(2) == tumor)), _LEAST_LISTED)
         self._bins = np.minimum(np.sqrt(_FRACTIONS * ratio[:, None]) / _BIN, _N_BINS - 1).astype(np.intp)
         angle = np.arcsin(np.sqrt(np.clip(2 * np.nan_to_num(shift, nan=0.5), 0, 1)))[:, None]
         self._share = np.where(np.isnan(shift), _EVERY_COPY_UNSEEN, _EVERY_COPY * (shift > _LOSS))[:, None]

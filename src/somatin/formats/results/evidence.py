@@ -48,13 +48,14 @@ def of_somatic_table(somatic: pd.DataFrame) -> pd.DataFrame:
     return stack([somatic.assign(source=JOINT, verdict="kept", clone=pd.to_numeric(somatic["clone"], errors="coerce"))])
 
 
-def of_joint_vcf(path: Path, positions: Collection[int]) -> pd.DataFrame:
-    """The records that passed, the hotspots, and those at `positions`."""
+def of_joint_vcf(path: Path, positions: Collection[int], least: float) -> pd.DataFrame:
+    """The records that passed or have the `least` probability, the hotspots, and those at `positions`."""
     source, wanted, tables = vcf.open_vcf(path), np.fromiter(positions, np.int64), []
     for records in source.chunks():
         alleles = records.alleles
         pos, filters = records.column(vcf.POS).positions(), np.array(records.column(vcf.FILTER).text(), dtype=object)
         rows = ((filters == "PASS") | np.isin(pos, wanted))[alleles.record] | (records.info_by_allele("HOTSPOT") > 0)
+        rows |= records.info_by_allele("P_SOMATIC") >= least
         if not rows.any():
             continue
         record, counts = alleles.record[rows], allele_depths(records, range(len(source.samples)))[rows]

@@ -13,21 +13,6 @@ from somatin.genome import Floats, Strings
 
 _BATCH = 50_000
 
-FILTERS = {
-    "PASS": "A confident somatic call",
-    "germline": "Inherited",
-    "ambiguous": "No class is likely enough; most often germline and somatic cannot be told apart here",
-    "artifact": "Low fractions that fit noise or a paralog better than a clone",
-    "orientation": "Reads of one orientation only, as from deamination or oxidation",
-    "low_quality": "The reads' quality metrics are those of a badly mapped or badly read site",
-    "normal_own": "A mutation of the normal sample that the tumor lacks, as in clonal haematopoiesis",
-    "different_individuals": "Would pass, but the samples are from different people",
-    "foreign_dna": "An allele of the other person whose DNA is in a sample",
-    "off_chromosomes": "Would pass, but lies on a virus, a decoy or an unplaced contig",
-    "uncounted": "A forced allele that reads cannot be counted for",
-    "reference": "No more alternative reads than sequencing error gives",
-}
-
 # Each INFO field's type and meaning.
 INFO = {
     "P_SOMATIC": ("Float", "Posterior of a somatic mutation"),

@@ -1,166 +1,155 @@
-"""From the likelihood of each class to what a site is."""
+"""The classes of site that need no fit of the tumor. Each type gives its family's prior and its likelihoods."""
 
-from dataclasses import dataclass, replace
-from enum import IntEnum
-from typing import Self
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+from scipy.special import expit, logit
 
-from somatin.genome import Bools, Floats, Ints, Loci, Rows, Strings
-from somatin.model.alleles.background import Assay, Background, background_likelihoods
-from somatin.model.alleles.mixture import EARLY, HET
-from somatin.model.alleles.noise import Counts, Noise, het_likelihood, likelihood
+from somatin.genome import Floats
+from somatin.model.alleles.assay import Assay
+from somatin.model.alleles.mixture import Family, Kind
+from somatin.model.alleles.noise import Counts, likelihood
 from somatin.model.alleles.priors import Priors
-from somatin.model.counts import at_least, fit_weights
+from somatin.model.alleles.vaf_grid import LOG_ODDS, VAFS, VafGrid, bell
+from somatin.model.counts import total
 
-LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
-# Of inherited alleles with each number of blemishes, the share whose reads aligners lose or misspell in every sample.
-_MISALIGNED = np.array([0, 0.03, 0.3, 0.6, 0.8, 0])
-_MISALIGNED_OFFSET, _MISALIGNED_SD, _NEARLY_ALL = -0.6, 0.8, 0.96  # in log odds; and a homozygous one's fraction before
-_SLIPPING_BASES = 2  # polymerases slip by one unit, and repeats of longer units seldom slip
-_MOST_SLIPPAGE = 0.12
-_PERSISTING_P, _PERSISTING_RATIO = 1e-3, 1.5
-_LIMIT_FRACTIONS = np.geomspace(0.002, 0.5, 49)
+_BELOW_A_HET = 0.35  # the highest VAF that a clone in the normal is taken to reach
+_RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
-class Kind(IntEnum):
-    SOMATIC = 0
-    GERMLINE_HET = 1
-    GERMLINE_HOM = 2
-    ARTIFACT = 3
-    REFERENCE = 4
-    NORMAL_OWN = 5
-    DONOR = 6  # in results, this is part of ARTIFACT
+class SiteClasses(Protocol):
+    def family(self, assay: Assay) -> Family: ...
+
+    def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        """[sites, classes], times the site's own prior for them."""
 
 
-def kinds_of_classes(n_background: int, n_classes: int) -> Ints:
-    kinds = np.full(n_classes, Kind.ARTIFACT)
-    kinds[Background.REFERENCE], kinds[Background.NORMAL_OWN] = Kind.REFERENCE, Kind.NORMAL_OWN
-    kinds[n_background + EARLY :] = kinds[[Background.UNCLUSTERED, Background.PERSISTING]] = Kind.SOMATIC
-    kinds[[Background.STRAY_HET, n_background + HET]] = Kind.GERMLINE_HET
-    kinds[Background.HOMOZYGOUS] = Kind.GERMLINE_HOM
-    kinds[Background.DONOR] = Kind.DONOR
-    return kinds
+def _with_donors_reads(reads: VafGrid, assay: Assay) -> VafGrid:
+    """The other person's reads have the assay's artifacts too, so artifacts are judged on all the reads."""
+    if not assay.has_donor:
+        return reads
+    counts = reads.counts
+    depth = np.rint(counts.depth / (1 - assay.foreign))
+    return VafGrid.of(Counts.of(depth - counts.alt, counts.alt, counts.is_indel, counts.slippage), assay.noise)
 
 
 @dataclass(frozen=True)
-class Variants(Rows):
-    """Sites, with the likelihoods that do not depend on the fit of the tumor."""
+class SharedArtifact:
+    """In every sample, at one of some `levels` of VAF, from which each sample departs by one of some `spreads`."""
 
-    counts: Counts
-    priors: Priors
-    region: Ints
-    background: Floats  # [sites, background classes]
-    measured_het: Floats  # the weighted likelihood of a het that follows its neighbours, or is a stray
-    fitted_het_weight: Floats  # what is left for a het that follows the stage's fit
+    name: str
+    levels: tuple[float, ...]
+    spreads: tuple[float, ...]  # in log odds; a paralog has none
+    spread_weights: tuple[float, ...]  # the prior sites of each, at each level
+    a_megabase: float
+    firmness: float
+    level_sd: float = 0.25  # half the distance between levels, so that together they are smooth
 
-    @classmethod
-    def of(
-        cls,
-        counts: Counts,
-        priors: Priors,
-        region: Ints,
-        assay: Assay,
-        purity: Floats,
-        *,
-        shift: Floats,
-        shift_weight: Floats,
-        stray: Floats | float,
-        haploid: Bools,
-        blemishes: Ints | None = None,
-        variance: Floats | float = 0.0,
-    ) -> Self:
-        """A het has its neighbours' `shift`, known to `variance`, with the chance `shift_weight` if not `stray`."""
-        background = background_likelihoods(counts, assay, purity)
-        like_neighbours = het_likelihood(counts, 0.5 + shift, assay.noise, variance)
-        like_neighbours[haploid] = background[haploid, Background.HOMOZYGOUS]
-        weight = np.where(haploid, 1, shift_weight)
-        measured = (1 - stray) * weight * like_neighbours + stray * background[:, Background.STRAY_HET]
-        fitted = (1 - stray) * (1 - weight)
-        if blemishes is not None and (rows := np.flatnonzero(_MISALIGNED[blemishes])).size:
-            share, some = _MISALIGNED[blemishes[rows]], counts.take(rows)
-            noise = replace(
-                assay.noise, offset_mean=np.full(3, _MISALIGNED_OFFSET), offset_sd=np.full(3, _MISALIGNED_SD)
-            )
-            homozygous = likelihood(some, np.full(len(assay.depth), _NEARLY_ALL), noise)
-            het = np.where(haploid[rows], homozygous, het_likelihood(some, 0.5 + shift[rows], noise))
-            background[rows, Background.HOMOZYGOUS] += share * (homozygous - background[rows, Background.HOMOZYGOUS])
-            measured[rows] += share * (het - measured[rows])
-            fitted[rows] *= 1 - share
-        return cls(counts, priors, region, background, measured, fitted)
+    def family(self, assay: Assay) -> Family:
+        prior_sites = tuple(np.repeat(self.spread_weights, len(self.levels)))
+        return Family(self.name, Kind.ARTIFACT, 1 + self.a_megabase * assay.megabases, self.firmness, prior_sites)
 
-    def __len__(self) -> int:
-        return len(self.region)
-
-    def likelihoods(self, fitted: Floats) -> Floats:
-        """[sites, classes], given the columns of the fitted classes. Each includes the site's own priors."""
-        joined, n_background = np.concatenate([self.background, fitted], axis=1), self.background.shape[1]
-        joined[:, n_background + HET] = self.measured_het + self.fitted_het_weight * fitted[:, HET]
-        joined[:, n_background + HET] *= self.priors.het
-        joined[:, Background.DONOR] *= self.priors.het
-        errors = [Background.REFERENCE, *range(Background.UNEVEN_ARTIFACT, n_background)]
-        joined[:, errors] *= self.priors.error[:, None]
-        acquired = [Background.UNCLUSTERED, Background.PERSISTING, Background.NORMAL_OWN]
-        joined[:, acquired] *= self.priors.acquired[:, None]
-        joined[:, n_background + EARLY :] *= self.priors.acquired[:, None]
-        return joined
+    def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        reads, levels = _with_donors_reads(reads, assay), np.array(self.levels)
+        weights = bell(logit(levels), self.level_sd).T / np.maximum(assay.listed(levels[:, None]), _RAREST_LISTED)
+        used = weights.max(axis=1) > 1e-3
+        by_spread = [
+            reads.under(bell(LOG_ODDS[used], sd)).prod(axis=0) if sd else reads.equal(assay.noise)[:, used]
+            for sd in self.spreads
+        ]
+        return np.hstack([found @ weights[used] for found in by_spread]) * priors.error[:, None]
 
 
-def stray_share(hets: Counts, shift: Floats, assay: Assay) -> float:
-    """The share of some common SNPs' hets that do not follow their region's `shift`."""
-    columns = [Background.STRAY_HET, Background.REFERENCE, Background.HOMOZYGOUS, Background.FOREIGN]
-    others = background_likelihoods(hets, assay, np.zeros(len(assay.depth)))[:, columns]
-    found = np.column_stack([het_likelihood(hets, 0.5 + shift, assay.noise), others])
-    weights = fit_weights(found, pseudocounts=[10, 1, 1, 1, 1], iterations=30)
-    return max(float(weights[1] / weights[:2].sum()), LEAST_STRAY_SHARE)
+@dataclass(frozen=True)
+class PrivateArtifact:
+    """In one sample, at its most error-prone sites."""
+
+    times_the_error_rate: float = 15
+    vaf_range: tuple[float, float] = (0.001, 0.012)
+    tail: float = 2.5  # times as high again, for the share below
+    tail_share: float = 0.15
+    a_megabase: float = 5
+
+    def family(self, assay: Assay) -> Family:
+        usual = assay.n_samples * (3 + self.a_megabase * assay.megabases)
+        return Family("private artifact", Kind.ARTIFACT, usual, 1, (1.0,) * assay.n_samples)
+
+    def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        reads, shares, found = _with_donors_reads(reads, assay), np.array([1 - self.tail_share, self.tail_share]), []
+        for sample, error_rate in enumerate(assay.noise.error_rate):
+            levels = np.clip(self.times_the_error_rate * error_rate, *self.vaf_range) * np.array([1, self.tail])
+            listed = shares @ assay.listed(np.outer(levels, np.arange(assay.n_samples) == sample))
+            here = reads.under(shares @ bell(logit(levels), 0.45))[sample] / max(listed, _RAREST_LISTED)
+            found.append(here * np.delete(reads.absent, sample, axis=1).prod(axis=1))
+        return np.column_stack(found) * priors.error[:, None]
 
 
-def germline_chance(posterior: Floats) -> Floats:
-    return posterior[:, Kind.GERMLINE_HET] + posterior[:, Kind.GERMLINE_HOM]
+@dataclass(frozen=True)
+class DonorsHet:
+    """A rare het of the other person whose DNA was found, who has about as many as the patient."""
+
+    variance: float = 0.1**2  # in log odds: the measured share errs, and moves with the tumor's copy number
+
+    def family(self, assay: Assay) -> Family:
+        return Family("donor's het", Kind.DONOR, assay.n_private_hets, 2)
+
+    def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        counts = _with_donors_reads(reads, assay).counts
+        return (likelihood(counts, np.divide(assay.foreign, 2), assay.noise, self.variance) * priors.private)[:, None]
 
 
-def foreign_chance(posterior: Floats, by_genotype: Floats) -> Floats:
-    """That a site's allele is another person's, as a known SNP or as a rare one."""
-    return 1 - (1 - by_genotype) * (1 - np.nan_to_num(posterior[:, Kind.DONOR]))
+@dataclass(frozen=True)
+class NormalsOwn:
+    """A clone of the normal. Other samples lack it, or hold some of its cells, or are all blood, as plasma is."""
+
+    lowest_vaf: float = 0.015
+    absent_lower_equal: tuple[float, float, float] = (0.35, 0.5, 0.15)
+
+    def family(self, assay: Assay) -> Family:
+        return Family("normal's own", Kind.NORMAL_OWN, 0.5, 1)
+
+    def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        levels, (absent, lower, equal) = (self.lowest_vaf < VAFS) & (VAFS < _BELOW_A_HET), self.absent_lower_equal
+        elsewhere = lower * bell(LOG_ODDS - 1.8, 0.8) * (LOG_ODDS[:, None] > LOG_ODDS) + equal * np.eye(len(VAFS))
+        others = absent * reads.absent.T[:, :, None] + reads.under(elsewhere[levels])
+        found = reads.under(np.eye(len(VAFS))[levels])[assay.normal] * others[assay.tumors].prod(axis=0)
+        return (found.mean(axis=1) * priors.acquired)[:, None]
 
 
-def with_artifacts(posterior: Floats, artifact: Floats) -> Floats:
-    """Move to artifacts a donor's part of each site's posterior, and the share `artifact` of any other variant's."""
-    moved = posterior * artifact[:, None]
-    moved[:, Kind.REFERENCE], moved[:, Kind.DONOR] = 0, posterior[:, Kind.DONOR]
-    moved[:, Kind.ARTIFACT] -= moved.sum(axis=1)
-    return posterior - moved
+@dataclass(frozen=True)
+class Persisting:
+    """A mutation with more of it in the normal than the tumor there gives, yet clearly less than in the tumor.
+
+    It is a founder clone that outlives treatment, or an indel in a repeat that also slips.
+    """
+
+    shares: tuple[float, float] = (0.06, 0.72)  # of the tumor's VAF
+    lowest_vaf: float = 0.2  # in the tumor; fainter ones cannot be told from artifacts
+
+    def family(self, assay: Assay) -> Family:
+        return Family("persisting", Kind.SOMATIC, 0.25, 1)
+
+    def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        in_tumor = (1 - VAFS) * (0.25 + VAFS) * expit(6 * np.log(VAFS / self.lowest_vaf))
+        share = VAFS / VAFS[:, None]
+        in_normal = ((share > self.shares[0]) & (share < self.shares[1]) & (VAFS < _BELOW_A_HET)) * np.sqrt(VAFS)
+        pairs = (in_tumor / in_tumor.sum() / (in_normal.sum(axis=1) + 1e-300))[:, None] * in_normal
+        normal = reads.under(pairs)[assay.normal]
+        lead = total(reads.under(np.eye(len(VAFS)))[assay.tumors] * normal)
+        rest = (0.7 * reads.under(bell(-1.5, 1.5)) + 0.3 * reads.absent.T)[assay.tumors]
+        found = np.mean([one * np.delete(rest, index, axis=0).prod(axis=0) for index, one in enumerate(lead)], axis=0)
+        return (found * priors.acquired)[:, None]
 
 
-def first_rule(rules: dict[str, Bools], otherwise: str = "") -> Strings:
-    """The name of the first rule that holds for each site."""
-    return np.array([*rules, otherwise], dtype=object)[np.select(list(rules.values()), range(len(rules)), len(rules))]
+FAINT_ARTIFACT = SharedArtifact(
+    "faint artifact", (0.004, 0.008, 0.014, 0.025, 0.042, 0.07), (0, 0.3, 0.8), (0.15, 0.15, 0.05), 10, 0.5
+)
+# Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
+MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3), (4, 0.5), 1.5, 1)
 
 
-def may_slip(loci: Loci) -> Bools:
-    """Short indels, whose reads in any sample may be a polymerase's slips in a repeat."""
-    change = np.abs(loci.length_change)
-    return (change > 0) & (change <= _SLIPPING_BASES)
-
-
-def higher_in_normal(counts: Counts, normal: int) -> Bools:
-    return counts.fraction[:, normal] > np.delete(counts.fraction, normal, axis=1).max(axis=1)
-
-
-def persists(loci: Loci, counts: Counts, normal: int, share: Floats | float, noise: Noise) -> Bools:
-    """Whether the normal has far more of a mutation than its `share` of the tumor's fraction, or slippage, gives."""
-    expected = _PERSISTING_RATIO * (share * np.delete(counts.fraction, normal, axis=1).max(axis=1))
-    expected += 4 * noise.error_rate[normal] + _MOST_SLIPPAGE * may_slip(loci)
-    return at_least(counts.alt[:, normal], counts.depth[:, normal], np.minimum(expected, 1)) < _PERSISTING_P
-
-
-def trial_mutations(assay: Assay, relative: Floats) -> Counts:
-    """Typical counts of mutations at rising fractions, which are `relative` times as high in each sample."""
-    alt = np.rint(_LIMIT_FRACTIONS[:, None] * relative * assay.depth)
-    return Counts.of(np.rint(assay.depth) - np.minimum(alt, np.rint(assay.depth)), alt, np.zeros(len(alt), dtype=bool))
-
-
-def lowest_fraction(called: Bools) -> float | None:
-    """The fraction from which on `trial_mutations` are called, for at least a doubling."""
-    runs = np.flatnonzero(np.convolve(called, np.ones(6), mode="valid") == 6)
-    return float(f"{_LIMIT_FRACTIONS[runs[0]]:.2g}") if len(runs) else None
+def classes_of(assay: Assay) -> list[SiteClasses]:
+    found: list[SiteClasses] = [FAINT_ARTIFACT, MISMAPPED, PrivateArtifact()]
+    found += [DonorsHet()] if assay.has_donor else []
+    return found if assay.normal is None else [*found, NormalsOwn(), Persisting()]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from somatin.data import Sites
-from somatin.genome import Bools, Floats, Ints
+from somatin.genome import Bools, Floats, Ints, Loci
 from somatin.model.alleles.noise import Counts
 from somatin.model.alleles.priors import population_covers
 
@@ -12,6 +12,7 @@ MIN_DEPTH = 8
 HET_FREQUENCY = 1e-4  # at this population frequency a variant is far likelier inherited than acquired
 _HIGHEST_ERROR_RATE = 0.005
 _NEIGHBOURS = 11
+_SAME_READS, _LONGEST_CHAIN = 150, 1_000  # bases
 _BALANCE = 0.45  # the minor fraction of the more balanced hets, where there is no imbalance
 _LEAST_UP = 0.2  # share of sites with most reads alternative; among hets it is over 0.4
 _LIKE_NEIGHBOURS = 0.35  # least share of its neighbours' minor fraction, as far as a site's own bias goes
@@ -70,6 +71,16 @@ def select_hets(sites: Sites) -> Bools:
     selected = np.zeros(len(sites), dtype=bool)
     selected[rows[witnessed & ~lacking]] = True
     return selected
+
+
+def one_for_each_read(loci: Loci, is_het: Bools) -> Bools:
+    """Without the hets that closely follow another. They lie on the same reads, and would repeat its errors."""
+    rows = np.flatnonzero(is_het)
+    place = loci.take(rows).linear(loci.pos[rows], loci.contigs)
+    repeats = (np.diff(place) < _SAME_READS) & (np.diff(place // _LONGEST_CHAIN) == 0)
+    kept = is_het.copy()
+    kept[rows[1:][repeats]] = False
+    return kept
 
 
 def het_deviations(hets: Sites, centre: float) -> tuple[Floats, Floats]:

@@ -24,19 +24,11 @@ class Priors(Rows):
 
     frequency: Floats
     covered: Bools  # the population has data here, so that its silence says something
-    het: Floats
-    homozygous: Floats
-    known: Floats  # the part of `het` that the population's frequency adds
+    private: Floats  # of an inherited variant that the population lacks
     acquired: Floats  # of any mutation; 0 for a common allele that is no hotspot
     error: Floats  # of any artifact, or of reads with no variant
     informs: Bools  # no likelier to be inherited than an unknown allele is, and so fit to learn the tumor from
-    het_excess: float  # all hets that the population lacks, as a multiple of the private ones
     options: PriorOptions
-
-    @property
-    def weight(self) -> Floats:
-        """How far each site speaks for the others. A hotspot was selected for, and says little of their number."""
-        return self.acquired.clip(1) ** -0.25
 
 
 def hotspot_factor(count: Floats) -> Floats:
@@ -74,15 +66,11 @@ def population_covers(sites: Sites) -> Bools:
 
 def site_priors(loci: Loci, pop_af: Floats, hotspot: Floats, covered: Bools, options: PriorOptions) -> Priors:
     frequency, length_change = np.clip(pop_af, 0, 0.999), loci.length_change
-    unseen = np.where(length_change != 0, options.unseen_indel_frequency, options.unseen_frequency)
-    uncovered = 1 - float(covered.mean()) if len(covered) else 1.0
-    excess = 1 + (_HETS_FOR_EACH_PRIVATE - 1) * uncovered
-    private, known = np.where(covered, 1, _HETS_FOR_EACH_PRIVATE) / excess, frequency / unseen / excess
+    private = np.where(covered, 1.0, _HETS_FOR_EACH_PRIVATE)
+    private /= private.mean() if len(private) else 1
     acquired = hotspot_factor(hotspot) * ((frequency < options.max_somatic_frequency) | (hotspot > 0))
     informs = (frequency < _UNKNOWN * options.unseen_frequency * acquired) & loci.chromosomal
-    het, homozygous = private + known * (1 - frequency), known * frequency / 2
-    error = _error_prior(loci, length_change)
-    return Priors(frequency, covered, het, homozygous, known, acquired, error, informs, excess, options)
+    return Priors(frequency, covered, private, acquired, _error_prior(loci, length_change), informs, options)
 
 
 def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  # noqa: B008
@@ -92,7 +80,7 @@ def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  
 def unknown_sites(n: int, like: Priors) -> Priors:
     """The priors of `n` sites of which nothing is known."""
     zeros, ones = np.zeros(n), np.ones(n)
-    return Priors(zeros, ones > 0, ones, zeros, zeros, ones, ones, ones > 0, like.het_excess, like.options)
+    return Priors(zeros, ones > 0, ones * like.private.min(initial=1), ones, ones, ones > 0, like.options)
 
 
 def population_notices(sites: Sites) -> list[Notice]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from somatin.data import Depth, Segments, Sites
 from somatin.genome import Floats, Ints, Loci, Spans, contig_key
-from somatin.model.alleles.hets import counts_of, select_hets
+from somatin.model.alleles.hets import counts_of, one_for_each_read, select_hets
 from somatin.model.alleles.imbalance import fit_hets, minor_fractions
 from somatin.model.alleles.noise import USUAL_ERROR_RATE
 from somatin.model.alleles.noise_fit import noise_of_balanced_regions
@@ -111,7 +111,7 @@ def find_segments(
     if infer_sex(sites, depth, hets=is_het) == "XY":
         is_het &= ~sites.loci.on("X")
     hets = Sites(sites.loci, sites.samples, sites.ref_count, sites.alt_count, sites.pop_af, sites.hotspot_count, False)
-    hets = hets.take(is_het)
+    hets = hets.take(one_for_each_read(sites.loci, is_het))
     usable = ratios.take(ratios.usable)
 
     cells = _lay_out(usable.spans, hets.loci, _contig_names(sites.loci, ratios.spans))

@@ -1,0 +1,58 @@
+"""How many mutations a sample has, which is known even where no single one can be called."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from somatin.data import Depth, Sites
+from somatin.genome import Floats
+from somatin.joint.classes import Classifier
+from somatin.model.alleles.mixture import Kind
+from somatin.results.joint import Burden
+
+LEAST_VAF = 0.1
+_CALLABLE_DEPTH = 10
+
+
+def callable_megabases(sites: Sites, depth: Depth | None) -> list[float | None]:
+    """By sample, from the depth table."""
+    if depth is None:
+        return [None] * len(sites.samples)
+    return list((depth.spans.end - depth.spans.start) @ (depth.depth >= _CALLABLE_DEPTH) / 1e6)
+
+
+def mixture_interval(means: Floats, errors: Floats, weights: Floats) -> tuple[float, float]:
+    """The central 95% of a mixture of normals."""
+    places = np.sort((means[:, None] + errors[:, None] * np.linspace(-4, 4, 33)).ravel())
+    below = ndtr((places[:, None] - means) / errors) @ weights / weights.sum()
+    low, high = np.interp([0.025, 0.975], below, places)
+    return float(low), float(high)
+
+
+def _doubt(classifier: Classifier, sample: int) -> tuple[float, float]:
+    """How far the number may lie below and above its mean, over the fits, their rates and each site's own class."""
+    sites, means, variances, weights = classifier.learnt_from, [], [], []
+    counted = classifier.stands_for * (sites.reads.counts.fraction[:, sample] >= LEAST_VAF)
+    for rates, likelihoods, weight in zip(
+        classifier.rates, classifier.learnt_likelihoods, classifier.weights, strict=True
+    ):
+        weighed = rates.weighed(likelihoods, sites.traits)
+        somatic = weighed @ (rates.others * (rates.mixture.kinds == Kind.SOMATIC)).T / (weighed @ rates.others.T)
+        means += list(counted @ somatic)
+        variances += list(counted @ (somatic * (1 - somatic)))
+        weights += list(weight * rates.chances)
+    low, high = mixture_interval(np.array(means), np.sqrt(np.array(variances) + 0.1), np.array(weights))
+    mean = float(np.average(means, weights=weights))
+    return low - mean, high - mean
+
+
+def burden_of(classifier: Classifier, p_somatic: Floats, sample: int) -> Burden:
+    observed = classifier.observed
+    expected = float(p_somatic @ (observed.counts.fraction[:, sample] >= LEAST_VAF))
+    low, high = (max(expected + offset, 0) for offset in _doubt(classifier, sample))
+    megabases = observed.megabases[sample]
+    return Burden(
+        round(expected, 1),
+        (float(np.floor(low)), float(np.ceil(high))),
+        None if megabases is None else round(megabases, 3),
+        round(expected / megabases, 2) if megabases else None,
+    )

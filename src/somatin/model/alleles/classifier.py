@@ -1,0 +1,188 @@
+"""The one classifier. A stage supplies fits of the tumor with their weights, and gets each site's posterior."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from somatin.genome import Bools, Floats, Ints, Rows
+from somatin.model.alleles.assay import Assay
+from somatin.model.alleles.classes import classes_of
+from somatin.model.alleles.genotypes import Genotypes, Neighbours, genotype_families
+from somatin.model.alleles.mixture import Family, Kind, Mixture
+from somatin.model.alleles.priors import Priors
+from somatin.model.alleles.traits import Liking, Traits, blemish_factors, usual_blemishes, usual_changes
+from somatin.model.alleles.vaf_grid import VafGrid
+
+MUTATIONS = "mutation"  # the family that a stage's fit supplies; it comes last
+_STEPS, _ROUNDS = 24, 6  # of the rates, and of a trait
+_GERMLINE, _NOISE = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM), (Kind.ARTIFACT, Kind.REFERENCE)
+
+
+def mixture_of(assay: Assay, mutation_classes: Sequence[float], *, has_tumor: bool = True) -> Mixture:
+    """`mutation_classes` has their prior sites. Burdens differ a thousandfold, but without a tumor there are few."""
+    usual, firmness = (1 + assay.options.somatic_rate * assay.n_bases, 0.5) if has_tumor else (0.5, 10)
+    mutations = Family(MUTATIONS, Kind.SOMATIC, usual, firmness, tuple(mutation_classes))
+    return Mixture((*genotype_families(assay), *(one.family(assay) for one in classes_of(assay)), mutations))
+
+
+@dataclass(frozen=True)
+class Evidence(Rows):
+    """Sites, with the likelihoods that do not depend on the fit of the tumor."""
+
+    reads: VafGrid
+    priors: Priors
+    traits: Traits
+    genotypes: Genotypes
+    others: Floats  # [sites, classes of `classes_of`]
+
+    @classmethod
+    def of(cls, reads: VafGrid, priors: Priors, traits: Traits, near: Neighbours, assay: Assay) -> Self:
+        """At a common SNP that is no hotspot, only the genotypes count."""
+        rows = priors.acquired > 0
+        rare = reads.take(rows), priors.take(rows)
+        found = np.hstack([one.likelihood(*rare, assay) for one in classes_of(assay)])
+        others = np.zeros((len(reads), found.shape[1]))
+        others[rows] = found
+        return cls(reads, priors, traits, Genotypes.of(reads, near, traits.blemishes, assay), others)
+
+    def __len__(self) -> int:
+        return len(self.reads)
+
+    def likelihoods(self, het: Floats, mutations: Floats) -> Floats:
+        """[sites, classes], given what a fit says of a het, and of each class of mutation."""
+        genotypes = self.genotypes.likelihood(het, self.priors)
+        return np.hstack([genotypes, self.others, mutations * self.priors.acquired[:, None]])
+
+
+@dataclass(frozen=True)
+class Posterior(Rows):
+    kinds: Floats  # [sites, Kind]
+    # Bayes factors against a mutation, from the site's own reads and the population, whatever the patient's rates.
+    for_germline: Floats
+    for_artifact: Floats
+
+    def put(self, rows: Ints, found: Self) -> None:
+        for name, values in vars(found).items():
+            getattr(self, name)[rows] = values
+
+    @property
+    def somatic(self) -> Floats:
+        return self.kinds[:, Kind.SOMATIC]
+
+    @property
+    def germline(self) -> Floats:
+        return self.kinds[:, _GERMLINE].sum(axis=1)
+
+    @property
+    def noise(self) -> Floats:
+        return self.kinds[:, _NOISE].sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Rates:
+    """A patient's number of sites in each class, and the traits that each family favours, under one fit."""
+
+    mixture: Mixture
+    rates: Floats
+    blemishes: Liking
+    changes: Liking
+    others: Floats  # [points, classes]: the rates that the data also allow, whose mean `rates` is
+    chances: Floats  # of those
+
+    @classmethod
+    def usual(cls, mixture: Mixture, assay: Assay, rates: Floats | None = None) -> Self:
+        rates, changes = mixture.start() if rates is None else rates, usual_changes(mixture, assay.options)
+        return cls(mixture, rates, usual_blemishes(mixture), changes, rates[None], np.ones(1))
+
+    def factors(self, traits: Traits) -> Floats:
+        """[sites, families]"""
+        return blemish_factors(self.blemishes, traits, self.mixture) * self.changes.factors(traits.change)
+
+    def weighed(self, likelihoods: Floats, traits: Traits) -> Floats:
+        return likelihoods * self.factors(traits)[:, self.mixture.family]
+
+    def log_posterior(self, likelihoods: Floats, traits: Traits, weight: Floats) -> float:
+        of_rates = self.mixture.log_posterior(self.rates, self.weighed(likelihoods, traits), weight)
+        return of_rates + self.blemishes.log_prior + self.changes.log_prior
+
+    def members(self, likelihoods: Floats, traits: Traits) -> Floats:
+        """[sites, classes]: the posterior."""
+        members = self.weighed(likelihoods, traits) * self.rates
+        return members / members.sum(axis=1, keepdims=True)
+
+    def _in_families(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Floats:
+        in_family = (self.mixture.family[:, None] == np.arange(len(self.mixture.families))) & self.mixture.fitted[
+            :, None
+        ]
+        return weight[:, None] * (self.members(likelihoods, traits) @ in_family)
+
+    def with_blemishes(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Self:
+        """One round of expectation maximisation, of the blemishes and then the rates."""
+        members = self._in_families(likelihoods, traits, weight)
+        found = replace(self, blemishes=self.blemishes.update(traits.blemishes, members))
+        rates = self.mixture.update(self.rates, found.weighed(likelihoods, traits), weight, _STEPS // _ROUNDS)
+        return replace(found, rates=rates)
+
+    def with_changes(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Self:
+        members = self._in_families(likelihoods, traits, weight)
+        return replace(self, changes=self.changes.update(traits.change, members))
+
+    def learn(self, likelihoods: Floats, traits: Traits, weight: Floats, *, final: bool = True) -> Self:
+        """Fit to some sites. The `final` rates are a posterior mean, and come with each family's kinds of change.
+
+        The counts speak first, or artifacts with no blemish would start as a faint clone. The kinds of change come
+        last and do not move the rates, or a large family would gain merely by learning them sooner.
+        """
+        found = replace(self, rates=self.mixture.update(self.rates, likelihoods, weight, _STEPS))
+        any_change = replace(traits, change=np.full(len(likelihoods), -1))
+        for _ in range(_ROUNDS):
+            found = found.with_blemishes(likelihoods, any_change, weight)
+        if final:
+            others, chances = self.mixture.spread(found.rates, found.weighed(likelihoods, any_change), weight)
+            found = replace(found, rates=chances @ others, others=others, chances=chances)
+            for _ in range(_ROUNDS):
+                found = found.with_changes(likelihoods, traits, weight)
+        return found
+
+    def posterior(self, likelihoods: Floats, traits: Traits) -> Posterior:
+        mixture, weighed = self.mixture, self.weighed(likelihoods, traits)
+        membership = mixture.kinds[:, None] == np.arange(len(Kind))
+        by_kind = weighed @ (self.rates[:, None] * membership)
+        n_sites, somatic = (self.rates * mixture.fitted) @ membership, mixture.columns(MUTATIONS)
+        as_mutation = (weighed[:, somatic] * np.minimum(mixture.prior_sites[somatic], 1)).max(axis=1) + 1e-280
+        factors = (
+            by_kind[:, kinds].sum(axis=1) / n_sites[[*kinds]].sum() / as_mutation for kinds in (_GERMLINE, _NOISE)
+        )
+        return Posterior(by_kind / by_kind.sum(axis=1, keepdims=True), *factors)
+
+
+def average(posteriors: Iterable[Posterior], weights: Floats) -> Posterior:
+    """Over fits. The evidence against a mutation is the least that any of them gives."""
+    kinds, for_germline, for_artifact = map(np.array, zip(*(vars(one).values() for one in posteriors), strict=True))
+    return Posterior(np.tensordot(weights, kinds, 1), for_germline.min(axis=0), for_artifact.min(axis=0))
+
+
+def representatives(reads: Floats, depth: Floats, eligible: Bools, most: int) -> tuple[Ints, Floats]:
+    """About `most` of the eligible rows, and how many each stands for.
+
+    Sites are put in cells by their highest and lowest VAF, and crowded cells are thinned most. So the few mutations
+    among a genome's hets and errors are all kept, the more surely where samples differ.
+    """
+    rows = np.flatnonzero(eligible)
+    if len(rows) <= most:
+        return rows, np.ones(len(rows))
+    vaf, alt = reads[rows] / np.maximum(depth[rows], 1), reads[rows].max(axis=1)
+    high, low = vaf.max(axis=1), vaf.min(axis=1)
+    parts = [*(np.rint(10 * np.arcsin(np.sqrt(values))) for values in (high, low)), vaf.argmax(axis=1), alt.clip(2, 5)]
+    cell = np.unique(sum(part * 100**place for place, part in enumerate(parts)), return_inverse=True)[1]
+    interest = np.where((low < 0.6 * high) & (alt >= 5), 8, 1) / np.sqrt(np.bincount(cell)[cell])
+    scale = most / interest.sum()
+    for _ in range(8):
+        scale *= most / np.minimum(scale * interest, 1).sum()
+    order = np.argsort(cell, kind="stable")
+    chance = np.minimum(scale * interest, 1)[order]
+    kept = np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0) > 0
+    back = np.argsort(order[kept])
+    return rows[order[kept][back]], 1 / chance[kept][back]

@@ -1,0 +1,101 @@
+"""What tells a site's class besides its counts: its kind of change, and the blemishes of its reads and its place."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from somatin.genome import Bools, Floats, Ints, Loci, Rows
+from somatin.model.alleles.mixture import Kind, Mixture
+from somatin.model.alleles.noise import Counts
+from somatin.model.alleles.options import PriorOptions
+from somatin.model.counts import sum_by
+from somatin.model.quality.blemishes import UNEXAMINED
+
+_SUBSTITUTIONS = ("CA", "CG", "CT", "TA", "TC", "TG")
+_INDEL_LENGTHS = (1, 2, 5)  # the least of each kind of indel
+_INDEL_SHARES = np.array([0.55, 0.3, 0.15])
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_CHANGE_PRIOR_SITES = 40
+_SLIPPERY = 0.02  # VAF of a repeat's errors
+# The shares with each number of blemishes, and the sites' worth by which a family leans on them. Mutations fall alike
+# on easy and hard places in nearly every tumor, but some assays' artifacts show no blemish.
+_OF_MUTATIONS = (0.76, 0.16, 0.055, 0.018, 0.007), 100
+_OF_INHERITED = (0.5, 0.12, 0.08, 0.1, 0.2), 20  # what a population lacks is often a repeat's odd allele
+_BLEMISHES = {
+    Kind.SOMATIC: _OF_MUTATIONS,
+    Kind.NORMAL_OWN: _OF_MUTATIONS,
+    Kind.GERMLINE_HET: _OF_INHERITED,
+    Kind.GERMLINE_HOM: _OF_INHERITED,
+    Kind.DONOR: _OF_INHERITED,
+    Kind.ARTIFACT: ((0.1, 0.14, 0.2, 0.21, 0.35), 8),
+    Kind.REFERENCE: ((0.12, 0.22, 0.26, 0.2, 0.2), 8),
+}
+
+
+@dataclass(frozen=True)
+class Traits(Rows):
+    change: Ints  # a substitution, whichever strand it is read on, and then the kinds of indel
+    blemishes: Ints
+    slips: Bools  # its errors are a repeat's, which look like any other reads there
+
+    @classmethod
+    def of(cls, loci: Loci, counts: Counts, blemishes: Ints) -> Self:
+        codes = {change: code for code, change in enumerate(_SUBSTITUTIONS)}
+        codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
+        change = np.array([codes.get(change, -1) for change in loci.ref + loci.alt], dtype=int)
+        length = np.abs(loci.take(change < 0).length_change)
+        change[change < 0] = len(_SUBSTITUTIONS) + (np.digitize(length, _INDEL_LENGTHS) - 1) % len(_INDEL_LENGTHS)
+        slips = np.zeros(len(loci), dtype=bool) if counts.slippage is None else counts.slippage.max(axis=1) > _SLIPPERY
+        return cls(change, blemishes, slips)
+
+    @classmethod
+    def plain(cls, n: int, examined: bool) -> Self:
+        """Of sites with nothing against them, and of no particular change."""
+        return cls(np.full(n, -1), np.full(n, 0 if examined else UNEXAMINED), np.zeros(n, dtype=bool))
+
+
+@dataclass(frozen=True)
+class Liking:
+    """How each family's sites divide among the values of one trait. A further value, for unknown, says nothing."""
+
+    shares: Floats  # [values, families]
+    prior_sites: Floats  # the same
+    scale: float = 1.0
+
+    def factors(self, trait: Ints) -> Floats:
+        return np.vstack([self.scale * self.shares, np.ones(self.shares.shape[1])])[trait]
+
+    def update(self, trait: Ints, members: Floats) -> Self:
+        """`members` is [sites, families]."""
+        sites = self.prior_sites + sum_by(trait % (len(self.shares) + 1), len(self.shares) + 1, members)[:-1]
+        return replace(self, shares=sites / sites.sum(axis=0))
+
+    @property
+    def log_prior(self) -> float:
+        return float((self.prior_sites * np.log(self.shares * self.prior_sites.sum(axis=0) / self.prior_sites)).sum())
+
+
+def usual_blemishes(mixture: Mixture) -> Liking:
+    shares, strength = map(np.array, zip(*(_BLEMISHES[family.kind] for family in mixture.families), strict=True))
+    return Liking(shares.T, shares.T * strength)
+
+
+def usual_changes(mixture: Mixture, options: PriorOptions) -> Liking:
+    """Families whose number is known count alleles, so every change is alike to them."""
+    somatic = options.somatic_indel_rate / options.somatic_rate
+    other = options.unseen_indel_frequency / options.unseen_frequency
+    indels = np.array([somatic if family.kind == Kind.SOMATIC else other for family in mixture.families])
+    shares = np.vstack(
+        [np.full((len(_SUBSTITUTIONS), len(indels)), 1 / len(_SUBSTITUTIONS)), np.outer(_INDEL_SHARES, indels)]
+    )
+    shares[:, [np.isinf(family.firmness) for family in mixture.families]] = 1
+    shares /= shares.sum(axis=0)
+    return Liking(shares, _CHANGE_PRIOR_SITES * shares, len(shares))
+
+
+def blemish_factors(liking: Liking, traits: Traits, mixture: Mixture) -> Floats:
+    """[sites, families]. Slips are foreseen by the likelihood, and their place must not count for them twice."""
+    found, reference = liking.factors(traits.blemishes), mixture.family[mixture.columns("reference")[0]]
+    found[traits.slips, reference] = np.append(_OF_MUTATIONS[0], 1)[traits.blemishes[traits.slips]]
+    return found
