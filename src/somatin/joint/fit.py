@@ -36,7 +36,8 @@ _STATES_A_REGION = 4  # that its variants are tried against
 _LEAST_STATE_CHANCE = 0.01
 _RATE_STEPS = 5
 _GUESS_SD = 0.2  # a pathologist's purity is about this far off
-_TIN_SHAPE, _SWAPPED = 3, 0.02  # the prior of a normal's TiN is Beta(1, 4), with a floor for one that is a tumor
+# A normal's TiN is Beta(1, 4) and a tumor's purity Beta(1.5, 1), with a floor for a sample that is not what it is said to be.
+_TIN_SHAPE, _PURITY_SHAPE, _MISLABELLED = 3, 0.5, 0.02
 
 
 @dataclass(frozen=True)
@@ -134,8 +135,9 @@ def _log_purity_prior(data: Data, fractions: Floats) -> float:
     if not fractions.any():
         return 0.0
     tin = 0 if data.assay.normal is None else fractions[0, data.assay.normal] / fractions[0].max()
-    of_normal = _TIN_SHAPE * np.log(1 - (1 - _SWAPPED) * tin)
-    return log_guess_prior(fractions, data.guesses, data.options.difference_shape) + float(of_normal)
+    of_normal = _TIN_SHAPE * np.log(1 - (1 - _MISLABELLED) * tin)
+    of_tumors = _PURITY_SHAPE * np.log(_MISLABELLED + (1 - _MISLABELLED) * fractions[0, data.assay.tumors]).sum()
+    return log_guess_prior(fractions, data.guesses, data.options.difference_shape) + float(of_normal + of_tumors)
 
 
 def _log_drift_prior(drift: Floats) -> float:

@@ -25,6 +25,7 @@ _COST_A_FRACTION = 1.0  # as in Akaike's criterion
 _COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
 # A trunk that is this pure in every sample hides among the hets. It was not placed to suit the data, so it costs less.
 _HIDDEN_PURITY, _COST_OF_HIDDEN_TRUNK = 0.85, 4.0
+_ODDS_OF_A_TUMOR = np.log(10)  # in a sample that was sent as one
 _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
 _LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
@@ -200,6 +201,7 @@ def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
     if solutions:
         best = solutions[0].fit
         score = null.of_sites + best.of_regions - (0 if data.diploid else imbalance_evidence(data, best))
+        score -= _ODDS_OF_A_TUMOR
     return sorted([*solutions, Solution(null, score)], key=lambda solution: -solution.score)
 
 

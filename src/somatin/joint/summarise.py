@@ -18,8 +18,10 @@ from somatin.model.alleles.imbalance import BALANCED, clear_shift
 from somatin.results.joint import SampleFit
 
 _MODEL_ERROR = 0.015  # of purity, as a share of it, that no number of reads removes
+_WIDEST_INTERVAL = 0.6  # of a purity that is still given
 _LEAST_PURITY_FOR_PLOIDY = 0.02
 _CLOSE_RIVAL = 4.0  # in log posterior
+_OTHER_PURITY, _OTHER_PLOIDY = 0.1, 0.5  # differences that a user would act on
 _POOR_FIT = 0.3  # of the genome in no state
 _CHANGED_SHIFT = 0.08  # beyond what a region's own biases give
 _SIGNIFICANT = 2.5  # standard errors
@@ -60,6 +62,9 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
         elif not fit.tumor.fractions.any():
             known = SampleFit(purity=None, ploidy=None, is_normal=name == normal)
             reason = "too few variants to measure it" if observed.diploid else "no sign of tumor"
+        elif interval and interval[1] - interval[0] > _WIDEST_INTERVAL:
+            known = SampleFit(purity=None, purity_ci=interval, ploidy=None, is_normal=name == normal)
+            reason = f"the data allow any purity from {interval[0]:.2f} to {interval[1]:.2f}"
         elif purity < _SIGNIFICANT * np.hypot(
             error, observed.noise.error_rate[index]
         ):  # errors are known to within half
@@ -134,17 +139,17 @@ def fit_notices(
             "the depth plot for noise, and give a panel of controls if you can"
         )
         notices.append(Notice("poor_fit", message))
-    close = [rival for rival in rivals if rival.log_likelihood_drop < _CLOSE_RIVAL]
     ploidy = samples[lead].ploidy or 2
-    if rival := next(
-        (r for r in close if abs(r.purity[lead] - purity[lead]) > 0.1 or abs(r.ploidy - ploidy) > 0.5), None
-    ):
-        message = (
-            f"Purity {rival.purity[lead]:.2f} with ploidy {rival.ploidy:.1f} fits {observed.sites.samples[lead]} "
-            f"almost as well as {purity[lead]:.2f} with {ploidy:.1f}. Calls allow for both; give --purity if you have "
-            "an estimate"
-        )
-        notices.append(Notice("rival_fit", message))
+    for rival in (rival for rival in rivals if rival.log_likelihood_drop < _CLOSE_RIVAL):
+        sample = int(np.abs(rival.purity - purity).argmax())
+        if abs(rival.purity[sample] - purity[sample]) > _OTHER_PURITY or abs(rival.ploidy - ploidy) > _OTHER_PLOIDY:
+            message = (
+                f"Purity {rival.purity[sample]:.2f} with ploidy {rival.ploidy:.1f} fits {observed.sites.samples[sample]} "
+                f"almost as well as {purity[sample]:.2f} with {ploidy:.1f}. Calls allow for both; give --purity if you "
+                "have an estimate"
+            )
+            notices.append(Notice("rival_fit", message))
+            break
     if resolvable is not None and resolvable < 0.5:
         message = (
             f"A clonal mutation can be told from an inherited variant or an artifact in only {resolvable:.0%} of the "

@@ -16,13 +16,14 @@ from somatin.model.alleles.traits import Liking, Traits, blemish_factors, usual_
 from somatin.model.alleles.vaf_grid import VafGrid
 
 MUTATIONS = "mutation"  # the family that a stage's fit supplies; it comes last
+_TYPICAL_BURDEN = 0.3  # the median tumor's, as a share of the papers' prior, which is a mean
 _STEPS, _ROUNDS = 24, 6  # of the rates, and of a trait
 _GERMLINE, _NOISE = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM), (Kind.ARTIFACT, Kind.REFERENCE)
 
 
 def mixture_of(assay: Assay, mutation_classes: Sequence[float], *, has_tumor: bool = True) -> Mixture:
     """`mutation_classes` has their prior sites. Burdens differ a thousandfold, but without a tumor there are few."""
-    usual, firmness = (1 + assay.options.somatic_rate * assay.n_bases, 0.5) if has_tumor else (0.5, 10)
+    usual, firmness = (2 + _TYPICAL_BURDEN * assay.options.somatic_rate * assay.n_bases, 0.8) if has_tumor else (0.5, 10)
     mutations = Family(MUTATIONS, Kind.SOMATIC, usual, firmness, tuple(mutation_classes))
     return Mixture((*genotype_families(assay), *(one.family(assay) for one in classes_of(assay)), mutations))
 
