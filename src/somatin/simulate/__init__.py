@@ -15,7 +15,7 @@ from somatin.simulate.conditions import Conditions
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
 from somatin.simulate.reads import ReferenceFiles, write_bam, write_fastq, write_reference
 from somatin.simulate.scenario import EXOME, GENOME, PANEL, SMALL_EXOME, Assay, Sample, Scenario, pair_scenario
-from somatin.simulate.spike import Mutation, Portion, spike_reads
+from somatin.simulate.spike import Mutation, Portion, mutate_read, spike_reads
 from somatin.simulate.variants import Kind
 
 __all__ = [
@@ -38,6 +38,7 @@ __all__ = [
     "Truth",
     "blood_scenario",
     "judge",
+    "mutate_read",
     "pair_scenario",
     "simulate_patient",
     "spike_reads",

@@ -76,7 +76,7 @@ def spike_reads(
         for read in reads:
             read.set_tags([])
             if (read.query_name, read.flag) in carried:
-                _mutate(read, carried[read.query_name, read.flag], reference)
+                mutate_read(read, carried[read.query_name, read.flag], reference)
     return [
         _write(folder, portion.name, contigs, (read for read in reads if owners[read.query_name] is portion))
         for portion in portions
@@ -112,7 +112,7 @@ def _chromosomes(reads: Iterable[pysam.AlignedSegment], near: int, seed: int) ->
     return {}
 
 
-def _mutate(read: pysam.AlignedSegment, mutation: Mutation, reference: pysam.FastaFile) -> None:
+def mutate_read(read: pysam.AlignedSegment, mutation: Mutation, reference: pysam.FastaFile) -> None:
     """Change the read in place. It loses or gains bases at its right end, so that its length stays."""
     bases, qualities, start = read.query_sequence or "", read.query_qualities, mutation.pos - 1
     steps: list[tuple[int, str]] = []  # a CIGAR operation and its base, one for each step of the alignment
