@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
-from somatin.joint.mutations import Trials, by_clone, mixture_for
+from somatin.joint.mutations import Trials, by_clone, mixture_for, n_classes
 from somatin.joint.observations import Observations
 from somatin.joint.region_states import RegionStates
 from somatin.joint.states import EARLY, HET, LATE
@@ -72,7 +72,7 @@ class Classifier:
         hypotheses = fit.hypotheses.of_hets()
         trials = Trials.of(sites, fit.state[region], fit.chance[region], hypotheses, assay)
         het = sum_by(trials.site, len(sites), (trials.likelihood * hypotheses.weight[trials.state, :, HET]).sum(axis=1))
-        return sites.likelihoods(het, np.zeros((len(sites), len(fit.fit.mixture.families[-1].prior_sites))))
+        return sites.likelihoods(het, np.zeros((len(sites), n_classes(assay, fit.fit.tumor.fractions))))
 
     def _likelihoods(self, placed: _Placed, fit: RegionStates) -> Floats:
         found = self._weigh(placed.sites, placed.region, fit)

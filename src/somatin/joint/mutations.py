@@ -22,11 +22,18 @@ _LEAST_LISTED = 0.3  # share of the tail; fewer would let errors stand for a fai
 _OF_STRAY, _OF_TAIL, _OF_EARLY, _OF_LATE, _OF_SUBCLONE = 0.15, 1.0, 2.0, 4.0, 1.0
 
 
-def mixture_for(assay: Assay, fractions: Floats) -> Mixture:
-    """The mutations' classes are those of `_outside_clones`, and then the clones'."""
+def _prior_sites(assay: Assay, fractions: Floats) -> list[float]:
+    """The classes are those of `_outside_clones`, and then the clones'."""
     private = [_OF_TAIL / len(assay.tumors)] * len(assay.tumors)
-    clones = [_OF_EARLY, _OF_LATE, *[_OF_SUBCLONE] * (len(fractions) - 1)]
-    return mixture_of(assay, [_OF_STRAY, _OF_TAIL, _OF_TAIL, *private, *clones], has_tumor=bool(fractions.any()))
+    return [_OF_STRAY, _OF_TAIL, _OF_TAIL, *private, _OF_EARLY, _OF_LATE, *[_OF_SUBCLONE] * (len(fractions) - 1)]
+
+
+def n_classes(assay: Assay, fractions: Floats) -> int:
+    return len(_prior_sites(assay, fractions))
+
+
+def mixture_for(assay: Assay, fractions: Floats) -> Mixture:
+    return mixture_of(assay, _prior_sites(assay, fractions), has_tumor=bool(fractions.any()))
 
 
 def by_clone(members: Floats, n_clones: int) -> Floats:

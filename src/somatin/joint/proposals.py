@@ -95,7 +95,9 @@ def clusters_of_mutations(data: Data, fit: Fit, n_best: int) -> list[tuple[Float
     spaced = (np.arange(_N_SEEDS) + 0.5) / _N_SEEDS * interest[rows].sum()
     seeds = cells[np.unique(np.searchsorted(np.cumsum(interest[rows]), spaced))]
 
-    scale, stands_for = (sites.priors.acquired * data.factors[:, -1] / fit.intensity)[rows], data.weight[rows, None]
+    # A new clone can take the mutations that are in none, at no cost to the other classes.
+    intensity = fit.intensity * (1 - 0.9 * (somatic - in_clones))
+    scale, stands_for = (sites.priors.acquired * data.factors[:, -1] / intensity)[rows], data.weight[rows, None]
     sizes = np.full(len(seeds), 10.0)
     for _ in range(3):
         gain = scale[:, None] * likelihood(counts.against_many(), seeds / copies[:, None], noise, 0.01)

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.alleles.assay import Assay
-from somatin.model.alleles.classifier import MUTATIONS, Evidence, Rates, mixture_of
+from somatin.model.alleles.classifier import Evidence, Rates, mixture_of
 from somatin.model.alleles.genotypes import Neighbours
 from somatin.model.alleles.noise import Counts, het_likelihood
 from somatin.model.alleles.priors import Priors
@@ -166,7 +166,7 @@ class PairModel:
         for left in reversed(range(rounds)):
             likelihoods = self.likelihoods(levels)
             rates = rates.learn(likelihoods, traits, weight, final=final and not left)
-            at_levels = rates.members(likelihoods, traits)[:, mixture.columns(MUTATIONS)[1:]].sum(axis=1)
+            at_levels = rates.members(likelihoods, traits)[:, -len(levels) :].sum(axis=1)
             self.use(self._fractions.learn(self._mass, weight * at_levels))
         return Learnt(self._mass, rates)
 

@@ -107,8 +107,8 @@ class SnvEvidence:
         alike = self._model.somatic([1.0, 1 - float(np.max(self._model.context.assay.foreign))]).mean(axis=1)
         self._others = np.column_stack([others, alike])
         self._scale = self._others.max(axis=1, keepdims=True) + 1e-200
-        self._persisting, (lower, level) = likelihoods[:, mixture.columns("persisting")], mixture.columns(MUTATIONS)
-        off_level = rates[[lower, *mixture.columns("persisting")]] * (not usual)
+        persisting, _, lower, level = mixture.columns(MUTATIONS)
+        self._persisting, off_level = likelihoods[:, [persisting]], rates[[lower, persisting]] * (not usual)
         everyone = off_level.sum() + rates[level] * (not usual) + _OFF_LEVEL_PRIOR
         self._off_level = np.minimum((off_level + _OFF_LEVEL_PRIOR * _OFF_LEVEL) / everyone, _MOST_OFF_LEVEL)
 

@@ -121,16 +121,17 @@ class NormalsOwn:
 class Persisting:
     """A mutation with more of it in the normal than the tumor there gives, yet clearly less than in the tumor.
 
-    It is a founder clone that outlives treatment, or an indel in a repeat that also slips.
+    Its two classes are among the tumor's mutations: a founder clone that outlives treatment, and an indel in a repeat
+    that also slips.
     """
 
     shares: tuple[float, float] = (0.06, 0.72)  # of the tumor's VAF
+    prior_sites: tuple[float, float] = (0.3, 0.2)
     lowest_vaf: float = 0.2  # in the tumor; fainter ones cannot be told from artifacts
 
-    def family(self, assay: Assay) -> Family:
-        return Family("persisting", Kind.SOMATIC, 0.25, 1)
-
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
+        if assay.normal is None:
+            return np.zeros((len(reads), 0))
         in_tumor = (1 - VAFS) * (0.25 + VAFS) * expit(6 * np.log(VAFS / self.lowest_vaf))
         share = VAFS / VAFS[:, None]
         in_normal = ((share > self.shares[0]) & (share < self.shares[1]) & (VAFS < _BELOW_A_HET)) * np.sqrt(VAFS)
@@ -139,17 +140,18 @@ class Persisting:
         lead = total(reads.under(np.eye(len(VAFS)))[assay.tumors] * normal)
         rest = (0.7 * reads.under(bell(-1.5, 1.5)) + 0.3 * reads.absent.T)[assay.tumors]
         found = np.mean([one * np.delete(rest, index, axis=0).prod(axis=0) for index, one in enumerate(lead)], axis=0)
-        return (found * priors.acquired)[:, None]
+        return (found * priors.acquired)[:, None] * np.column_stack([np.ones(len(found)), reads.counts.is_indel])
 
 
 FAINT_ARTIFACT = SharedArtifact(
     "faint artifact", (0.004, 0.008, 0.014, 0.025, 0.042, 0.07), (0, 0.3, 0.8), (0.15, 0.15, 0.05), 10, 0.5
 )
 # Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
-MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3), (4, 0.5), 1.5, 1)
+MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (3, 0.7, 0.3), 1.5, 1)
+PERSISTING = Persisting()
 
 
 def classes_of(assay: Assay) -> list[SiteClasses]:
     found: list[SiteClasses] = [FAINT_ARTIFACT, MISMAPPED, PrivateArtifact()]
     found += [DonorsHet()] if assay.has_donor else []
-    return found if assay.normal is None else [*found, NormalsOwn(), Persisting()]
+    return found if assay.normal is None else [*found, NormalsOwn()]

@@ -8,7 +8,7 @@ import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.alleles.assay import Assay
-from somatin.model.alleles.classes import classes_of
+from somatin.model.alleles.classes import PERSISTING, classes_of
 from somatin.model.alleles.genotypes import Genotypes, Neighbours, genotype_families
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.priors import Priors
@@ -24,7 +24,7 @@ _GERMLINE, _NOISE = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM), (Kind.ARTIFACT, Kind
 def mixture_of(assay: Assay, mutation_classes: Sequence[float], *, has_tumor: bool = True) -> Mixture:
     """`mutation_classes` has their prior sites. Burdens differ a thousandfold, but without a tumor there are few."""
     usual, firmness = (2 + _TYPICAL_BURDEN * assay.options.somatic_rate * assay.n_bases, 0.8) if has_tumor else (0.5, 10)
-    mutations = Family(MUTATIONS, Kind.SOMATIC, usual, firmness, tuple(mutation_classes))
+    mutations = Family(MUTATIONS, Kind.SOMATIC, usual, firmness, (*PERSISTING.prior_sites * (assay.normal is not None), *mutation_classes))
     return Mixture((*genotype_families(assay), *(one.family(assay) for one in classes_of(assay)), mutations))
 
 
@@ -36,17 +36,17 @@ class Evidence(Rows):
     priors: Priors
     traits: Traits
     genotypes: Genotypes
-    others: Floats  # [sites, classes of `classes_of`]
+    others: Floats  # [sites, classes]: those of `classes_of`, and the persisting mutations
 
     @classmethod
     def of(cls, reads: VafGrid, priors: Priors, traits: Traits, near: Neighbours, assay: Assay) -> Self:
         """At a common SNP that is no hotspot, only the genotypes count."""
         rows = priors.acquired > 0
         rare = reads.take(rows), priors.take(rows)
-        found = np.hstack([one.likelihood(*rare, assay) for one in classes_of(assay)])
+        found = np.hstack([one.likelihood(*rare, assay) for one in (*classes_of(assay), PERSISTING)])
         others = np.zeros((len(reads), found.shape[1]))
         others[rows] = found
-        return cls(reads, priors, traits, Genotypes.of(reads, near, traits.blemishes, assay), others)
+        return cls(reads, priors, traits, Genotypes.of(reads, near, traits.blemishes, rows, assay), others)
 
     def __len__(self) -> int:
         return len(self.reads)

@@ -17,8 +17,10 @@ from somatin.model.counts import fit_weights
 LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
 # Of inherited alleles with each number of blemishes, the share whose reads aligners lose or misspell in every sample.
 _MISALIGNED = np.array([0, 0.03, 0.3, 0.6, 0.8, 0])
-_MISALIGNED_OFFSET, _MISALIGNED_SD, _NEARLY_ALL = -0.6, 0.8, 0.96  # in log odds; and a homozygous one's VAF before
+_NEARLY_ALL = 0.96  # the VAF that a homozygous one then starts from
 _TRACE_VAF, _TRACE_SHARE = 0.02, 0.01  # of another person's DNA or of a paralog; and its prior, against a het's
+_AS_USUAL_AND_SKEWED = (30.0, 0.6)  # prior sites: a population also lacks the variants that are hard to map
+_SKEW_MEAN, _SKEW_SD, _SKEW_SCATTER = -0.4, 0.8, 0.25  # in log odds: shared by the samples, and each one's own
 _HOMOZYGOUS_SHARE = 0.1  # of the variants that a population lacks, against the hets
 
 
@@ -56,7 +58,7 @@ def genotype_families(assay: Assay) -> list[Family]:
         Family("trace", Kind.ARTIFACT, n_alleles, np.inf),
         Family("known het", Kind.GERMLINE_HET, n_alleles, np.inf),
         Family("known homozygous", Kind.GERMLINE_HOM, n_alleles, np.inf),
-        Family("private het", Kind.GERMLINE_HET, assay.n_private_hets, 2),
+        Family("private het", Kind.GERMLINE_HET, assay.n_private_hets, 2, _AS_USUAL_AND_SKEWED),
         Family("private homozygous", Kind.GERMLINE_HOM, _HOMOZYGOUS_SHARE * assay.n_private_hets, 0.5),
     ]
 
@@ -69,24 +71,27 @@ class Genotypes(Rows):
     trace: Floats
     homozygous: Floats
     measured_het: Floats  # the weighted likelihood of a het that follows its neighbours, or is a stray
+    skewed_het: Floats  # of one whose reads aligners lose or misspell
     fitted_het_weight: Floats  # what is left for a het that follows the stage's fit
 
     @classmethod
-    def of(cls, reads: VafGrid, near: Neighbours, blemishes: Ints, assay: Assay) -> Self:
+    def of(cls, reads: VafGrid, near: Neighbours, blemishes: Ints, rare: Bools, assay: Assay) -> Self:
         counts, homozygous = reads.counts, reads.full.prod(axis=1)
         like_neighbours = het_likelihood(counts, 0.5 + near.shift, assay.noise, near.variance)
         weight = np.where(near.haploid, 1, near.weight)
         measured = (1 - near.stray) * weight * np.where(near.haploid, homozygous, like_neighbours)
         measured += near.stray * _stray_het(reads, assay)
-        fitted, rows = (1 - near.stray) * (1 - weight), np.flatnonzero(_MISALIGNED[blemishes])
-        share, some = _MISALIGNED[blemishes[rows]], counts.take(rows)
-        noise = replace(assay.noise, offset_mean=np.full(3, _MISALIGNED_OFFSET), offset_sd=np.full(3, _MISALIGNED_SD))
-        nearly_all = likelihood(some, np.full(assay.n_samples, _NEARLY_ALL), noise)
-        het = np.where(near.haploid[rows], nearly_all, het_likelihood(some, 0.5 + near.shift[rows], noise))
-        homozygous[rows] += share * (nearly_all - homozygous[rows])
-        measured[rows] += share * (het - measured[rows])
-        fitted[rows] *= 1 - share
-        return cls(reads.absent.prod(axis=1), _trace(reads), homozygous, measured, fitted)
+        offsets = {"offset_mean": np.full(3, _SKEW_MEAN), "offset_sd": np.full(3, _SKEW_SD)}
+        noise = replace(assay.noise, scatter=np.hypot(assay.noise.scatter, _SKEW_SCATTER), **offsets)
+        share, skewed, nearly_all = _MISALIGNED[blemishes], np.zeros(len(reads)), np.zeros(len(reads))
+        rows = rare | (share > 0)
+        nearly_all[rows] = likelihood(counts.take(rows), np.full(assay.n_samples, _NEARLY_ALL), noise)
+        skewed[rows] = het_likelihood(counts.take(rows), 0.5 + near.shift[rows], noise)
+        skewed = np.where(near.haploid, nearly_all, skewed)
+        homozygous += share * (nearly_all - homozygous)
+        measured += share * (skewed - measured)
+        fitted = (1 - near.stray) * (1 - weight) * (1 - share)
+        return cls(reads.absent.prod(axis=1), _trace(reads), homozygous, measured, skewed, fitted)
 
     def likelihood(self, fitted_het: Floats, priors: Priors) -> Floats:
         """[sites, classes of `genotype_families`], times each site's own priors."""
@@ -99,6 +104,7 @@ class Genotypes(Rows):
                 het * known_het,
                 self.homozygous * frequency**2,
                 het * priors.private,
+                self.skewed_het * priors.private,
                 self.homozygous * priors.private,
             ]
         )

@@ -28,7 +28,7 @@ _BLEMISHES = {
     Kind.GERMLINE_HET: _OF_INHERITED,
     Kind.GERMLINE_HOM: _OF_INHERITED,
     Kind.DONOR: _OF_INHERITED,
-    Kind.ARTIFACT: ((0.1, 0.14, 0.2, 0.21, 0.35), 8),
+    Kind.ARTIFACT: ((0.05, 0.12, 0.2, 0.23, 0.4), 60),
     Kind.REFERENCE: ((0.12, 0.22, 0.26, 0.2, 0.2), 8),
 }
 
