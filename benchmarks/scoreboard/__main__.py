@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks.scoreboard import count_cases, count_sets, estimate_sets
+from benchmarks.scoreboard import count_cases, count_sets, estimate_sets, mixtures, read_cases, read_sets
 from benchmarks.scoreboard.board import run_board
 from benchmarks.scoreboard.figures import Row
 
@@ -13,7 +13,11 @@ FIGURES = Path(__file__).with_name("figures.tsv")
 
 
 def all_rows() -> list[Row]:
-    return [row for module in (count_sets, estimate_sets, count_cases) for row in module.rows()]
+    return [
+        row
+        for module in (count_sets, estimate_sets, mixtures, read_sets, count_cases, read_cases)
+        for row in module.rows()
+    ]
 
 
 def main() -> None:

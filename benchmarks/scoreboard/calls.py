@@ -23,8 +23,21 @@ class Mutation:
     reach: int = 0  # how far from `pos` it may be written
 
     def matches(self, record: Record) -> bool:
-        near = record.chrom == self.chrom and abs(record.pos - self.pos) <= self.reach
-        return near and self.alt in (None, record.alt) and self.gain in (None, len(record.alt) - len(record.ref))
+        if record.chrom != self.chrom or self.gain not in (None, len(record.alt) - len(record.ref)):
+            return False
+        if abs(record.pos - self.pos) <= self.reach and self.alt in (None, record.alt):
+            return True
+        base = _substituted(record).get(self.pos)
+        return base is not None and self.alt in (None, base)
+
+
+def _substituted(record: Record) -> dict[int, str]:
+    """The new base at each place that a substitution of several bases changes. It stands for an SNV at each."""
+    if not 1 < len(record.ref) == len(record.alt):
+        return {}
+    return {
+        record.pos + at: new for at, (old, new) in enumerate(zip(record.ref, record.alt, strict=True)) if old != new
+    }
 
 
 @dataclass(frozen=True)
@@ -39,7 +52,8 @@ def match(mutations: Iterable[Mutation], records: Iterable[Record]) -> dict[Muta
     """The record of each mutation that has one. Of several, a passing one is taken, or else the first."""
     by_place = defaultdict(list)
     for record in records:
-        by_place[record.chrom, record.pos].append(record)
+        for pos in {record.pos, *_substituted(record)}:
+            by_place[record.chrom, pos].append(record)
     matched = {}
     for mutation in mutations:
         places = range(mutation.pos - mutation.reach, mutation.pos + mutation.reach + 1)
@@ -77,7 +91,7 @@ def _verdict(outcome: str, record: Record, name: str = "") -> Verdict:
     return Verdict(outcome, record.chrom, record.pos, change, record.filter, probability, reads, name)
 
 
-def _true_verdicts(outputs: Outputs, mutations: Collection[Mutation]) -> list[Verdict]:
+def true_verdicts(outputs: Outputs, mutations: Collection[Mutation]) -> list[Verdict]:
     called, labelled = match(mutations, outputs.calls), match(mutations, [*outputs.answer, *outputs.candidates])
     verdicts = []
     for mutation in mutations:
@@ -95,7 +109,7 @@ def score_calls(
     outputs: Outputs, mutations: Collection[Mutation], peer: Peer | None = None, *, complete: bool = True
 ) -> Score:
     """Found, denied, false, expected to be false, and F1. Unless the truth is `complete`, no call counts as false."""
-    verdicts, others = _true_verdicts(outputs, mutations), unmatched(mutations, outputs.calls)
+    verdicts, others = true_verdicts(outputs, mutations), unmatched(mutations, outputs.calls)
     found, denied = (sum(verdict.outcome == outcome for verdict in verdicts) for outcome in ("found", "denied"))
     name, peer_found, peer_false, peer_f1 = "", None, None, None
     if peer:

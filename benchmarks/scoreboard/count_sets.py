@@ -89,11 +89,11 @@ def colon(name: str, work: Path) -> Score:
 
 
 def exome_hets(name: str, form: str, work: Path) -> Score:
-    """Every site is an inherited het, so every call is false."""
+    """Every site is an inherited het, so every call is false. Whether a normal has imbalance of its own is unknown."""
     path, normal = EXOME_HETS / f"{name}.{form}.sites.vcf.gz", "N" if form == "pair" else None
     outputs = from_counts(work, path, tumor="T", normal=normal)
     score = _score(outputs, read_vcf(path), EXOME_HETS / f"{name}.truth.tsv", normal)
-    return score.plus(*estimates.warnings(outputs))
+    return score.plus(*estimates.warnings(outputs, true=["normal_own_imbalance"]))
 
 
 def aml31(name: str, work: Path) -> Score:

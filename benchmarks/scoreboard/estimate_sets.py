@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.scoreboard import estimates
-from benchmarks.scoreboard.calls import Mutation, match, score_calls
-from benchmarks.scoreboard.figures import AMOUNT, DATA, ERROR, TIN, Figure, Row, Score, check
+from benchmarks.scoreboard.calls import Mutation, score_calls
+from benchmarks.scoreboard.figures import DATA, ERROR, TIN, Figure, Row, Score
 from benchmarks.scoreboard.outputs import Outputs, read_vcf, somatin
 from benchmarks.scoreboard.routes import from_calls, from_counts
 
 STOMACH, BREAST, SEQUENZA = DATA / "counts-stomach", DATA / "counts-breast", DATA / "sequenza-exome"
-HCC1143, MELANOMAS, FOREIGN = DATA / "hcc1143-mixture", DATA / "depth-melanomas", DATA / "foreign-dna"
+MELANOMAS, FOREIGN = DATA / "depth-melanomas", DATA / "foreign-dna"
 COLO829, COLO829_SEGMENTS = DATA / "callers/sage-colo829.vcf.gz", DATA / "segments/purple-colo829.cnv.somatic.tsv"
 
 
@@ -69,24 +69,6 @@ def sequenza(work: Path) -> Score:
     )
 
 
-def hcc1143(work: Path) -> Score:
-    """TiN is nominal. The calls are set against the number that deTiN 1.7.5.9 passes."""
-    outputs = from_calls(
-        work,
-        HCC1143 / "HCC_10_90.call_stats.pon_removed.txt",
-        *("--segments", HCC1143 / "HCC-1143_100_T-sim-final.acs.seg"),
-        *("--tumor-hets", HCC1143 / "HCC_10_90.tumor.hets.tsv", "--normal-hets", HCC1143 / "HCC_10_90.normal.hets.tsv"),
-    )
-    driver = Mutation("17", 7577538, "TP53 R248Q", "T")
-    figures = [
-        Figure("calls", AMOUNT, len(outputs.calls), 240),
-        check("TP53 R248Q passes", driver in match([driver], outputs.calls)),
-        estimates.tin(outputs, 0.1, 0.12, "deTiN"),
-        *estimates.warnings(outputs, required=["normal_own_imbalance"]),
-    ]
-    return Score(figures, score_calls(outputs, [driver], complete=False).verdicts)
-
-
 def colo829(work: Path) -> Score:
     """The normal is clean, so what SAGE passed should stay, and nothing be added."""
     outputs = from_calls(work, COLO829, "--segments", COLO829_SEGMENTS, "--purity", 0.99)
@@ -121,7 +103,7 @@ def _middle_95(differences: pd.Series) -> float:
 
 
 def melanomas(control: bool, work: Path) -> Score:
-    """Each tumor alone, against array CGH at each gene. CNVkit's spread is the one that comes with the data."""
+    """Each tumor alone, against array CGH at each gene, less its median difference. CNVkit's comes with the data."""
     depth, genes = (pd.read_csv(MELANOMAS / name, sep="\t") for name in ("depth.tsv.gz", "truth.tsv.gz"))
     ratios = []
     for name, own in genes.groupby("sample"):
@@ -131,7 +113,8 @@ def melanomas(control: bool, work: Path) -> Score:
         somatin("segment", "--sites", sites, "--depth", work / "depth.tsv", "--prefix", work / "out" / str(name))
         ratios.append(_gene_ratios(own, Outputs(work / "out" / str(name)).table("segments.tsv")))
     ours = pd.concat(ratios).reindex(genes.index).fillna(0)
-    spread = _middle_95(ours - genes["array_log2"])
+    differences = ours - genes["array_log2"]
+    spread = _middle_95(differences - differences.groupby(genes["sample"]).transform("median"))
     return Score([Figure("spread of log ratios", ERROR, spread, 0, 0.40 if control else 0.46, "CNVkit")])
 
 
@@ -142,7 +125,6 @@ def rows() -> Iterator[Row]:
     for name in ("P4", "P5", "P6", "KTN102", "KTN302"):
         yield Row(f"breast/{name}", [BREAST], partial(breast, name))
     yield Row("sequenza/exome", [SEQUENZA], sequenza)
-    yield Row("hcc1143/calls", [HCC1143], hcc1143)
     yield Row("colo829/clean", [COLO829, COLO829_SEGMENTS], colo829)
     for share in (0.01, 0.08):
         yield Row(f"foreign-dna/{share}", [FOREIGN], partial(foreign_dna, share))

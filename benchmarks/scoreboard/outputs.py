@@ -14,6 +14,10 @@ import pandas as pd
 from somatin.cli import main
 
 
+class RefusedError(Exception):
+    """A command ended with an error message."""
+
+
 def somatin(*arguments: object) -> None:
     """Run a command in this process, which saves the start-up."""
     words = [str(argument) for argument in arguments]
@@ -23,7 +27,7 @@ def somatin(*arguments: object) -> None:
     except SystemExit as stop:
         code = stop.code
     if code:
-        raise RuntimeError(f"somatin {words[0]} ended with exit code {code}")
+        raise RefusedError(f"somatin {words[0]} ended with exit code {code}")
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,10 @@ class Outputs:
     def candidates(self) -> list[Record]:
         """joint-call's label and posteriors for every site, where it ran."""
         return read_vcf(self.path("joint.vcf.gz")).records if self.path("joint.vcf.gz").exists() else []
+
+    @cached_property
+    def sites(self) -> Vcf:
+        return read_vcf(self.path("sites.vcf.gz"))
 
     @cached_property
     def rescued_file(self) -> list[Record]:

@@ -34,6 +34,7 @@ def from_counts(
     if tumor and normal:
         pair = ["--tumor", tumor, "--normal", normal]
         somatin("estimate-tin", "--sites", sites, "--segments", segments, *pair, "--prefix", prefix)
+        inputs += ["--tin", f"{prefix}.tin.json"]
     somatin("joint-call", *inputs, "--segments", segments, "--prefix", prefix)
     return report(work)
 
