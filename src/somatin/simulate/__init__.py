@@ -4,6 +4,7 @@ patient = simulate_patient(pair_scenario(tin=0.1, seed=1, assay=SMALL_EXOME))
 patient.truth.variants.somatic    # which of patient.sites are mutations
 patient.truth.tumor.purity        # by sample; also .ploidy, .segments, .copies, .dosage, .fractions
 
+`Scenario(..., **LIKE_REAL_READS)` gives counts the fields, artifacts and clusters of hets that real reads have.
 Reads need an `Assay` with a `target_spacing`: see `write_reference`, `write_bam`, `write_fastq` and `write_cohort`.
 `spike_reads` puts mutations into real reads.
 """
@@ -14,7 +15,17 @@ from somatin.simulate.cohort import DEMO_ASSAY, DEMO_PATIENTS, write_cohort
 from somatin.simulate.conditions import Conditions
 from somatin.simulate.patient import Patient, Truth, simulate_patient, variant_keys, write_counts
 from somatin.simulate.reads import ReferenceFiles, write_bam, write_fastq, write_reference
-from somatin.simulate.scenario import EXOME, GENOME, PANEL, SMALL_EXOME, Assay, Sample, Scenario, pair_scenario
+from somatin.simulate.scenario import (
+    EXOME,
+    GENOME,
+    LIKE_REAL_READS,
+    PANEL,
+    SMALL_EXOME,
+    Assay,
+    Sample,
+    Scenario,
+    pair_scenario,
+)
 from somatin.simulate.spike import Mutation, Portion, mutate_read, spike_reads
 from somatin.simulate.variants import Kind
 
@@ -23,6 +34,7 @@ __all__ = [
     "DEMO_PATIENTS",
     "EXOME",
     "GENOME",
+    "LIKE_REAL_READS",
     "PANEL",
     "SMALL_EXOME",
     "Assay",

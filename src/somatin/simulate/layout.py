@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from somatin.genome import Floats, Loci, Rows, Spans, Strings
+from somatin.genome import Floats, Ints, Loci, Rows, Spans, Strings
 from somatin.simulate.scenario import Assay
 
 Bases = NDArray[np.uint8]  # ASCII
@@ -111,7 +111,13 @@ def draw_loci(rng: Generator, genome: Genome, n: int, indel_share: float = 0.0) 
     """`n` variants inside the targets, off chromosome Y, in no order."""
     targets = genome.targets
     rows = rng.choice(np.flatnonzero(~targets.on("Y")), n)
-    contig, offset = targets.contig[rows], rng.integers(targets.start[rows], targets.end[rows])
+    offset = rng.integers(targets.start[rows], targets.end[rows])
+    return draw_changes(rng, genome, targets.contig[rows], offset, indel_share)
+
+
+def draw_changes(rng: Generator, genome: Genome, contig: Ints, offset: Ints, indel_share: float = 0.0) -> Loci:
+    """A variant at each of these offsets, which count from 0."""
+    targets, n, offset = genome.targets, len(offset), offset.copy()
     base = rng.integers(4, size=n)
     for code, bases in enumerate((genome.sequence or {}).values()):
         base[contig == code] = np.searchsorted(BASES, bases[offset[contig == code]])

@@ -1,14 +1,17 @@
 """A patient as allele counts and depths, with more kinds of noise than the models assume."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
 from somatin.data import Depth, Sites
-from somatin.genome import Bools, Floats, Ints, Loci
+from somatin.formats.counts.findings import Findings
+from somatin.genome import Floats, Loci
+from somatin.simulate.counts import Counted, becomes_site, draw_counts, with_clusters, with_errors
 from somatin.simulate.layout import Genome, Layout, as_panel, build_layout, wave
+from somatin.simulate.pileup_fields import tally_bases, with_pileup_fields
 from somatin.simulate.read_quality import draw_control_quality, draw_read_quality
 from somatin.simulate.scenario import Scenario
 from somatin.simulate.tumor import Tumor, grow_tumor
@@ -33,6 +36,7 @@ class Patient:
     sites: Sites
     depth: Depth
     truth: Truth
+    findings: Findings = field(default_factory=Findings)  # what pileup would add to the sites' header
 
 
 def _library_bias(rng: Generator, genome: Genome, spread: float) -> Floats:
@@ -70,25 +74,22 @@ def _depth_table(rng: Generator, genome: Genome, expected: Floats, scenario: Sce
     return Depth(genome.targets, tuple(sample.name for sample in scenario.samples), measured, genome.gc, control)
 
 
-def _draw_counts(
-    rng: Generator, scenario: Scenario, variants: Variants, fraction: Floats, expected_depth: Floats
-) -> tuple[Ints, Ints]:
-    n = len(variants)
-    foreign = np.array([sample.foreign_dna for sample in scenario.samples])
-    dose = np.maximum(rng.binomial(2, variants.pop_af), variants.kind == Kind.FOREIGN)[:, None] / 2
-    # An artifact is the assay's, and is as common in the other person's reads.
-    fraction = np.where(variants.kind[:, None] == Kind.ARTIFACT, fraction, (1 - foreign) * fraction + foreign * dose)
-    odds = np.exp(variants.bias[:, None] + scenario.noise.scatter * rng.standard_t(5, fraction.shape))
-    fraction = np.clip(fraction * odds / (fraction * odds + 1 - fraction), 0, 1)
-    error = np.minimum(rng.lognormal(np.log(scenario.error_rate), scenario.noise.error_spread, (n, 1)), 0.02)
-    depth = rng.poisson(expected_depth * rng.lognormal(-0.01, 0.15, (n, 1)))
-    alt = rng.binomial(depth, fraction + error * (1 - 2 * fraction))
-    return (depth - alt).astype(np.int32), alt.astype(np.int32)
-
-
-def _becomes_site(variants: Variants, ref: Ints, alt: Ints) -> Bools:
-    seen = (alt >= 3) & (alt >= 0.015 * (ref + alt))
-    return seen.any(axis=1) | (variants.pop_af >= 0.01)
+def _as_sites(rng: Generator, counted: Counted, genome: Genome, scenario: Scenario) -> Sites:
+    variants, is_artifact = counted.variants, counted.variants.kind == Kind.ARTIFACT
+    telltale = is_artifact & scenario.noise.flawed(variants.loci.pos)
+    sites = Sites(
+        variants.loci,
+        tuple(sample.name for sample in scenario.samples),
+        counted.ref,
+        counted.alt,
+        pop_af=variants.pop_af * scenario.population,
+        hotspot_count=variants.hotspot_count,
+        has_population=scenario.population,
+        quality=draw_read_quality(rng, counted.ref, counted.alt, telltale) if scenario.read_quality else None,
+        control=draw_control_quality(rng, is_artifact) if scenario.controls else None,
+        contig_lengths=genome.contig_lengths,
+    )
+    return with_pileup_fields(sites, counted, scenario) if scenario.pileup_fields else sites
 
 
 def simulate_patient(scenario: Scenario) -> Patient:
@@ -97,31 +98,21 @@ def simulate_patient(scenario: Scenario) -> Patient:
     layout = as_panel(build_layout(scenario.assay), scenario.panel_step)
     genome = layout.genome
     tumor = grow_tumor(rng, genome, scenario)
-    everything = draw_variants(rng, layout, tumor, scenario)
+    variants = draw_variants(rng, layout, tumor, scenario)
     expected_depth = _expected_depth(rng, genome, tumor, scenario)
     depth = _depth_table(rng, genome, expected_depth, scenario)
 
-    fraction = allele_fractions(tumor, everything)
-    site_depth = expected_depth[genome.targets.locate(everything.loci)]
-    ref, alt = _draw_counts(rng, scenario, everything, fraction, site_depth)
-    kept = _becomes_site(everything, ref, alt)
-    if not scenario.population:
-        kept &= (alt >= 3).any(axis=1)
-    variants, ref, alt = everything.take(kept), ref[kept], alt[kept]
-    telltale = (variants.kind == Kind.ARTIFACT) & scenario.noise.flawed(variants.loci.pos)
-    sites = Sites(
-        variants.loci,
-        depth.samples,
-        ref,
-        alt,
-        pop_af=variants.pop_af * scenario.population,
-        hotspot_count=variants.hotspot_count,
-        has_population=scenario.population,
-        quality=draw_read_quality(rng, ref, alt, telltale) if scenario.read_quality else None,
-        control=draw_control_quality(rng, variants.kind == Kind.ARTIFACT) if scenario.controls else None,
-        contig_lengths=genome.contig_lengths,
-    )
-    return Patient(scenario, layout, sites, depth, Truth(tumor, variants, fraction[kept], everything, expected_depth))
+    site_depth = expected_depth[genome.targets.locate(variants.loci)]
+    counted = draw_counts(rng, scenario, variants, allele_fractions(tumor, variants), site_depth)
+    if scenario.clustered_hets:
+        counted = with_clusters(counted, genome, scenario)
+    listed, findings = counted.take(becomes_site(counted, scenario)), Findings()
+    if scenario.pileup_fields:
+        listed = with_errors(listed, genome, expected_depth, scenario)
+        findings = tally_bases(genome, expected_depth, scenario)
+    sites = replace(_as_sites(rng, listed, genome, scenario), sequenced=findings.sequenced(depth.samples))
+    truth = Truth(tumor, listed.variants, listed.fraction, counted.variants, expected_depth)
+    return Patient(scenario, layout, sites, depth, truth, findings)
 
 
 def variant_keys(loci: Loci) -> list[str]:
@@ -142,6 +133,7 @@ def write_counts(patient: Patient, prefix: str | Path) -> tuple[Path, Path]:
         samples=sites.samples,
         contig_lengths=sites.contig_lengths,
         has_population=sites.has_population,
+        findings=lambda: Findings(sites.notices) + patient.findings,
     )
     write_depth(paths[1], [patient.depth], samples=sites.samples)
     return paths

@@ -1,5 +1,6 @@
 """What to simulate: an assay, which a cohort shares, and a patient."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,10 +76,19 @@ class Scenario:
     error_rate: float = 3e-4  # at the median site (counts only)
     panel_step: int = 1  # only every so many of the assay's genes, of five targets each, are sequenced
     conditions: Conditions | None = None  # None: drawn from `seed`
+    # These bring counts nearer to those of real reads; see `LIKE_REAL_READS`.
+    pileup_fields: bool = False  # sites are listed by pileup's rule, chance errors too, and have all of its fields
+    noisy_places: float = 0  # a megabase, beside the assay's artifacts: mostly faint, and at each library's own level
+    clustered_hets: float = 0.0  # share of common hets that lie on the same reads as another
+    variants_only: bool = False  # as in a caller's file, a common SNP is listed only if it has variant reads
 
     @property
     def noise(self) -> Conditions:
         return self.conditions or Conditions.draw(self.seed)
+
+
+# Options of `Scenario`. At 31x they give about as many new candidates as HG002's reads, which have 281 a megabase.
+LIKE_REAL_READS: Mapping[str, Any] = {"pileup_fields": True, "noisy_places": 3_600, "clustered_hets": 0.3}
 
 
 def pair_scenario(

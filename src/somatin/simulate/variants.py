@@ -1,5 +1,6 @@
 """A patient's true variants, and the share of each sample's DNA that carries them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, join_loci
+from somatin.simulate.artifacts import library_levels, noisy_places
 from somatin.simulate.layout import GENE_TARGETS, Layout, allele_bias, draw_loci
 from somatin.simulate.scenario import Scenario
 from somatin.simulate.tumor import Tumor, draw_clones
@@ -20,6 +22,7 @@ class Kind(IntEnum):
     ARTIFACT = 4
     NORMAL_OWN = 5
     FOREIGN = 6  # a rare het of the person whose DNA is mixed in
+    ERROR = 7  # sequencing errors that happen to show one allele
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Variants(Rows):
         return self.kind == Kind.SOMATIC
 
 
-def _variants(loci: Loci, kind: Kind, carriers: Floats, bias: Floats) -> Variants:
+def variants_of_kind(loci: Loci, kind: Kind, carriers: Floats, bias: Floats) -> Variants:
     n = len(loci)
     nothing = np.zeros(n)
     return Variants(
@@ -54,7 +57,7 @@ def _germline(tumor: Tumor, loci: Loci, genotype: Bools, bias: Floats, pop_af: F
     n_alleles = (genotype & present).sum(axis=1)
     kind = np.select([n_alleles == 0, n_alleles == present.sum(axis=1)], [Kind.REFERENCE, Kind.GERMLINE_HOM], 1)
     carriers = np.repeat(genotype[:, None, :], len(tumor.purity), axis=1).astype(np.float32)
-    return replace(_variants(loci, Kind.GERMLINE_HET, carriers, bias), kind=kind, pop_af=pop_af)
+    return replace(variants_of_kind(loci, Kind.GERMLINE_HET, carriers, bias), kind=kind, pop_af=pop_af)
 
 
 def _rare_germline(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -> Variants:
@@ -92,7 +95,7 @@ def _somatic(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario) -
     hotspot_count = np.concatenate([known.level[chosen], np.zeros(n_other)])
     listed = rng.random(n) < np.where(hotspot_count > 0, 0.5, 0.03)  # population databases hold some real mutations
     pop_af = listed * 10 ** rng.uniform(-5.4, np.where(hotspot_count > 0, -3.5, -4.5))
-    variants = _variants(loci, Kind.SOMATIC, carriers, allele_bias(rng, n))
+    variants = variants_of_kind(loci, Kind.SOMATIC, carriers, allele_bias(rng, n))
     return replace(variants, clone=clone, multiplicity=multiplicity, hotspot_count=hotspot_count, pop_af=pop_af)
 
 
@@ -104,13 +107,20 @@ def _artifacts(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario)
     share[mismapped] /= np.maximum(tumor.copy_ratio[tumor.segments.locate(known.loci)][mismapped], 0.25)
     share[lopsided, odd.integers(shape[1])] *= odd.uniform(2, 4, lopsided.sum())
     share = np.minimum(0.4, share)
-    return _variants(known.loci, Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), np.zeros(len(share)))
+    return variants_of_kind(known.loci, Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), np.zeros(len(share)))
+
+
+def _noisy_places(layout: Layout, scenario: Scenario) -> Variants:
+    places = noisy_places(scenario.assay, scenario.noisy_places)
+    places = places.take(layout.genome.targets.locate(places.loci) >= 0)
+    share = library_levels(np.random.default_rng([scenario.seed, 12]), places, len(scenario.samples))
+    return variants_of_kind(places.loci, Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), places.bias)
 
 
 def _paralogs(rng: Generator, layout: Layout, scenario: Scenario) -> Variants:
     n = scenario.n_paralogs
     share = rng.uniform(0.15, 0.3, (n, 1)) * rng.lognormal(0, 0.05, (n, len(scenario.samples)))
-    return _variants(
+    return variants_of_kind(
         draw_loci(rng, layout.genome, n), Kind.ARTIFACT, np.repeat(share[:, :, None], 2, axis=2), np.zeros(n)
     )
 
@@ -120,7 +130,7 @@ def _normal_own(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenario
     blood = np.array([1 if sample.is_normal else 0.15 for sample in scenario.samples]) * (1 - tumor.purity)
     carriers = np.zeros((n, len(blood), 2))
     carriers[:, :, 0] = rng.uniform(0.15, 0.55, (n, 1)) * blood
-    return _variants(draw_loci(rng, layout.genome, n), Kind.NORMAL_OWN, carriers, allele_bias(rng, n))
+    return variants_of_kind(draw_loci(rng, layout.genome, n), Kind.NORMAL_OWN, carriers, allele_bias(rng, n))
 
 
 def _of_donor(layout: Layout, tumor: Tumor, scenario: Scenario) -> Variants:
@@ -152,13 +162,23 @@ def draw_variants(rng: Generator, layout: Layout, tumor: Tumor, scenario: Scenar
         _paralogs(rng, layout, scenario),
         _of_donor(layout, tumor, scenario),
     ]
-    loci = join_loci([part.loci for part in parts])
+    if scenario.noisy_places:
+        parts.append(_noisy_places(layout, scenario))
+    variants = join_variants(parts)
+    return _in_log_odds(variants.take(in_order(variants.loci)), layout, scenario)
+
+
+def join_variants(parts: Sequence[Variants]) -> Variants:
     columns = (np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Variants)[1:])
+    return Variants(join_loci([part.loci for part in parts]), *columns)
+
+
+def in_order(loci: Loci) -> Ints:
+    """The rows by position, without any that overlaps one before it."""
     start = loci.linear(loci.pos, loci.contigs)
     order = np.argsort(start, kind="stable")
     end = (start + np.fromiter(map(len, loci.ref), int, len(loci)))[order]
-    apart = start[order] >= np.maximum.accumulate(np.append(0, end))[:-1]
-    return _in_log_odds(Variants(loci, *columns).take(order[apart]), layout, scenario)
+    return order[start[order] >= np.maximum.accumulate(np.append(0, end))[:-1]]
 
 
 def allele_fractions(tumor: Tumor, variants: Variants) -> Floats:
