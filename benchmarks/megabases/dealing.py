@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from benchmarks.megabases.aligner import realign_indel
 from benchmarks.megabases.genome import ELSEWHERE, Copy, Design, Genome
 from benchmarks.megabases.mutations import Planted
-from benchmarks.megabases.records import Records, new_bam
+from benchmarks.megabases.records import Records, write_bam
 from benchmarks.megabases.tiles import Tile
 from somatin.simulate import Mutation, mutate_read
 
 TUMOR, NORMAL = "T", "N"
 _SHARES = {TUMOR: (0.0, 0.6), NORMAL: (0.6, 1.0)}  # of the fragments
-_BAIT_REACH = 100  # bases beyond a target within which a fragment's middle is captured
+_BAIT_REACH = 60  # bases beyond a target within which a fragment's middle is captured
 _OFF_TARGET = 0.05  # the share of other fragments that an exome has
 _PHASING_REACH = 500
 
@@ -27,24 +27,26 @@ def write_sample(
     genome: Genome, mutations: Sequence[Planted], sample: str, purity: float, bam: Path, compression: int = 0
 ) -> Path:
     """A design deals the same fragments to a sample whatever its mutations and purity."""
+    write_bam(bam, sample, genome.lengths, _records(genome, mutations if purity else (), sample, purity), compression)
+    return bam
+
+
+def _records(genome: Genome, mutations: Sequence[Planted], sample: str, purity: float) -> Iterator[bytes]:
     by_copy: dict[int, list[Planted]] = defaultdict(list)
     for mutation in mutations:
         by_copy[mutation.copy.number].append(mutation)
     contigs = {contig: number for number, contig in enumerate(genome.lengths)}
-    with new_bam(bam, sample, genome.lengths, compression) as out:
-        for copy in genome.copies:
-            tile, dealt = copy.tile, _dealt(copy, genome.design, sample)
-            records, taken = tile.records, dealt[tile.fragment]
-            changed: dict[int, pysam.AlignedSegment] = {}
-            for mutation in by_copy[copy.number] if purity else ():
-                changed |= _changed_reads(mutation, dealt, purity)
-            if changed:
-                taken[list(changed)] = False
-                records = records.followed_by(Records(list(changed.values())))
-                taken = np.append(taken, np.ones(len(changed), dtype=bool))
-            rows = np.flatnonzero(taken)
-            out.write(records.moved(rows, contigs[copy.contig], copy.offset, contigs[ELSEWHERE], sample))
-    return bam
+    for copy in genome.copies:
+        dealt = _dealt(copy, genome.design, sample)
+        records, taken = copy.tile.records, dealt[copy.tile.fragment]
+        changed: dict[int, pysam.AlignedSegment] = {}
+        for mutation in by_copy[copy.number]:
+            changed |= _changed_reads(mutation, dealt, purity)
+        if changed:
+            taken[list(changed)] = False
+            records = records.followed_by(Records(list(changed.values())))
+            taken = np.append(taken, np.ones(len(changed), dtype=bool))
+        yield records.moved(np.flatnonzero(taken), contigs[copy.contig], copy.offset, contigs[ELSEWHERE], sample)
 
 
 def _dealt(copy: Copy, design: Design, sample: str) -> NDArray[np.bool_]:

@@ -3,10 +3,11 @@
 import gzip
 import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import deflate
 import numpy as np
 import pysam
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from numpy.typing import NDArray
 # Offsets in a record, from section 4.2 of the SAM specification.
 _CONTIG, _POS, _BIN, _MATE_CONTIG, _MATE_POS = 4, 8, 14, 24, 28
 _READ_GROUP = -2  # the one letter of the only tag, before its terminator
+_BLOCK, _BLOCK_START = 65_280, bytes.fromhex("1f8b08040000000000ff060042430200")
+_END_OF_FILE = _BLOCK_START + bytes.fromhex("1b0003000000000000000000")
 
 
 def _encoded(reads: Sequence[pysam.AlignedSegment]) -> Iterator[bytes]:
@@ -84,12 +87,20 @@ def _header(sample: str, lengths: Mapping[str, int]) -> Iterable[bytes]:
         yield struct.pack("<i", len(name) + 1) + name.encode() + b"\0" + struct.pack("<i", length)
 
 
-@contextmanager
-def new_bam(path: Path, sample: str, lengths: Mapping[str, int], compression: int) -> Iterator[pysam.BGZFile]:
-    """A file that takes `Records.moved` in order of position, and is indexed at the end."""
+def _blocks(data: bytes, compression: int) -> Iterator[bytes]:
+    """BGZF by libdeflate, which is several times as fast as the zlib in pysam."""
+    for at in range(0, len(data), _BLOCK):
+        plain = data[at : at + _BLOCK]
+        packed = deflate.deflate_compress(plain, compression)
+        yield _BLOCK_START + struct.pack("<H", len(_BLOCK_START) + len(packed) + 9)
+        yield bytes(packed) + struct.pack("<II", deflate.crc32(plain), len(plain))
+
+
+def write_bam(path: Path, sample: str, lengths: Mapping[str, int], records: Iterable[bytes], compression: int) -> None:
+    """Write and index what `Records.moved` gives, which must come in order of position."""
     Path(f"{path}.bai").unlink(missing_ok=True)
-    with pysam.BGZFile(str(path), f"wb{compression}", None) as bam:  # type: ignore[arg-type]
-        bam.write(b"".join(_header(sample, lengths)))
-        bam.flush()
-        yield bam
+    with path.open("wb") as bam:
+        for data in chain([b"".join(_header(sample, lengths))], records):
+            bam.writelines(_blocks(data, compression))
+        bam.write(_END_OF_FILE)
     pysam.index(str(path))
