@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans, Strings
 
+CALLABLE_DEPTH = 10  # usable reads; with these, a mutation at 30% has two reads in six cases of seven
+DEPTH_STEPS = (CALLABLE_DEPTH, 20, 30, 50, 100)  # at which pileup measures each sample's territory
+
 
 @dataclass(frozen=True)
 class ReadQuality(Rows):
@@ -46,6 +49,13 @@ class Sequenced:
 
     bases: int  # summed over the reads
     stray_bases: int  # mismatches above the quality limits that make no candidate, and so are nearly all errors
+    # Positions that have at least so many usable reads, for each of a few depths. Empty in files of earlier releases.
+    positions_by_depth: Mapping[int, int] = field(default_factory=dict)
+
+    def megabases(self, depth: int = CALLABLE_DEPTH) -> float | None:
+        """The territory with `depth` reads or more, taken at the next depth that was measured."""
+        measured = [step for step in self.positions_by_depth if step >= depth]
+        return self.positions_by_depth[min(measured)] / 1e6 if measured else None
 
 
 @dataclass(frozen=True)
@@ -93,6 +103,22 @@ class Depth(Rows):
     depth: Floats  # [targets, samples]
     gc: Floats | None = None  # 0 to 1
     control: Floats | None = None  # mean of unmatched controls, with haploid chromosomes doubled
+
+
+@dataclass(frozen=True)
+class Unassessed(Rows):
+    """Hotspots and targets where a sample lacks the reads for a call: one row for each place, sample and reason."""
+
+    spans: Spans  # the whole target, or the hotspot's first base
+    kind: Strings  # "hotspot" or "target"
+    sample: Strings
+    reason: Strings  # "few_reads", or "not_unique" where there would be enough but for their mapping quality
+    bases: Ints  # of the span, that are not callable for this reason
+    depth: Floats  # usable reads, on average over the span
+    hotspot_count: Floats  # tumors seen with the commonest allele there; 0 for a target
+
+    def __len__(self) -> int:
+        return len(self.spans)
 
 
 @dataclass(frozen=True)

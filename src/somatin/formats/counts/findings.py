@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from somatin.data import Sequenced
+from somatin.data import DEPTH_STEPS, Sequenced
 from somatin.errors import InputError, Notice
 
 BASES, STRAY_BASES = "bases", "stray_bases"  # the tallies of `Sequenced`, for each sample
+POSITIONS = {depth: f"positions_at_{depth}x" for depth in DEPTH_STEPS}
 
 _WARNING = "##somatin_warning="
 _TALLY = "##somatin_tally="
@@ -38,7 +39,12 @@ class Findings:
         bases, stray = (self.tallies.get(name, ()) for name in (BASES, STRAY_BASES))
         if not len(bases) == len(stray) == len(samples):
             return {}
-        return dict(zip(samples, map(Sequenced, bases, stray), strict=True))
+        measured = {depth: self.tallies.get(name, ()) for depth, name in POSITIONS.items()}
+        positions = [
+            {depth: counts[column] for depth, counts in measured.items() if len(counts) == len(samples)}
+            for column in range(len(samples))
+        ]
+        return dict(zip(samples, map(Sequenced, bases, stray, positions), strict=True))
 
     def header_lines(self) -> list[str]:
         """In a fixed order, so that the header does not depend on how the work was divided."""
