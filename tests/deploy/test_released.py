@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered to other people's pipelines, configurations and input files still works."""
+"""What each release offered to other people's pipelines, configurations and input files still works."""
 
 import gzip
 import re
@@ -10,22 +10,26 @@ from tests.deploy.engine import ROOT, execute
 from tests.deploy.interface import interface
 
 FOLDER = ROOT / "tests" / "deploy" / "released"
-RELEASED = yaml.safe_load((FOLDER / "interface.yml").read_text())
+RELEASES = [yaml.safe_load(path.read_text()) for path in sorted(FOLDER.glob("interface*.yml"))]
 TODAY = interface(ROOT)
 
 
+def released_items(part):
+    return [item for release in RELEASES for item in release[part].items()]
+
+
 def test_every_parameter_is_kept_with_its_type():
-    assert RELEASED["parameters"].items() <= TODAY["parameters"].items()
+    assert set(released_items("parameters")) <= set(TODAY["parameters"].items())
 
 
-@pytest.mark.parametrize(("name", "released"), RELEASED["components"].items())
+@pytest.mark.parametrize(("name", "released"), released_items("components"))
 def test_a_component_takes_the_same_inputs_and_adds_outputs_only_at_the_end(name, released):
     today = TODAY["components"][name]
     assert today["inputs"] == released["inputs"]
     assert today["outputs"][: len(released["outputs"])] == released["outputs"]
 
 
-@pytest.mark.parametrize(("name", "released"), RELEASED["wdl"].items())
+@pytest.mark.parametrize(("name", "released"), released_items("wdl"))
 def test_the_wdl_keeps_its_names_and_needs_no_new_input(name, released):
     today = TODAY["wdl"][name]
     assert {part: set(released[part]) - set(today[part]) for part in released} == {part: set() for part in released}
