@@ -31,6 +31,7 @@ class ReadQuality(Rows):
     clipped: Ints | None = None  # ADC: reads with a soft clip; not counted at indels
     commonest_other: Ints | None = None  # OMX [sites, samples]: reads of the commonest of the other alleles
     one_unit_away: Ints | None = None  # ONE [sites, samples]: reads one repeat unit longer or shorter than the indel
+    folded: Ints | None = None  # FOLD [sites, samples]: the variant's reads that end as a hairpin's would
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,9 @@ class Sequenced:
     stray_bases: int  # mismatches above the quality limits that make no candidate, and so are nearly all errors
     # Positions that have at least so many usable reads, for each of a few depths. Empty in files of earlier releases.
     positions_by_depth: Mapping[int, int] = field(default_factory=dict)
+    # `bases` and `stray_bases` again, for each of `contexts.CHANGES`. Empty in files of earlier releases.
+    bases_by_change: tuple[int, ...] = ()
+    strays_by_change: tuple[int, ...] = ()
 
     def megabases(self, depth: int = CALLABLE_DEPTH) -> float | None:
         """The territory with `depth` reads or more, taken at the next depth that was measured."""
@@ -78,6 +82,7 @@ class Sites(Rows):
     repeat_unit: Strings | None = None  # RU: of the tandem repeat at the site or just beside it; "" when there is none
     repeat_length: Ints | None = None  # RL: that repeat's bases in the reference
     n_linked: Ints | None = None  # LINKED: differences nearby that this variant's reads have and reference reads lack
+    context: Strings | None = None  # TNC: an SNV's reference base between its neighbours; "" for other alleles
     notices: tuple[Notice, ...] = ()  # what pileup warned of, and what reading the file turned up
     sequenced: Mapping[str, Sequenced] = field(default_factory=dict)  # by sample; empty unless pileup measured it
 

@@ -7,6 +7,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cache
+from itertools import takewhile
 
 import pysam
 
@@ -31,8 +32,12 @@ class Event:
 
 
 class Alignment:
-    def __init__(self, record, reference, limits):
-        self.record = record
+    def __init__(self, record, number, reference, limits):
+        self.record, self.number = record, number
+        clips = takewhile(lambda part: part[0] in (4, 5), record.cigartuples[:: -1 if record.is_reverse else 1])
+        clipped = sum(size for _, size in clips)
+        start = record.reference_end + clipped if record.is_reverse else record.reference_start - clipped
+        self.unclipped_start = start, record.is_reverse
         self.well_mapped = record.mapping_quality >= limits.min_mapping_quality
         self.offsets, self.gaps = {}, []
         offset, pos = 0, record.reference_start
@@ -79,7 +84,7 @@ class Alignment:
         return events
 
 
-@dataclass
+@dataclass(eq=False)
 class Seen:
     read: Alignment
     allele: str | int  # its bases, or its change of length if it is neither of an indel's alleles
@@ -114,7 +119,7 @@ class SlowSample:
             for number, record in enumerate(file.fetch(contig)):
                 if not record.flag & 0x704 and record.query_sequence:
                     name = record.query_name if record.is_paired and not record.is_supplementary else number
-                    fragments[name].append(Alignment(record, self.reference, limits))
+                    fragments[name].append(Alignment(record, number, self.reference, limits))
         self.reads = [read for reads in fragments.values() for read in reads if read.offsets]
         self.over = defaultdict(list)  # each position's fragments
         for reads in fragments.values():
@@ -166,6 +171,20 @@ class SlowSample:
         return None
 
     def sightings(self, pos, ref, alt):
+        """One for each molecule, and the supplementary ones that were dropped as its copies."""
+        found = sorted(self._fragments(pos, ref, alt), key=lambda seen: seen.read.number)
+        extra = [seen for seen in found if seen.read.record.is_supplementary]
+        names = {seen.read.record.query_name for seen in found if seen not in extra}
+        starts = {seen.read.unclipped_start for seen in extra if seen.read.record.query_name in names}
+        copies = []
+        for seen in sorted(extra, key=lambda seen: seen.read.record.is_reverse):
+            if seen.read.record.query_name in names or seen.read.unclipped_start in starts:
+                copies.append(seen)
+            names.add(seen.read.record.query_name)
+            starts.add(seen.read.unclipped_start)
+        return [seen for seen in found if seen not in copies], copies
+
+    def _fragments(self, pos, ref, alt):
         first = pos - (len(ref) != len(alt) and ref[0] != alt[0])
         nearby = {id(reads): reads for at in range(pos - 1, pos + 60) for reads in self.over[at]}
         for reads in nearby.values():

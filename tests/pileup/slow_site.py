@@ -2,6 +2,9 @@
 
 from collections import Counter
 
+from tests.pileup.builders import shared_start
+from tests.pileup.slow import unlike
+
 LONGER = "part of a longer allele"
 
 
@@ -10,10 +13,14 @@ class SlowSite:
         self.samples, self.allele, self.pos, self.ref, self.alt = samples, (pos, ref, alt), pos, ref, alt
         self.reference, self.is_indel = samples[0].reference, len(ref) != len(alt)
         self.left, self.right = samples[0].layout(pos, ref, alt)[:2] if self.is_indel else (pos - 1, pos + len(ref))
-        self.seen = [list(sample.sightings(pos, ref, alt)) for sample in samples]
+        self.seen, copies = zip(*(sample.sightings(pos, ref, alt) for sample in samples), strict=True)
         self.repeat = self._repeat()
         stands = self._cede_to_longer_allele(forced)
         self.neighbours, self.linked = self._neighbours()
+        if not forced and any(seen.allele == alt for sample in copies for seen in sample):
+            stands = stands and self.stands_out()
+        context = f"N{self.reference}N"[pos : pos + 3]
+        self.context = context if len(ref + alt) == 2 and "N" not in context else ""
         self.is_listed = stands and (forced or bool(self._passing(alt) and not self._is_misaligned()))
 
     def stands_out(self):
@@ -111,6 +118,31 @@ class SlowSite:
                 return True
         return False
 
+    def _is_folded(self, seen):
+        read, first = seen.read, seen.offset
+        size = self.right - self.left + len(self.alt) - len(self.ref) + 1 if self.is_indel else len(self.alt)
+        last, length = first + size - 1, len(read.bases)
+        if last >= length or size > 64:
+            return False
+        complement = ("." * 600 + self.reference + "." * 600).translate(str.maketrans("ACGTN", "TGCA."))
+        differences = [read.offsets[pos] for pos in read.mismatches]
+        gaps = [offset for _, _, offset, _ in read.gaps]
+        left = sum(at < first for at in differences) + sum(at <= first for at in gaps) + 3 * min(first, read.first) // 4
+        right = sum(at > last for at in differences + gaps) + 3 * (length - 1 - max(last, read.last)) // 4
+        for mirror in range(600 + self.pos - 250, 600 + self.pos + 251):
+            if complement[mirror] == read.bases[first]:
+                copy = complement[mirror + first : mirror + first - length : -1]
+                run = size + shared_start(read.bases[last + 1 :], copy[last + 1 :])
+                run += shared_start(read.bases[:first][::-1], copy[:first][::-1])
+                if run >= 12 and read.bases[first : last + 1] == copy[first : last + 1]:
+                    before, after = slice(first), slice(last + 1, None)
+                    if (
+                        unlike(read.bases[before], copy[before]) <= left
+                        or unlike(read.bases[after], copy[after]) <= right
+                    ):
+                        return True
+        return False
+
     def tally(self, sample):
         """The sample's fields of ReadQuality, and `count`."""
         sightings, alleles = self.seen[sample], (self.ref, self.alt)
@@ -125,6 +157,7 @@ class SlowSite:
             "raw_count": [sum(seen.allele == allele for seen in sightings) for allele in alleles],
             "commonest_other": max(Counter(s.allele for s in passing if s.allele not in alleles).values(), default=0),
             "one_unit_away": steps.count(len(self.repeat[0])),
+            "folded": sum(self._is_folded(seen) for seen in passing if seen.allele == self.alt),
         }
         measured = [[self._measures(seen) for seen in passing if seen.allele == allele] for allele in alleles]
         return totals | {name: [sum(row[n] for row in rows) for rows in measured] for n, name in enumerate(_SUMS)}

@@ -6,7 +6,6 @@ import numpy as np
 import pysam
 import pytest
 
-from somatin.data import Sequenced
 from tests.pileup.builders import (
     Read,
     counts_by_allele,
@@ -64,7 +63,10 @@ def test_errors_are_counted_in_the_targets_where_there_are_ten_reads_and_no_cand
     outside, lone, candidate, shallow = reads_with(555, 1, 20), reads_with(600, 1, 20), (700, 5, 20), (800, 1, 9)
     reads = outside + lone + reads_with(*candidate) + reads_with(*shallow)
     sites, _ = count(reads, intervals=tmp_path / "t.bed")
-    assert sites.sequenced == {"s0": Sequenced(bases=20 * 45 + 20 * 60 + 20 * 20, stray_bases=1)}
+    seen = sites.sequenced["s0"]
+    assert (seen.bases, seen.stray_bases) == (20 * 45 + 20 * 60 + 20 * 20, 1)
+    assert seen.positions_by_depth == {10: 80, 20: 80, 30: 45, 50: 0, 100: 0}
+    assert (sum(seen.bases_by_change), sum(seen.strays_by_change)) == (3 * seen.bases, 1)
 
 
 def test_a_hotspot_allele_needs_fewer_reads(count, tmp_path):

@@ -62,6 +62,7 @@ def test_counts_equal_the_slow_version(tmp_path, seed):
     assert sorted(alleles) == sorted(expected)
     assert sites.n_linked.tolist() == [len(slow[allele].linked) for allele in alleles]
     assert list(zip(sites.repeat_unit, sites.repeat_length, strict=True)) == [slow[allele].repeat for allele in alleles]
+    assert sites.context.tolist() == [slow[allele].context for allele in alleles]
     fields = vars(sites.quality) | {"count": np.dstack([sites.ref_count, sites.alt_count])}
     for column, sample in enumerate(samples):
         for row, allele in enumerate(alleles):
@@ -94,12 +95,17 @@ def crowded_edges(tmp_path_factory):
     options = {
         "force_sites": [write_variants(folder / "calls.vcf", [*rows[::2], ("empty", 1, "A", "C")])],
         "population": [write_variants(folder / "population.vcf.gz", rows[1::2])],
+        "hotspots": write_variants(
+            folder / "hotspots.vcf",
+            [(c, pos + 1, "N", "A", "CNT=50") for c, bases in contigs.items() for pos in range(0, len(bases), 41)],
+        ),
     }
     return bams, fasta, targets, options
 
 
 def text_of(result):
-    return [gzip.decompress(path.read_bytes()).decode() for path in (result.sites, result.depth)]
+    packed = [gzip.decompress(path.read_bytes()).decode() for path in (result.sites, result.depth, result.callable)]
+    return [*packed, result.unassessed.read_text()]
 
 
 @pytest.mark.parametrize(("use_targets", "max_depth"), [(False, 20_000), (True, 20_000), (False, 20), (True, 20)])
@@ -108,6 +114,7 @@ def test_shards_regions_and_threads_give_the_same_files(crowded_edges, tmp_path,
     options = options | {"fasta": fasta, "intervals": targets if use_targets else None, "max_depth": max_depth}
     whole = text_of(pileup(bams, prefix=tmp_path / "whole", **options))
     assert whole[0].count("\nchr") > 40
+    assert whole[2].count("\nchr") > 4 and (use_targets or whole[3].count("hotspot\t") > 1000)
 
     regions = ["chr2", "chr1:16,381-32768", "chr1:1-16380", "empty", "chr1:32769-49157", "chr1:49158"]
     for parts in ([{"shard": (n, 12)} for n in range(12, 0, -1)], [{"region": region} for region in regions]):

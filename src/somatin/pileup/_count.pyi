@@ -10,6 +10,8 @@ from somatin.genome import Ints, Strings
 
 TALLY: np.dtype[Any]
 FACTS: np.dtype[Any]
+ROW_SUMS: np.dtype[Any]
+RUN: np.dtype[Any]
 LONGEST_DELETION: int
 USE_LIBDEFLATE: bool  # when false, htslib decodes BAM files as it does CRAM
 
@@ -40,20 +42,24 @@ class Counter:
         rows: tuple[Ints, Ints],
         given: Iterable[tuple[int, str, str, int]],
         hotspots: Ints,
-    ) -> tuple[NDArray[Any], Strings, Strings, Strings, NDArray[Any], Ints, Ints]:
+    ) -> tuple[
+        tuple[NDArray[Any], Strings, Strings, Strings, NDArray[Any]], tuple[NDArray[Any], Ints, NDArray[Any], Ints]
+    ]:
         """Count part of one contig. `tids` has its number in each file, or -1.
 
         Spans are (starts, ends): sorted, disjoint, int64 and from 0. `regions` must hold `rows` and `given`, and lie
         at least 2,048 bases apart. Candidates are sought where they meet `search`, with fewer reads needed at the
         sorted positions `hotspots`. Each of `given` (position from 0, REF, ALT, Reason) is counted too.
 
-        Returns each site's FACTS, REF, ALT, repeat unit and TALLY [sites, samples]; then for `rows` the summed
-        coverage [rows, samples, (well mapped, the rest)] and the bases [rows, (not N, G or C)].
+        Returns each site's FACTS, REF, ALT, repeat unit and TALLY [sites, samples]. Then the coverage: for `rows`
+        their ROW_SUMS [rows, samples] and bases [rows, (not N, G or C)], each RUN of a sample's callable bases in
+        them, and the depth [hotspots, samples, (well mapped, the rest)].
         """
 
-    def census(self) -> Ints:
-        """[7, samples]: the last task's reads; those left out as duplicates, as failed, and by each limit; its bases;
-        and the mismatches among those that make no candidate.
+    def census(self) -> tuple[Ints, Ints, Ints]:
+        """The last task's reads [6, samples]: all, those left out as duplicates, as failed and by each limit, and the
+        spliced. Then its bases [samples, 65] by trinucleotide, the last for those beside an N, and the mismatches
+        among them that make no candidate [samples, 65, 4].
         """
 
 def index_offsets(file: pysam.AlignmentFile, tid: int, length: int, step: int) -> Ints:

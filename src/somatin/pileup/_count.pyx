@@ -7,9 +7,12 @@ the candidates; a second counts every sample at the union. Nothing in a result d
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport exp, lgamma, log
+from libc.stdint cimport int16_t
 from libc.stdlib cimport abs, qsort
 from pysam.libcalignmentfile cimport AlignmentFile
 from pysam.libcfaidx cimport FastaFile
+
+from somatin.data import DEPTH_STEPS
 
 include "somatin/formats/htslib.pxi"
 
@@ -33,6 +36,10 @@ include "observe.pxi"
 include "alleles.pxi"
 include "haplotypes.pxi"
 include "window.pxi"
+include "territory.pxi"
+include "folds.pxi"
+include "locus.pxi"
+include "molecules.pxi"
 include "tally.pxi"
 include "realign.pxi"
 include "columns.pxi"
@@ -42,7 +49,6 @@ cdef enum:
     WINDOW_BYTES = 1 << 20  # of reads in a sample; small enough to stay in the processor's cache
     LOOKAHEAD = REACH + TILE
     FAR_LOOKAHEAD = FAR_REACH + TILE  # reads are loaded this far only for a long deletion
-    CENSUS_DEPTH = 10  # with fewer reads, a lone mismatch is too often a het's
     SHORTEST_HIDDEN = 4  # aligners leave the gap out of many reads of an indel this long
     SHORTEST_MISREAD = 10  # an indel this long is counted in reads that differ from it by a base
 
@@ -62,9 +68,9 @@ cdef class Counter:
 
     # The task at hand.
     cdef const int64_t[::1] search_starts, search_ends, row_starts, row_ends, hotspots
-    cdef Buffer given, text, sites, tallies
+    cdef Buffer given, text, sites, tallies, row_sums, runs
     cdef size_t next_given
-    cdef int64_t[:, :, ::1] depth_sums
+    cdef int64_t[:, :, ::1] hotspot_depths
     cdef int64_t[:, ::1] base_counts
 
     def __init__(self, files, FastaFile fasta not None, limits):
@@ -102,6 +108,8 @@ cdef class Counter:
         free(self.text.data)
         free(self.sites.data)
         free(self.tallies.data)
+        free(self.row_sums.data)
+        free(self.runs.data)
         free(self.samples)
 
     def count(self, bytes contig, int64_t length, tids, *, regions, search, rows, given, hotspots):
@@ -111,9 +119,13 @@ cdef class Counter:
         self.search_starts, self.search_ends = search
         self.row_starts, self.row_ends = rows
         self.hotspots = hotspots
-        depth_sums = np.zeros((len(rows[0]), self.n_samples, 2), dtype=np.int64)
+        hotspot_depths = np.zeros((len(hotspots), self.n_samples, 2), dtype=np.int64)
         base_counts = np.zeros((len(rows[0]), 2), dtype=np.int64)
-        self.depth_sums, self.base_counts = depth_sums, base_counts
+        self.hotspot_depths, self.base_counts = hotspot_depths, base_counts
+        self.row_sums.used = self.runs.used = 0
+        cdef size_t size = len(rows[0]) * self.n_samples * sizeof(RowSums)
+        if size:
+            memset(extend(&self.row_sums, size), 0, size)
         self.reference.fasta, self.reference.contig, self.reference.length = self.fasta.fastafile, contig, length
         self.reference.near.start = self.reference.near.end = self.reference.far.start = self.reference.far.end = 0
         self.given.used = self.text.used = self.sites.used = self.tallies.used = self.next_given = 0
@@ -129,18 +141,20 @@ cdef class Counter:
                 for region in range(starts.shape[0]):
                     self.count_region(starts[region], ends[region])
         tallies = to_array(&self.tallies, TALLY).reshape(-1, self.n_samples)
-        return (*site_columns(&self.sites, &self.text), tallies, depth_sums, base_counts)
+        row_sums = to_array(&self.row_sums, ROW_SUMS).reshape(-1, self.n_samples)
+        coverage = row_sums, base_counts, to_array(&self.runs, RUN), hotspot_depths
+        return (*site_columns(&self.sites, &self.text), tallies), coverage
 
     def census(self):
         """See the type stub."""
-        cdef int64_t[:, ::1] counts = np.empty((7, self.n_samples), dtype=np.int64)
-        cdef const Census *of
+        cdef Census *of
+        reads, bases, stray_bases = [], [], []
         for i in range(self.n_samples):
-            of = &self.samples[i].census
-            counts[0, i], counts[1, i], counts[2, i] = of.reads, of.duplicate, of.failed
-            counts[3, i], counts[4, i] = of.badly_mapped, of.badly_read
-            counts[5, i], counts[6, i] = of.bases, of.stray_bases
-        return np.asarray(counts)
+            of = &self.samples[<int>i].census
+            reads.append([of.reads, of.duplicate, of.failed, of.badly_mapped, of.badly_read, of.spliced])
+            bases.append(of.bases)
+            stray_bases.append(of.stray_bases)
+        return np.array(reads).T, np.array(bases), np.array(stray_bases)
 
     cdef int add_given(self, int64_t pos, bytes ref, bytes alt, int reason) except -1:
         cdef bytes letters = ref + alt
@@ -254,7 +268,7 @@ cdef class Counter:
         cdef Locus *locus = self.locus
         cdef const uint8_t *haplotypes = self.window.haplotypes.data
         cdef int i
-        locus.sightings.used = 0
+        locus.sightings.used = locus.lost_copies = 0
         for i in range(self.n_samples):
             look_at_reads(locus, &self.samples[i], site, self.text.data, haplotypes, &tallies[i], &self.limits)
         cede_to_longer_event(locus, site, &self.reference, self.search_starts, self.search_ends, &self.limits)
@@ -264,6 +278,14 @@ cdef class Counter:
                 site.reason |= SUPERSEDED
         find_neighbours(locus, site)
         add_sightings(locus, site, tallies)
+        count_folds(locus, site, &self.reference, tallies)
+        site.context = NO_CONTEXT
+        if site.n_ref == site.n_alt == 1:
+            site.context = context_at(reference_bases(&self.reference, site.pos - 1, site.pos + 2))
+        if locus.lost_copies and site.reason & (FOUND | HINTED):
+            site.reason &= ~(FOUND | HINTED)
+            for i in range(self.n_samples):
+                site.reason |= reason_for(tallies[i].count[ALT_ALLELE], tallies[i].depth, &self.limits)
         for i in range(self.n_samples if site.reason & POSSIBLE else 0):
             site.reason |= reason_for(tallies[i].count[ALT_ALLELE], tallies[i].depth, &self.limits) & FOUND
         # A long allele's reads also fit its misreadings, which only a small part of them spell out.
@@ -288,21 +310,21 @@ cdef class Counter:
             reason |= POSSIBLE
         return reason if reason and overlaps(self.search_starts, self.search_ends, pos, pos + 1) else 0
 
-    cdef void add_bases(self, Census *census) noexcept nogil:
+    cdef int add_bases(self, Census *census) except -1 nogil:
         cdef const Window *window = self.window
+        cdef const uint8_t *ref = reference_bases(&self.reference, window.start - 1, window.end + 1) + 1
         cdef Py_ssize_t span = first_above(self.search_ends, window.start)
-        cdef int64_t first, last, total = 0, i
+        cdef int64_t first
         while span < self.search_starts.shape[0] and self.search_starts[span] < window.end:
             first = max(self.search_starts[span], window.start) - window.start
-            last = min(self.search_ends[span], window.end) - window.start
-            for i in range(first, last):
-                total += window.coverage[0][i] * (window.coverage[0][i] >= CENSUS_DEPTH)
+            add_contexts(census, window, ref, first, min(self.search_ends[span], window.end) - window.start)
             span += 1
-        census.bases += total
+        return 0
 
     cdef int choose_snvs(self, Census *census) except -1 nogil:
         cdef Window *window = self.window
         cdef const int32_t *slots = <const int32_t *>window.supported.data
+        cdef const uint8_t *ref = reference_bases(&self.reference, window.start - 1, window.end + 1) + 1
         cdef uint8_t *text
         cdef int64_t pos
         cdef int reason
@@ -312,11 +334,11 @@ cdef class Counter:
             reason = self.reason_at(pos, window.support[slots[i]], 0)
             if not reason & FOUND and window.coverage[0][pos - window.start] >= CENSUS_DEPTH:
                 if overlaps(self.search_starts, self.search_ends, pos, pos + 1):
-                    census.stray_bases += window.support[slots[i]]
+                    census.stray_bases[context_at(ref + slots[i] // 4 - 1)][slots[i] % 4] += window.support[slots[i]]
             window.support[slots[i]] = 0
             if reason:
                 text = <uint8_t *>extend(&self.text, 2)
-                text[0], text[1] = reference_bases(&self.reference, pos, pos + 1)[0], 1 << slots[i] % 4
+                text[0], text[1] = ref[slots[i] // 4], 1 << slots[i] % 4
                 add_site(&window.sites, &self.text, pos, 1, 1, reason)
         window.supported.used = 0
         return 0
@@ -343,11 +365,12 @@ cdef class Counter:
         return 0
 
     cdef int add_depth(self, const Sample *sample) except -1 nogil:
-        """Add the window's coverage to its rows, scaled back up where it was capped."""
+        """Add the window's coverage to its rows and hotspots, scaled back up where it was capped."""
         cdef Window *window = self.window
         cdef const uint8_t *ref = reference_bases(&self.reference, window.start, window.end)
         cdef Py_ssize_t row = first_above(self.row_ends, window.start)
-        cdef int64_t total, i, first, last
+        cdef RowSums *sums = <RowSums *>self.row_sums.data
+        cdef int64_t i, first, last
         cdef int kind
         for kind in range(2 if window.capped else 0):
             for i in range(window.end - window.start):
@@ -355,12 +378,11 @@ cdef class Counter:
         while row < self.row_starts.shape[0] and self.row_starts[row] < window.end:
             first = max(self.row_starts[row], window.start) - window.start
             last = min(self.row_ends[row], window.end) - window.start
-            for kind in range(2):
-                total = 0
-                for i in range(first, last):
-                    total += window.coverage[kind][i] * (ref[i] != BASE_N)
-                self.depth_sums[row, sample.number, kind] += total
+            add_row(&sums[row * self.n_samples + sample.number], &self.runs, window, ref, first, last, sample.number)
             row += 1
+        for row in range(first_above(self.hotspots, window.start - 1), first_above(self.hotspots, window.end - 1)):
+            for kind in range(2):
+                self.hotspot_depths[row, sample.number, kind] = window.coverage[kind][self.hotspots[row] - window.start]
         return 0
 
     cdef int add_base_counts(self) except -1 nogil:

@@ -21,3 +21,6 @@ cdef inline void add_to_census(Census *census, const Record *record, const Limit
     census.failed += core.flag & FAILED != 0
     census.badly_mapped += core.qual < limits.min_mapping_quality
     census.badly_read += qualities[core.l_qseq // 2] < limits.min_base_quality
+    while i < core.n_cigar and cigar[i] & 15 != SPLICE:
+        i += 1
+    census.spliced += i < core.n_cigar

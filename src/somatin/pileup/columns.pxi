@@ -1,7 +1,7 @@
 # What the compiled core hands to Python, as arrays.
 
 TALLY = np.dtype(
-    [(name, np.int32) for name in ("depth", "raw_depth", "commonest_other", "one_unit_away", "overlapping")]
+    [(name, np.int32) for name in ("depth", "raw_depth", "commonest_other", "one_unit_away", "folded", "overlapping")]
     + [
         (name, np.int32, 2)
         for name in (
@@ -10,7 +10,11 @@ TALLY = np.dtype(
         )
     ]
 )
-FACTS = np.dtype([(name, np.int64) for name in ("pos", "reason", "repeat_length", "n_linked", "first_linked")])
+FACTS = np.dtype(
+    [(name, np.int64) for name in ("pos", "reason", "repeat_length", "n_linked", "first_linked", "context")]
+)
+ROW_SUMS = np.dtype([("coverage", np.int64, 2), ("deep", np.int64, N_DEPTH_STEPS), ("covered", np.int64)])
+RUN = np.dtype([(name, np.int64) for name in ("sample", "start", "end")])
 LONGEST_DELETION = MAX_INDEL
 cdef bytes LETTER_OF_CODE = LETTERS.ljust(256, b"N")
 
@@ -27,7 +31,7 @@ cdef tuple site_columns(Buffer *buffer, Buffer *text):
     for i in range(count):
         site = &sites[i]
         view[i, 0], view[i, 1], view[i, 2] = site.pos + 1, site.reason, site.repeat_length
-        view[i, 3], view[i, 4] = site.n_linked, site.first_linked
+        view[i, 3], view[i, 4], view[i, 5] = site.n_linked, site.first_linked, site.context
         ref[i] = letters[site.text : site.text + site.n_ref]
         alt[i] = letters[site.text + site.n_ref : site.text + site.n_ref + site.n_alt]
         if site.unit not in units:

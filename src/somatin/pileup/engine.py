@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from somatin.data import Depth, ReadQuality, Sites
+from somatin.contexts import TRINUCLEOTIDES, by_change
+from somatin.data import Depth, ReadQuality, Sites, Unassessed
 from somatin.errors import InputError
+from somatin.formats.counts.findings import BASES, BASES_BY_CHANGE, POSITIONS, STRAY_BASES, STRAYS_BY_CHANGE
+from somatin.formats.counts.territory import Stretch
 from somatin.formats.reads.alignments import open_reads
 from somatin.formats.reference.population import Alleles, fetch_alleles
 from somatin.genome import Floats, Loci, Spans, Strings
-from somatin.pileup import parts
+from somatin.pileup import parts, territory
 from somatin.pileup._count import LONGEST_DELETION, Counter, DamagedInput, Reason
 from somatin.pileup.forced import Allele
 from somatin.pileup.inputs import Inputs, undecodable
@@ -27,6 +30,7 @@ from somatin.pileup.options import Limits
 from somatin.pileup.plan import Task
 
 _REGION_GAP = 2048  # the compiled core reads past each region, and they must not meet
+_CONTEXTS = np.array([*TRINUCLEOTIDES, ""], dtype=object)
 _LEAST_TELLING = 0.2  # of the reads over a forced allele must be able to show it, or it is uncounted
 
 
@@ -38,6 +42,8 @@ class Counted:
     depth: Depth
     raw_depth: Floats  # [rows, samples]: as `depth.depth`, with the badly mapped reads too
     tallies: Mapping[str, Sequence[int]]  # for `notices.conclude`
+    callable: Sequence[Stretch]
+    unassessed: Unassessed
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class Engine:
         self, tasks: Sequence[Task], threads: int, progress: Callable[[float], None] | None
     ) -> Generator[Counted, None, None]:
         """The results of `tasks`. There is always one, though it may be empty."""
-        tasks = tasks or [Task(next(iter(self.inputs.fasta.lengths)), 0, 0, NOWHERE, NOWHERE, 1)]
+        tasks = tasks or [Task(next(iter(self.inputs.fasta.lengths)), 0, 0, NOWHERE, NOWHERE, 1, 0)]
         total, done = sum(task.size for task in tasks), 0.0
         with ExitStack() as stack:
             counters = [self._open_counter(stack) for _ in range(min(threads, len(tasks)))]
@@ -98,7 +104,9 @@ class Engine:
         forced_pos = np.array([allele[0] for allele in forced], dtype=np.int64)
         places = join(task.search, (forced_pos, forced_pos + 1))
         population = fetch_alleles(inputs.population, contig, *_widen(places, parts.REACH))
-        hotspots = fetch_alleles(inputs.hotspots, contig, *places)
+        has_targets = inputs.layout.targets is not None
+        sought = task.search if has_targets else (np.array([task.start]), np.array([task.next_start]))
+        hotspots = fetch_alleles(inputs.hotspots, contig, *join(places, sought))
         common = population.passed & (np.minimum(population.values, 1 - population.values) >= self.common_frequency)
         snps = population.snvs(common & holds(task.search, population.pos - 1))
         actual = inputs.fasta.bases_at(contig, snps[0] - 1)
@@ -107,7 +115,7 @@ class Engine:
         given = [(*allele, Reason.FORCED) for allele in forced]
         given += [(*snp, Reason.COMMON) for snp in zip((snp_pos - 1).tolist(), snp_ref, snp_alt, strict=True)]
         try:
-            facts, ref, alt, unit, tally, coverage, bases = counter.count(
+            (facts, ref, alt, unit, tally), (sums, bases, runs, hotspot_depths) = counter.count(
                 contig.encode(),
                 inputs.fasta.lengths[contig],
                 [sample.tids.get(contig, -1) for sample in inputs.samples],
@@ -127,13 +135,19 @@ class Engine:
         loci = Loci((contig,), np.zeros(len(ref), dtype=np.int32), facts["pos"], ref, alt)
         sites = self._sites(loci, facts, unit, tally, hotspots)
         sites = replace(sites, pop_af=parts.frequencies(sites.loci, population, counter.fasta))
-        depth, raw_depth = self._depth(task, coverage, bases)
+        depth, raw_depth = self._depth(task, sums["coverage"], bases)
         tallies = {
             COVERED_ROWS: (depth.depth > 0).sum(axis=0).tolist(),
             COMMON_SNPS: [int(known.sum())],
             WRONG_REF: [int((known & ~fits).sum())],
-        } | dict(zip(CENSUS, counter.census().tolist(), strict=True))
-        return Counted(sites, depth, raw_depth, tallies)
+        } | _census(counter, sums)
+        asked = [
+            territory.target_places(task.rows if has_targets else None, sums, bases[:, 0]),
+            territory.hotspot_places(hotspots, hotspot_depths, sought),
+        ]
+        stretches = list(territory.callable_stretches(contig, runs, inputs.names))
+        unassessed = territory.unassessed(contig, np.concatenate(asked), inputs.names)
+        return Counted(sites, depth, raw_depth, tallies, stretches, unassessed)
 
     def _search_before(self, task: Task) -> Stretches:
         """Where the task before this one seeks candidates, some of which reach into this one and take its reads."""
@@ -163,6 +177,7 @@ class Engine:
             repeat_unit=unit,
             repeat_length=facts["repeat_length"],
             n_linked=facts["n_linked"],
+            context=_CONTEXTS[facts["context"]],
         )
         candidate = (reason & Reason.FOUND > 0) | ((reason & Reason.HINTED > 0) & (sites.hotspot_count > 0))
         keep = candidate & has_reads  # no read that has the gap may span its repeat
@@ -177,6 +192,18 @@ class Engine:
         # Every target has a row. A bin has one only if it has reads, so that a part of a genome stays a part.
         keep = (coverage.sum(axis=(1, 2)) > 0) | (self.inputs.layout.targets is not None)
         return Depth(spans, self.inputs.names, means[..., 0], gc).take(keep), means.sum(axis=2)[keep]
+
+
+def _census(counter: Counter, row_sums: NDArray[Any]) -> dict[str, list[int]]:
+    """The tallies of the last task's reads, bases and territory."""
+    reads, bases, strays = counter.census()
+    known = slice(len(TRINUCLEOTIDES))
+    tallies = dict(zip(CENSUS, reads, strict=True))
+    tallies |= {BASES: bases.sum(axis=1), STRAY_BASES: strays.sum(axis=(1, 2))}
+    tallies[BASES_BY_CHANGE] = by_change(np.repeat(bases[:, known, None], 4, axis=2))
+    tallies[STRAYS_BY_CHANGE] = by_change(strays[:, known])
+    tallies |= dict(zip(POSITIONS.values(), row_sums["deep"].sum(axis=0).T, strict=True))
+    return {name: counts.ravel().tolist() for name, counts in tallies.items()}
 
 
 def _widen(stretches: Stretches, by: int) -> Stretches:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from somatin.errors import Notice
-from somatin.formats.counts.findings import BASES, STRAY_BASES, Findings
+from somatin.formats.counts.findings import Findings
 from somatin.formats.text import quoted
 
 log = logging.getLogger(__name__)
@@ -13,7 +13,7 @@ COVERED_ROWS = "covered_rows"  # for each sample, the targets or bins that have 
 COMMON_SNPS = "common_snps"  # of the population, at known bases of the reference
 WRONG_REF = "wrong_ref"  # those among them whose REF is not the reference's base
 # Each of these is for each sample.
-CENSUS = ("reads", "duplicate_reads", "failed_reads", "badly_mapped_reads", "badly_read_reads", BASES, STRAY_BASES)
+CENSUS = ("reads", "duplicate_reads", "failed_reads", "badly_mapped_reads", "badly_read_reads", "spliced_reads")
 
 # For each kind of read that is left out: the warning's code, what is wrong with most reads, and the remedy.
 _LEFT_OUT = {
@@ -39,10 +39,16 @@ _LEFT_OUT = {
     ),
 }
 _FEWEST_READS = 50  # that a share is judged from
+_MOST_SPLICED = 0.02  # RNA has a tenth or more, and DNA next to none even from an aligner that may splice
 
 # Patches and lifted files disagree at a few bases in a thousand; more than this points to a file of another build.
 _MOST_WRONG_REF = 0.01
-_FROM_TALLIES = ("no_usable_reads", "population_wrong_ref", *(code for code, _, _ in _LEFT_OUT.values()))
+_FROM_TALLIES = (
+    "no_usable_reads",
+    "population_wrong_ref",
+    "spliced_reads",
+    *(code for code, _, _ in _LEFT_OUT.values()),
+)
 
 
 def conclude(findings: Findings, samples: Sequence[str]) -> Findings:
@@ -66,6 +72,13 @@ def _judge(tallies: Mapping[str, Sequence[int]], samples: Sequence[str]) -> Iter
             if reads >= _FEWEST_READS and count > reads / 2:
                 message = f"In sample {quoted(sample)}, {count:,} of {reads:,} reads {problem}, and are left out"
                 yield Notice(code, f"{message}. {remedy}")
+    for sample, reads, count in zip(samples, tallies.get("reads", ()), tallies.get("spliced_reads", ()), strict=False):
+        if reads >= _FEWEST_READS and count > _MOST_SPLICED * reads:
+            message = (
+                f"In sample {quoted(sample)}, {count / reads:.0%} of the reads are spliced, so it seems to be RNA. "
+                "Its edits (A>G) will pass as mutations, and its depth follows expression. Give reads of DNA"
+            )
+            yield Notice("spliced_reads", message)
     wrong, common = sum(tallies.get(WRONG_REF, ())), sum(tallies.get(COMMON_SNPS, ()))
     if wrong > _MOST_WRONG_REF * common:
         message = f"REF is not the reference's base in {wrong:,} of the population's {common:,} common SNPs"

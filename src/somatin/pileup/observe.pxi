@@ -31,6 +31,7 @@ cdef struct Site:
     int32_t finder, support  # the sample with most fragments that spell out this very allele, and their number
     int64_t reach  # the last position at which a read may start and still count
     int32_t period, repeat_length, unit  # of its repeat; the unit has four bits a base, the first lowest
+    int32_t context  # of an SNV, as `context_at` gives it
     int32_t n_linked  # differences nearby that its reads have and the reference reads lack
     int64_t first_linked  # from 1: the leftmost of those and itself; 0 if there are none
     # An indel's anchors are the reference bases just outside every place that its gap could be put. Other sites have

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.formats.reads.alignments import open_reads, read_cram_slices
+from somatin.formats.reference.builds import chromosome_key
 from somatin.genome import Floats, Ints
 from somatin.pileup._count import index_offsets
 from somatin.pileup.inputs import Inputs, Sample
@@ -30,6 +31,7 @@ class Task:
     search: Stretches
     rows: Stretches
     size: float
+    next_start: int  # of the next task, in any shard; up to there, the contig has no reads or no targets
 
 
 def plan_tasks(inputs: Inputs, forced: Mapping[str, Ints], shard: tuple[int, int] | None, threads: int) -> list[Task]:
@@ -42,6 +44,7 @@ def plan_tasks(inputs: Inputs, forced: Mapping[str, Ints], shard: tuple[int, int
             sizes[name] += sample_sizes
     tiles = {name: _wanted_tiles(inputs, name, sizes[name], forced.get(name)) for name in contigs}
     costs = {name: sizes[name][tiles[name]] + _TILE_COST for name in contigs}
+    every_tile = dict(tiles)
     bases_in_tile = min(layout.territory / max(sum(map(len, tiles.values())), 1), TILE)
     if shard is not None:
         total, before = sum(cost.sum() for cost in costs.values()), 0.0
@@ -63,12 +66,13 @@ def plan_tasks(inputs: Inputs, forced: Mapping[str, Ints], shard: tuple[int, int
                 int(np.searchsorted(tiles[name], tiles[name][first] + _WIDEST_TASK)),
                 first + int(_MOST_BASES / bases_in_tile),
             )
-            tasks.append(_task(inputs, name, tiles[name][first:last], sizes[name], spent[last] - spent[first]))
+            own, cost = tiles[name][first:last], spent[last] - spent[first]
+            tasks.append(_task(inputs, name, own, every_tile[name], sizes[name], cost))
             first, remaining = last, remaining - tasks[-1].size
     return tasks
 
 
-def _task(inputs: Inputs, contig: str, tiles: Ints, sizes: Floats, size: float) -> Task:
+def _task(inputs: Inputs, contig: str, tiles: Ints, every_tile: Ints, sizes: Floats, size: float) -> Task:
     layout = inputs.layout
     _, low, high = inputs.region or (contig, 0, layout.lengths[contig])
     start, end = max(int(tiles[0]) * TILE, low), min((int(tiles[-1]) + 1) * TILE, high)
@@ -77,7 +81,11 @@ def _task(inputs: Inputs, contig: str, tiles: Ints, sizes: Floats, size: float) 
     else:
         occupied = tiles[sizes[tiles] > 0] * TILE
         rows = cut(clip(join((occupied, occupied + TILE)), 0, layout.lengths[contig]), layout.bin_size)
-    return Task(contig, start, end, join(clip(rows, start, end)), starting_in(rows, start, end), float(size))
+    later = every_tile[every_tile > tiles[-1]]
+    next_start = int(later[0]) * TILE if len(later) else high
+    return Task(
+        contig, start, end, join(clip(rows, start, end)), starting_in(rows, start, end), float(size), next_start
+    )
 
 
 def _wanted_tiles(inputs: Inputs, contig: str, sizes: Floats, forced: Ints | None) -> Ints:
@@ -89,6 +97,8 @@ def _wanted_tiles(inputs: Inputs, contig: str, sizes: Floats, forced: Ints | Non
         np.add.at(steps, starts // TILE, 1)
         np.add.at(steps, (ends - 1) // TILE + 1, -1)
         wanted = np.cumsum(steps[:-1]) > 0
+    elif len(wanted) and any(chromosome_key(contig) in file.contigs for file in inputs.hotspots):
+        wanted[inputs.region[1] // TILE if inputs.region else 0] = True  # for the hotspots before the first read
     if forced is not None:
         wanted[forced // TILE] = True
     tiles = np.flatnonzero(wanted)

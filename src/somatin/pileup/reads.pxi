@@ -11,16 +11,21 @@ cdef enum:
     UNMAPPED_OR_SECONDARY = 0x104
     INSERTION = 1
     DELETION = 2
+    SPLICE = 3
     LAST_OPERATION = 8
     ON_READ = 0b110010011  # bit n: CIGAR operation n uses up read bases
     ON_REFERENCE = 0b110001101
     ALIGNED = ON_READ & ON_REFERENCE
+    CLIPPED = 0b110000
     NO_QUALITY = 255
     ASSUMED_BASE_QUALITY = 30
     ASSUMED_MAPPING_QUALITY = 60
     SEED = 12  # bases of a clip that must match exactly; by chance they do in one search of 10,000
     TILE_BITS = 5  # the depth cap is decided for each tile of 32 bases
     TILE = 1 << TILE_BITS
+    NO_CONTEXT = 64  # the trinucleotides come before it
+    CENSUS_DEPTH = 10  # with fewer reads, a lone mismatch is too often a het's
+    N_DEPTH_STEPS = 5
     LOOKBEHIND = TILE  # reads that end this far before a site are still held
 
 
@@ -45,8 +50,9 @@ cdef struct Read:
 
 
 cdef struct Census:  # of the reads whose middle lies where candidates are sought
-    int64_t reads, duplicate, failed, badly_mapped, badly_read
-    int64_t bases, stray_bases  # at well covered positions; and those that differ but make no candidate
+    int64_t reads, duplicate, failed, badly_mapped, badly_read, spliced
+    int64_t bases[NO_CONTEXT + 1]  # at well covered positions, by context
+    int64_t stray_bases[NO_CONTEXT + 1][4]  # those that differ but make no candidate, by the base that was read
     const int64_t *starts
     const int64_t *ends
     Py_ssize_t span, n_spans  # the first that ends after the latest read's start

@@ -15,6 +15,7 @@ from somatin.formats.counts.depth import write_depth
 from somatin.formats.counts.findings import Findings
 from somatin.formats.counts.shards import shard_line
 from somatin.formats.counts.sites import write_sites
+from somatin.formats.counts.territory import CALLABLE, UNASSESSED, callable_writer, unassessed_writer
 from somatin.formats.output import Outputs
 from somatin.formats.reference.population import OneOrMorePaths
 from somatin.pileup.engine import Engine
@@ -38,6 +39,8 @@ class PileupResult:
     sites: Path
     depth: Path
     samples: tuple[str, ...]
+    callable: Path | None = None  # these two are None only if `gather` had shards without them
+    unassessed: Path | None = None
 
 
 def check_inputs(
@@ -96,9 +99,11 @@ def pileup(
     count_duplicates: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> PileupResult:
-    """Count all of a patient's samples at the union of their candidates, and write `P.sites.vcf.gz`, `P.depth.tsv.gz`.
+    """Count all of a patient's samples at the union of their candidates.
 
-    Warnings are logged, and kept in the header of the sites.
+    Writes `P.sites.vcf.gz` and `P.depth.tsv.gz`, the territory with enough reads for a call as `P.callable.bed.gz`,
+    and the hotspots and targets that lack them as `P.unassessed.tsv`. Warnings are logged, and kept in the header of
+    the sites.
 
     Args:
         reads: a BAM or CRAM file for each sample.
@@ -160,6 +165,8 @@ def pileup(
                     sites = replace(sites, control=inputs.panel.quality_at(sites.loci))
                     depth = replace(depth, control=inputs.panel.depth_at(depth.spans))
                 depths.append(depth)
+                write_callable(counted.callable)
+                write_unassessed(counted.unassessed)
                 n_sites += len(sites)
                 findings += Findings(tallies=counted.tallies)
                 yield sites
@@ -171,7 +178,12 @@ def pileup(
             f"min_allele_fraction={min_allele_fraction:g} common_frequency={common_frequency:g}"
         ) + " count_duplicates=1" * count_duplicates
         header = [f"##source=somatin pileup {__version__}", f"##somatin_pileup={settings}"]
-        with Outputs(prefix) as outputs, closing(results):
+        with (
+            Outputs(prefix) as outputs,
+            closing(results),
+            callable_writer(outputs.path(CALLABLE)) as write_callable,
+            unassessed_writer(outputs.path(UNASSESSED)) as write_unassessed,
+        ):
             write_sites(
                 outputs.path("sites.vcf.gz"),
                 chunks(),
@@ -186,4 +198,5 @@ def pileup(
     kind = "bins" if intervals is None else "targets"
     log.info("Counted %s at %s sites, and depth in %s %s", ", ".join(inputs.names), f"{n_sites:,}", f"{n_rows:,}", kind)
     warn(notice for notice in findings.notices if notice not in notices)
-    return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), inputs.names)
+    territory = outputs.final(CALLABLE), outputs.final(UNASSESSED)
+    return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), inputs.names, *territory)

@@ -1,51 +1,5 @@
 # One site's counts, from all samples' reads there. Nothing here looks at another site, so windows cannot matter.
 
-cdef enum:
-    NEIGHBOURHOOD = 256  # bases on each side of a site in which its reads' other differences are compared
-    GAP_KIND = 4  # the kinds of difference are the four bases, and this
-    N_SLOTS = 2 * NEIGHBOURHOOD * (GAP_KIND + 1) + 1  # the last stands for all that lie further away
-    SHORTEST_CLIP = 5
-    N_EVENT_KEYS = 64
-
-
-cdef struct Tally:
-    int32_t depth, raw_depth, commonest_other, one_unit_away
-    int32_t overlapping  # reads over the site's first base, whether or not they can tell its alleles apart
-    # Each of these has the reference, then the alternative.
-    int32_t count[2]
-    int32_t raw_count[2]
-    int32_t forward[2]
-    int32_t f1r2[2]
-    int32_t clipped[2]
-    int32_t base_quality_sum[2]
-    int32_t mapping_quality_sum[2]
-    int32_t mismatch_sum[2]
-    int32_t read_position_sum[2]
-    int32_t end_distance_sum[2]
-
-
-cdef struct Sighting:  # what one fragment says at the site
-    const Read *read
-    Observation seen
-    int32_t sample
-    int32_t event  # from 1, a key of the longer event that its change is part of; 0 if there is none
-    int32_t first_slot, n_slots  # its other differences
-
-
-cdef struct Locus:
-    Buffer sightings, slots, events, indels, text
-    int32_t carriers[2][N_SLOTS]  # reference and alternative reads with each difference; left all zero
-    uint8_t shared[N_SLOTS]  # 1 if most alternative reads have it, 2 if they do not; left all zero
-
-
-cdef inline size_t n_sightings(const Locus *locus) noexcept nogil:
-    return locus.sightings.used // sizeof(Sighting)
-
-
-cdef inline bint is_counted(const Sighting *sighting) noexcept nogil:
-    return sighting.seen.passes and sighting.seen.allele < OTHER_ALLELE
-
-
 cdef int compare_sightings(const void *first, const void *second) noexcept nogil:
     """By fragment; within one, a read that passes comes first, and then one that shows the allele."""
     cdef const Sighting *one = <const Sighting *>first
@@ -95,7 +49,7 @@ cdef int look_at_reads(
     cdef const Read *read
     cdef size_t count = sample.reads.used // sizeof(Read), before = n_sightings(locus), number
     cdef int level = level_between(sample, site.pos, site.reach, limits)
-    cdef bint long = is_long(site)
+    cdef bint long = is_long(site), any_supplementary = False
     cdef Observation seen, by_mate
     cdef Sighting *sighting
     while sample.first_read < count and reads[sample.first_read].end <= site.pos - LOOKBEHIND:
@@ -118,6 +72,9 @@ cdef int look_at_reads(
         seen.passes &= read.well_mapped
         sighting = <Sighting *>extend(&locus.sightings, sizeof(Sighting))
         sighting.read, sighting.seen, sighting.sample, sighting.event = read, seen, sample.number, 0
+        any_supplementary |= read.flag & SUPPLEMENTARY != 0
+    if any_supplementary:
+        drop_copies(locus, before, limits)
     if long and n_sightings(locus) > before:
         count = settle_long_allele(<Sighting *>locus.sightings.data + before, n_sightings(locus) - before)
         locus.sightings.used = (before + count) * sizeof(Sighting)
@@ -300,11 +257,16 @@ cdef void add_sightings(Locus *locus, const Site *site, Tally *tallies) noexcept
         locus.carriers[REF_ALLELE][slot] = locus.carriers[ALT_ALLELE][slot] = locus.shared[slot] = 0
 
 
-cdef void free_locus(Locus *locus) noexcept:
-    if locus != NULL:
-        free(locus.sightings.data)
-        free(locus.slots.data)
-        free(locus.events.data)
-        free(locus.indels.data)
-        free(locus.text.data)
-        free(locus)
+cdef int count_folds(Locus *locus, const Site *site, Reference *reference, Tally *tallies) except -1 nogil:
+    cdef const Sighting *sightings = <const Sighting *>locus.sightings.data
+    cdef const uint8_t *ref = reference_bases(reference, site.pos - FOLD_MARGIN, site.pos + FOLD_MARGIN) + FOLD_MARGIN
+    # An indel's bases run from anchor to anchor.
+    cdef int size = site.n_alt if site.n_ref == site.n_alt else site.right - site.left + site.n_alt - site.n_ref + 1
+    cdef size_t i
+    locus.mirrors[0].seed = locus.mirrors[1].seed = 0
+    for i in range(0 if is_long(site) else n_sightings(locus)):
+        if sightings[i].seen.passes and sightings[i].seen.allele == ALT_ALLELE:
+            tallies[sightings[i].sample].folded += is_folded(
+                locus.mirrors, sightings[i].read, sightings[i].seen.offset, size, ref
+            )
+    return 0

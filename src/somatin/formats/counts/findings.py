@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from somatin.contexts import CHANGES
 from somatin.data import DEPTH_STEPS, Sequenced
 from somatin.errors import InputError, Notice
 
 BASES, STRAY_BASES = "bases", "stray_bases"  # the tallies of `Sequenced`, for each sample
+BASES_BY_CHANGE, STRAYS_BY_CHANGE = "bases_by_change", "strays_by_change"
 POSITIONS = {depth: f"positions_at_{depth}x" for depth in DEPTH_STEPS}
 
 _WARNING = "##somatin_warning="
@@ -22,7 +24,7 @@ _TALLY_TEXT = re.compile(r"(\w+):(\d{1,18}(?:,\d{1,18})*)")
 class Findings:
     """Warnings, and the tallies behind those that only a whole pileup can judge.
 
-    A tally has one number, or one for each sample. Every shard counts its own part, so tallies add up.
+    A tally has one number, or as many for each sample in turn. Every shard counts its own part, so tallies add up.
     """
 
     notices: tuple[Notice, ...] = ()
@@ -39,12 +41,21 @@ class Findings:
         bases, stray = (self.tallies.get(name, ()) for name in (BASES, STRAY_BASES))
         if not len(bases) == len(stray) == len(samples):
             return {}
-        measured = {depth: self.tallies.get(name, ()) for depth, name in POSITIONS.items()}
-        positions = [
-            {depth: counts[column] for depth, counts in measured.items() if len(counts) == len(samples)}
-            for column in range(len(samples))
-        ]
-        return dict(zip(samples, map(Sequenced, bases, stray, positions), strict=True))
+
+        def part(name: str, column: int, size: int) -> tuple[int, ...]:
+            counts = self.tallies.get(name, ())
+            return tuple(counts[column * size : (column + 1) * size]) if len(counts) == size * len(samples) else ()
+
+        return {
+            sample: Sequenced(
+                bases[column],
+                stray[column],
+                {depth: count for depth, name in POSITIONS.items() for count in part(name, column, 1)},
+                part(BASES_BY_CHANGE, column, len(CHANGES)),
+                part(STRAYS_BY_CHANGE, column, len(CHANGES)),
+            )
+            for column, sample in enumerate(samples)
+        }
 
     def header_lines(self) -> list[str]:
         """In a fixed order, so that the header does not depend on how the work was divided."""

@@ -1,17 +1,19 @@
 """Joins the files of a pileup's shards or regions line by line, so that the result is the unsharded one."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import dropwhile, pairwise, takewhile
+from itertools import chain, dropwhile, islice, pairwise, takewhile
 from pathlib import Path
 
 from somatin.errors import InputError
 from somatin.formats.counts.findings import Findings, is_finding
+from somatin.formats.counts.territory import UNASSESSED_HEADER, callable_writer, read_stretches
 from somatin.formats.text import create_text, read_lines
 from somatin.formats.vcf import open_vcf, write_vcf
 
 _SHARD = re.compile(r"##somatin_shard=(\d+)/(\d+)")
+_BATCH = 50_000  # rows
 
 
 def shard_line(number: int, total: int) -> str:
@@ -80,6 +82,23 @@ def join_shards(
     return first_sites.samples
 
 
+def join_callable(parts: Sequence[Path], contigs: Iterable[str], path: Path) -> None:
+    """Join the shards' callable stretches, of which one may run on into the next shard."""
+    ranks = {name: rank for rank, name in enumerate(contigs)}
+    with callable_writer(path) as write:
+        for part in _ordered([_Part.read(part, "callable") for part in parts], ranks):
+            stretches = read_stretches(part.path)
+            while batch := list(islice(stretches, _BATCH)):
+                write(batch)
+
+
+def join_unassessed(parts: Sequence[Path], contigs: Iterable[str], path: Path) -> None:
+    ranks = {name: rank for rank, name in enumerate(contigs)}
+    rows = _in_order([_Part.read(part, "unassessed") for part in parts], ranks)
+    with create_text(path) as stream:
+        stream.writelines(f"{line}\n" for line in chain(UNASSESSED_HEADER, rows))
+
+
 def _require_every_shard(parts: Sequence[_Part]) -> None:
     given = [part.shard for part in parts]
     total = max((shard[1] for shard in given if shard), default=0)
@@ -92,12 +111,18 @@ def _require_every_shard(parts: Sequence[_Part]) -> None:
             raise InputError(f"is not one of the {total} shards. Join the shards of one pileup", part.path)
 
 
-def _in_order(parts: Sequence[_Part], ranks: Mapping[str, int]) -> Iterator[str]:
+def _ordered(parts: Sequence[_Part], ranks: Mapping[str, int]) -> Iterator[_Part]:
+    """The parts that have rows, by their first."""
     starts = [(row[0], number) for number, part in enumerate(parts) if (row := next(part.rows(ranks), None))]
+    return (parts[number] for _, number in sorted(starts))
+
+
+def _in_order(parts: Sequence[_Part], ranks: Mapping[str, int]) -> Iterator[str]:
     reached, previous = (-1, -1), None
-    for start, number in sorted(starts):
-        if start <= reached:
-            raise InputError(f"overlaps {previous}. Give regions that do not overlap, each once", parts[number].path)
-        for reached, line in parts[number].rows(ranks):  # noqa: B007 - the last place is needed after the loop
+    for part in _ordered(parts, ranks):
+        for number, (place, line) in enumerate(part.rows(ranks)):
+            if number == 0 and place <= reached:
+                raise InputError(f"overlaps {previous}. Give regions that do not overlap, each once", part.path)
+            reached = place
             yield line
-        previous = parts[number].path
+        previous = part.path

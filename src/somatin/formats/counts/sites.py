@@ -35,12 +35,14 @@ _LATER_QUALITY = {  # which older files lack
     "clipped": ("ADC", "R", "Reads with a soft clip; 0 at indels"),
     "commonest_other": ("OMX", "1", "Reads of the commonest other allele"),
     "one_unit_away": ("ONE", "1", "Reads one repeat unit longer or shorter than this indel"),
+    "folded": ("FOLD", "1", "Reads of the variant whose end fits the reverse strand nearby, as a hairpin's does"),
 }
 _OTHERS = ("OAD", "1", "Integer", "Reads of the locus's other alleles, deleted bases included")
 # The attribute, and its INFO field's ID, Number, Type and description. Each is left out where it is 0 or empty.
 _CONTEXT = {
     "repeat_unit": ("RU", "1", "String", "Unit of the tandem repeat at the site or just beside it"),
     "repeat_length": ("RL", "1", "Integer", "Bases of that repeat in the reference"),
+    "context": ("TNC", "1", "String", "An SNV's reference base between its two neighbours"),
     "n_linked": ("LINKED", "1", "Integer", "Differences nearby that this allele's reads have and reference reads lack"),
     "phase_set": ("FIRST_LINKED", "1", "Integer", "Position of the first of those and this allele"),
     "uncounted": ("UNCOUNTED", "0", "Flag", "A forced allele that the reads cannot be counted for"),
@@ -104,8 +106,7 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
     ref, alt = bases.decode(arrays.pop("ref", order)), bases.decode(arrays.pop("alt", order))
     loci, others = Loci(contigs.names, contig, pos, ref, alt), arrays.pop("other_count", order)
     columns: dict[str, Any] = {name: arrays.pop(name, order) for name in context}
-    if "repeat_unit" in columns:
-        columns["repeat_unit"] = bases.decode(columns["repeat_unit"])
+    columns |= {name: bases.decode(columns[name]) for name in context if _CONTEXT[name][2] == "String"}
     if "phase_set" in columns:
         columns["phase_set"] = _phase_sets(loci, columns["phase_set"])
     findings = Findings.read(source.header, path)

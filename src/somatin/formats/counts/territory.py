@@ -1,7 +1,7 @@
 """Where a pileup could see a mutation, as a BED, and the table of the hotspots and targets where it could not."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -10,7 +10,7 @@ import numpy as np
 from somatin.data import Unassessed
 from somatin.errors import InputError
 from somatin.formats.table_writer import protect, unprotect
-from somatin.formats.text import read_lines
+from somatin.formats.text import create_text, read_lines
 from somatin.genome import Spans, encode_contigs
 
 CALLABLE, UNASSESSED = "callable.bed.gz", "unassessed.tsv"  # the files' suffixes
@@ -22,6 +22,7 @@ UNASSESSED_HEADER = (
     "##somatin_format=unassessed/1",
     "#chrom\tstart\tend\tkind\tsample\treason\tbases\tdepth\thotspot_count",
 )
+_STRETCH, _UNASSESSED = "%s\t%d\t%d\t%s\n", "%s\t%d\t%d\t%s\t%s\t%s\t%d\t%.6g\t%.6g\n"
 
 Stretch = tuple[str, int, int, str]  # a row of the BED
 
@@ -31,23 +32,38 @@ def samples_label(samples: Iterable[str]) -> str:
     return ",".join(name.replace("%", "%25").replace(",", "%2C").replace(" ", "%20") for name in samples)
 
 
-def callable_lines(stretches: Iterable[Stretch]) -> Iterator[str]:
-    """Sorted stretches as lines, joined where they touch and have the same samples."""
-    for (contig, label), run in groupby(stretches, key=lambda row: (row[0], row[3])):
-        _, first, last, _ = next(run)
-        for _, start, end, _ in run:
-            if start > last:
-                yield f"{contig}\t{first}\t{last}\t{label}\n"
-                first = start
-            last = end
-        yield f"{contig}\t{first}\t{last}\t{label}\n"
+@contextmanager
+def callable_writer(path: Path) -> Iterator[Callable[[Iterable[Stretch]], None]]:
+    """A function that writes sorted stretches, joined where they touch and have the same samples."""
+    held: list[Stretch] = []  # the last, which the next may continue
+
+    def write(stretches: Iterable[Stretch]) -> None:
+        for contig, start, end, label in stretches:
+            continues = held and (held[-1][0], held[-1][2], held[-1][3]) == (contig, start, label)
+            held.append((contig, held.pop()[1] if continues else start, end, label))
+        stream.write("".join(_STRETCH % row for row in held[:-1]))
+        del held[:-1]
+
+    with create_text(path) as stream:
+        stream.writelines(f"{line}\n" for line in CALLABLE_HEADER)
+        yield write
+        stream.writelines(_STRETCH % row for row in held)
 
 
-def unassessed_lines(table: Unassessed) -> Iterator[str]:
-    spans = table.spans
-    columns = (table.kind, map(protect, table.sample), table.reason, table.bases, table.depth, table.hotspot_count)
-    for row in zip(spans.chrom, spans.start, spans.end, *columns, strict=True):
-        yield "%s\t%d\t%d\t%s\t%s\t%s\t%d\t%.3g\t%.6g\n" % row  # noqa: UP031
+@contextmanager
+def unassessed_writer(path: Path) -> Iterator[Callable[[Unassessed], None]]:
+    """A function that writes one table after another."""
+
+    def write(table: Unassessed) -> None:
+        spans, samples = table.spans, {name: protect(name) for name in set(table.sample)}
+        words = (table.kind, map(samples.get, table.sample), table.reason)
+        numbers = (column.tolist() for column in (table.bases, table.depth.round(1), table.hotspot_count))
+        rows = zip(spans.chrom, spans.start.tolist(), spans.end.tolist(), *words, *numbers, strict=True)
+        stream.write("".join(_UNASSESSED % row for row in rows))
+
+    with create_text(path) as stream:
+        stream.writelines(f"{line}\n" for line in UNASSESSED_HEADER)
+        yield write
 
 
 def read_stretches(path: Path) -> Iterator[Stretch]:

@@ -22,6 +22,7 @@ _CRAM_ENDS = (
     b"\x01\x00\x01\x00\x01\x00",
 )
 _CRAM_OPTIONS = [b"required_fields=0x6ff", b"decode_md=0"]  # every field but the template length and the tags
+_LEGACY_BYTE = re.compile("[\udc80-\udcff]")  # one that is not UTF-8, as Python escapes it
 _NEAR = 10_000  # bases; reading through a shorter gap is quicker than seeking over it
 
 
@@ -123,6 +124,16 @@ def open_reads(file: ReadsFile, fasta: Fasta) -> Iterator[pysam.AlignmentFile]:
             reads.close()
 
 
+@contextmanager
+def _any_bytes() -> Iterator[None]:
+    """pysam takes a header for UTF-8, but htslib does not ask for that, and a lab's name or a path may be Latin-1."""
+    before = pysam.set_encoding_error_handler("surrogateescape")  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        pysam.set_encoding_error_handler(before)  # type: ignore[attr-defined]
+
+
 def inspect_reads(path: Path, index: Path | None = None) -> ReadsFile:
     """Read a BAM's or CRAM's header, and find its index."""
     path = Path(path)
@@ -139,8 +150,8 @@ def inspect_reads(path: Path, index: Path | None = None) -> ReadsFile:
             if has_end_marker and not stream.read().endswith(_CRAM_ENDS):
                 raise damaged
     try:
-        with pysam.AlignmentFile(str(path), check_sq=False) as reads:
-            header = str(reads.header)
+        with _any_bytes(), pysam.AlignmentFile(str(path), check_sq=False) as reads:
+            header = _LEGACY_BYTE.sub(lambda byte: chr(ord(byte[0]) & 0xFF), str(reads.header))
             lengths = dict(zip(reads.references, reads.lengths, strict=True))
     except (OSError, ValueError, NotImplementedError) as error:
         raise damaged from error
