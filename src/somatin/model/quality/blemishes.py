@@ -50,20 +50,21 @@ def _read_signs(sites: Sites, quality: ReadQuality, raw_count: Ints) -> list[Boo
     ]
 
 
-def count_blemishes(sites: Sites) -> Ints:
-    """How many signs each site shows, in its place or in its reads."""
+def count_blemishes(sites: Sites, of_clone: Bools | None = None) -> Ints:
+    """How many signs each site shows, in its place or in its reads. Company is no sign in a clone's own cluster."""
     quality, others = sites.quality, sites.other_count
     if quality is None or quality.raw_count is None or others is None:
         return np.full(len(sites), UNEXAMINED)
     if sites.repeat_length is None or sites.n_linked is None:
         return np.full(len(sites), UNEXAMINED)
     n_others, in_repeat = others.sum(axis=1), sites.repeat_length >= SUSPECT_REPEAT
+    unexplained = True if of_clone is None else ~of_clone
     signs = [
         in_repeat,
         in_repeat & (np.abs(sites.loci.length_change) > 1),
-        _crowded(sites),
+        _crowded(sites) & unexplained,
         (n_others >= _OTHER_READS) & (n_others > _OTHER_SHARE * quality.depth.sum(axis=1)),
-        sites.n_linked >= SUSPECT_LINKED,
+        (sites.n_linked >= SUSPECT_LINKED) & unexplained,
         *_read_signs(sites, quality, quality.raw_count),
     ]
     return np.minimum(np.count_nonzero(signs, axis=0), MOST_BLEMISHES)

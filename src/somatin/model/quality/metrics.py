@@ -45,8 +45,8 @@ def _believed(departure: Floats, variance: Floats, convincing: Floats | float = 
     return departure * expit((departure**2 / variance - np.square(convincing)) / 2)
 
 
-def _read_metrics(sites: Sites, sample: int, one_allele: Bools) -> dict[str, Floats]:
-    quality, loci, known = sites.quality, sites.loci, sites.pop_af >= COMMON_FREQUENCY
+def _read_metrics(sites: Sites, sample: int, one_allele: Bools, of_clone: bool) -> dict[str, Floats]:
+    quality, loci, known = sites.quality, sites.loci, (sites.pop_af >= COMMON_FREQUENCY) | of_clone
     assert quality is not None
     counts = np.column_stack([sites.ref_count[:, sample], sites.alt_count[:, sample]]).astype(np.int64)
     depth, main = np.maximum(quality.depth[:, sample], 1), (np.arange(len(sites)), counts.argmax(axis=1))
@@ -74,7 +74,7 @@ def _read_metrics(sites: Sites, sample: int, one_allele: Bools) -> dict[str, Flo
         "base_quality_loss": -gain(quality.base_quality_sum[:, sample], "base", GOOD_BASE) * (size == 0),
         "mapping_quality_loss": -gain(quality.mapping_quality_sum[:, sample], "mapping") * aligning,
         "mismatch_gain": gain(quality.mismatch_sum[:, sample], "mismatches") * aligning,
-        "linked_differences": linked * aligning * ~one_allele,
+        "linked_differences": linked * aligning * ~(one_allele | of_clone),
         "base_quality": level(quality.base_quality_sum[:, sample], "base", GOOD_BASE),
         "mapping_quality": level(quality.mapping_quality_sum[:, sample], "mapping", _GOOD_MAPPING),
     }
@@ -86,12 +86,13 @@ def _read_metrics(sites: Sites, sample: int, one_allele: Bools) -> dict[str, Flo
     return metrics
 
 
-def severities(sites: Sites, sample: int, one_allele: Bools) -> Floats:
+def severities(sites: Sites, sample: int, one_allele: Bools, *, of_clone: bool = False) -> Floats:
     """[sites, metrics] in the order of LIMITS. At `one_allele` sites only the commoner allele's reads are judged.
 
     `sites.quality` must be present. Metrics that cannot be had, such as the controls' without a panel, count as good.
+    With `of_clone` the sites are taken for a clone's own cluster, which explains their links and poor alignment.
     """
-    metrics = _read_metrics(sites, sample, one_allele)
+    metrics = _read_metrics(sites, sample, one_allele, of_clone)
     if sites.control is not None:
         metrics |= {f"control_{name}": values for name, values in vars(sites.control).items()}
     scaled = np.full((len(sites), len(LIMITS)), np.nan, dtype=np.float32, order="F")

@@ -1,6 +1,7 @@
 """Damage to one strand of the DNA, as by formalin (C>T) or oxidation (G>T).
 
-A damaged base is read only in pairs of one orientation, where a true mutation is read in both.
+A damaged base is read only in pairs of one orientation, where a true mutation is read in both. Where copying has mixed
+the orientations, `spectrum` finds it.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from somatin.data import Sites
 from somatin.genome import Floats, Ints
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.counts import beta_binomial_kernel, binomial_kernel, fit_weights, log_sum
+from somatin.model.quality.spectrum import USUAL_RATIO, unoriented_damage
+from somatin.model.quality.territory import callable_bases
 
 SUBSTITUTIONS = ("C>A", "C>G", "C>T", "T>A", "T>C", "T>G")
 
@@ -26,6 +29,7 @@ _MOST_REFERENCE_READS = 100  # more do not make a site's mix of orientations any
 _MIN_LOG_LIKELIHOOD_GAIN = 10
 _MISFIT_GAIN = 0.01  # for each site: slight misfit of the real class adds up over a genome. Damage gives over 1.
 _UNDAMAGED_LOG_ODDS, _STRAY_READS = -4.0, 1.5  # for each read of the variant in an undamaged sample, beyond so many
+_STRAY_SHARE = 0.002  # and beyond this share of the reads, which errors give at great depth
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Damage:
     sample: str
     substitution: str  # named by its pyrimidine, so that oxidation is C>A
     n_sites: float  # expected number of candidate sites that it made
+    oriented: bool = True  # False where it shows in both orientations, and is known by its spectrum
 
 
 def _fit_class(log_ratio: Floats, stratum: Ints) -> Floats | None:
@@ -53,10 +58,11 @@ def _fit_class(log_ratio: Floats, stratum: Ints) -> Floats | None:
     return log_odds if gain > _MIN_LOG_LIKELIHOOD_GAIN + _MISFIT_GAIN * len(log_ratio) else None
 
 
-def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
+def orientation_artifacts(sites: Sites, sound: Floats | None = None) -> tuple[Floats, list[Damage]]:
     """The log odds that each site's alternative reads are damage in every sample that has them, and the damage found.
 
-    They are minus infinity where no sample shows damage of the site's kind.
+    They are minus infinity where no sample shows damage of the site's kind. `sound` is each site's chance of being
+    no other artifact, by which it counts in the sample's spectrum.
     """
     by_site, found = np.full(len(sites), -np.inf), list[Damage]()
     if sites.quality is None:
@@ -75,14 +81,25 @@ def orientation_artifacts(sites: Sites) -> tuple[Floats, list[Damage]]:
         log_ratio = binomial_kernel(with_pyrimidine, alt[:, None] - with_pyrimidine, [_ONE_SIDED, 1 - _ONE_SIDED])
         log_ratio -= real[:, None]
         stratum = 2 * np.digitize(alt, _READ_COUNT_STEPS) + (alt > _HIGH_FRACTION * (ref + alt))
+        seen, megabases = alt >= 2, (callable_bases(sites, sample) or 0) / 1e6
+        fraction = alt[seen] / (alt + sites.not_alt_count[rows, sample])[seen]
         for index, substitution in enumerate(SUBSTITUTIONS):
-            members = (code // 2 == index) & (alt >= 2)
+            members = (code // 2 == index) & seen
             odds = _fit_class(log_ratio[members], stratum[members])
+            if odds is not None:
+                found.append(Damage(name, substitution, float(expit(odds).sum())))
+            if substitution in USUAL_RATIO and megabases:
+                weight = np.ones(len(rows)) if sound is None else sound[rows]
+                weight[members] *= 1 if odds is None else expit(-odds)
+                more = unoriented_damage(fraction, weight[seen], members[seen], substitution, megabases)
+                if more is not None:
+                    found.append(Damage(name, substitution, float(expit(more) @ weight[members]), oriented=False))
+                    odds = more if odds is None else np.logaddexp(odds, more)
             if odds is None:
-                log_odds[members] += _UNDAMAGED_LOG_ODDS * (alt[members] - _STRAY_READS)
+                beyond_errors = alt - _STRAY_READS - _STRAY_SHARE * (ref + alt)
+                log_odds[members] += _UNDAMAGED_LOG_ODDS * np.maximum(beyond_errors[members], 0)
             else:
                 log_odds[members] += odds
                 damaged |= members
-                found.append(Damage(name, substitution, float(expit(odds).sum())))
     by_site[rows[damaged]] = log_odds[damaged]
     return by_site, found

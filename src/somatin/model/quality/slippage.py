@@ -4,12 +4,13 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from somatin.data import Sites
-from somatin.genome import Floats, Ints
+from somatin.genome import Bools, Floats, Ints
 from somatin.model.counts import at_least, binomial_kernel, log_choose
 
 # The start is a library made with PCR: 1.5% of reads lose a base of ten As, 0.15% of six and 9% of fifteen.
 _LOG_ODDS_AT_TEN_UNITS, _BY_LOG_UNITS, _BY_UNIT_BASE = -4.2, 4.5, -0.5
 _INSERTION, _SUBSTITUTION = 0.4, 0.25  # their rates, as shares of a deletion's
+_OTHER_SUBSTITUTION = 0.01  # one that no slip spells, such as a G in the middle of a run of As
 _MOST, _LEAST_DOUBLE_SLIP = 0.25, 0.05  # of the reads that slip one way; of those slips that go further than a unit
 _SHIFTS = np.arange(-4, 2.6, 0.25)  # from the start, in log odds. Higher ones would swallow an unstable tumor's indels.
 _SAMPLE_SD, _LENGTH_SD, _SITE_SD = 1.0, 0.5, 0.5  # of a kind of repeat in a sample; of a length in it; of one repeat
@@ -37,6 +38,16 @@ def _evidence(alt: Ints, depth: Ints, log_odds: Floats, share: Floats) -> Floats
     return softmax(np.log(chance / listed + 1 / (depth[rows] + 1)).sum(axis=0))
 
 
+def _spelt_by_slip(sites: Sites, rows: Ints) -> Bools:
+    """Whether a substitution could be a slip that was aligned without its gap: the new base is then a neighbour's, or
+    the repeat's. Without the context, any could.
+    """
+    if sites.context is None or sites.repeat_unit is None:
+        return np.ones(len(rows), dtype=bool)
+    sides = zip(sites.loci.alt[rows], sites.context[rows], sites.repeat_unit[rows], strict=True)
+    return np.array([not context or alt in context + unit for alt, context, unit in sides], dtype=bool)
+
+
 def expected_slippage(sites: Sites) -> Floats:
     """[sites, samples]: the fraction of each allele if there were no variant; 0 outside repeats."""
     slippage = np.zeros(sites.alt_count.shape)
@@ -50,9 +61,10 @@ def expected_slippage(sites: Sites) -> Floats:
     if sites.quality is not None and sites.quality.one_unit_away is not None:
         one_slip[alt != ref] = (sites.quality.one_unit_away[rows] / np.maximum(others, 1))[alt != ref]
     share = one_slip + (1 - one_slip) * np.maximum(_fraction(log_odds), _LEAST_DOUBLE_SLIP)[:, None]
-    share *= np.select([alt > ref, alt == ref], [_INSERTION, _SUBSTITUTION], 1)[:, None]
-    kind, length = np.where(alt == ref, 2, period > 1), np.digitize(units, _LENGTH_STEPS)
-    for sample, value in np.ndindex(len(sites.samples), 3):
+    kind = np.where(alt == ref, np.where(_spelt_by_slip(sites, rows), 2, 3), period > 1)
+    share *= np.select([alt > ref, kind == 2, kind == 3], [_INSERTION, _SUBSTITUTION, _OTHER_SUBSTITUTION], 1)[:, None]
+    length = np.digitize(units, _LENGTH_STEPS)
+    for sample, value in np.ndindex(len(sites.samples), 4):
         reads, groups = sites.alt_count[rows, sample], [(kind == value) & (length == n) for n in np.unique(length)]
         depth, slips = reads + others[:, sample], share[:, sample]
         own = np.array([_evidence(reads[group], depth[group], log_odds[group], slips[group]) for group in groups])

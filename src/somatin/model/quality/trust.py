@@ -9,15 +9,20 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.quality.blemishes import UNEXAMINED, count_blemishes
+from somatin.model.quality.clusters import find_clusters
+from somatin.model.quality.context import context_errors
 from somatin.model.quality.discriminant import MIN_CLASS_SIZE, Discriminant, pass_by_limits
-from somatin.model.quality.metrics import LEAST_SEVERITY, severities
+from somatin.model.quality.hairpins import hairpin_chances, hairpin_notices
+from somatin.model.quality.metrics import LEAST_SEVERITY, SUSPECT_REPEAT, severities
 from somatin.model.quality.orientation import Damage, orientation_artifacts
 from somatin.model.quality.slippage import expected_slippage
+from somatin.model.quality.species import other_species
 
 _GROUPS = ("SNVs", "indels", "homozygous SNVs", "homozygous indels")
 _CHUNK = 200_000  # sites judged at once
 _DAMAGE_NAMES = {"C>T": "C>T (formalin deamination)", "C>A": "G>T (oxidation)"}
-_MANY_DAMAGED_SITES = 100
+_MANY_DAMAGED_SITES = 100  # damage without orientation is found only where there is much of it
+_NEGLIGIBLE = 0.001
 _ONE_ALLELE = 0.1  # with fewer reference reads than this for each of the variant's, they are likely its errors
 _PLAIN_FRACTION = 0.25  # nearly all alleles above this are true
 
@@ -30,16 +35,20 @@ class Quality:
     notices: tuple[Notice, ...]
     fixed_limits: tuple[str, ...] = ()  # each sample and kind of site that had too few sites to train on
     damage: tuple[Damage, ...] = ()
-    slippage: Floats | None = None  # [sites, samples]: the fraction that a repeat's errors give with no variant there
+    slippage: Floats | None = None  # [sites, samples]: the fraction that errors of its context give with no variant
     damage_log_odds: Floats | None = None  # behind `orientation_artifact`; minus infinity without such damage
     blemishes: Ints | None = None  # slight signs of an artifact, as `count_blemishes` gives them
+    # Each site's chance of being a hairpin's, and another species' allele. `trust` holds both already.
+    hairpin: Floats | None = None
+    other_species: Floats | None = None
+    clustered: Floats | None = None  # chance that its links are those of a clone's own cluster, and so no fault
 
     @property
     def blemish_counts(self) -> Ints:
         return np.full(len(self.trust), UNEXAMINED) if self.blemishes is None else self.blemishes
 
 
-def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Floats, list[str]]:
+def _sample_chances(sites: Sites, sample: int, homozygous: Bools, clustered: Floats) -> tuple[Floats, list[str]]:
     """Each site's chance of passing in one sample, and the groups of sites that the fixed limits had to judge."""
     ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
     one_allele = homozygous | (alt == 0) | (ref < _ONE_ALLELE * alt)
@@ -52,38 +61,60 @@ def _sample_chances(sites: Sites, sample: int, homozygous: Bools) -> tuple[Float
     severity = np.maximum(severity - allowance, LEAST_SEVERITY)
     models = [Discriminant.fit(severity[group[training] == index]) for index in range(len(_GROUPS))]
 
+    def judge(severity: Floats, groups: Ints) -> Floats:
+        found = np.ones(len(groups))
+        for index, model in enumerate(models):
+            found[groups == index] = (pass_by_limits if model is None else model.chance_of_pass)(
+                severity[groups == index]
+            )
+        return found
+
     chance = np.ones(len(sites))
     for start in range(0, len(sites), _CHUNK):
         rows = slice(start, start + _CHUNK)
         if training.step > 1:
             severity = np.maximum(severities(sites.take(rows), sample, one_allele[rows]) - allowance, LEAST_SEVERITY)
-        for index, model in enumerate(models):
-            members = group[rows] == index
-            chance[rows][members] = (pass_by_limits if model is None else model.chance_of_pass)(severity[members])
+        chance[rows] = judge(severity, group[rows])
+    if len(own := np.flatnonzero(clustered > _NEGLIGIBLE)):
+        severity = severities(sites.take(own), sample, one_allele[own], of_clone=True)
+        excused = judge(np.maximum(severity - allowance, LEAST_SEVERITY), group[own])
+        chance[own] += clustered[own] * np.maximum(excused - chance[own], 0)
     return chance, [name for index, name in enumerate(_GROUPS) if models[index] is None]
 
 
 def _damage_notices(found: list[Damage]) -> tuple[Notice, ...]:
-    return tuple(
-        Notice(
-            "damaged_dna",
-            f"{damage.sample} has about {damage.n_sites:,.0f} candidate sites from "
-            f"{_DAMAGE_NAMES.get(damage.substitution, damage.substitution)} damage to one strand. They are filtered, "
-            "and true changes of this kind with few reads may go with them. Confirm any that matter by another assay",
-        )
-        for damage in found
-        if damage.n_sites >= _MANY_DAMAGED_SITES
-    )
+    notices = []
+    for damage in found:
+        start = f"{damage.sample} has about {damage.n_sites:,.0f} candidate sites from "
+        start += _DAMAGE_NAMES.get(damage.substitution, damage.substitution)
+        if not damage.oriented:
+            message = (
+                f"{start} damage, to judge by their number and low fractions. They are filtered, and true changes of "
+                "this kind at such fractions go with them"
+            )
+        elif damage.n_sites >= _MANY_DAMAGED_SITES:
+            message = (
+                f"{start} damage to one strand. They are filtered, and true changes of this kind with few reads may go "
+                "with them"
+            )
+        else:
+            continue
+        notices.append(Notice("damaged_dna", f"{message}. Confirm any that matter by another assay"))
+    return tuple(notices)
 
 
 def with_trust(quality: Quality, sites: Sites, homozygous: Bools) -> Quality:
     """With the trust worked out, given genotypes. Slippage, damage and blemishes do not depend on those."""
     if sites.quality is None or not len(sites):
         return quality
-    chances, fallbacks = zip(*(_sample_chances(sites, n, homozygous) for n in range(len(sites.samples))), strict=True)
+    clustered = np.zeros(len(sites)) if quality.clustered is None else quality.clustered
+    judged = (_sample_chances(sites, sample, homozygous, clustered) for sample in range(len(sites.samples)))
+    chances, fallbacks = zip(*judged, strict=True)
     weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count + 1)
     # Squared, so that one bad read among a contaminated normal's few cannot outvote the tumor.
     trust = np.average(np.column_stack(chances), axis=1, weights=np.square(weight, dtype=float))
+    for chance in (quality.hairpin, quality.other_species):
+        trust *= 1 if chance is None else 1 - chance
 
     limited = [_GROUPS[0] in groups for groups in fallbacks]
     method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
@@ -97,15 +128,23 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     SNVs and indels are fitted apart, and so are sites with one allele: those that a sample plainly shows as such,
     and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
     """
-    log_odds, found = orientation_artifacts(sites)
+    hairpin = hairpin_chances(sites)
+    in_repeat = False if sites.repeat_length is None else sites.repeat_length >= SUSPECT_REPEAT
+    clusters = find_clusters(sites, np.where(in_repeat, False, hairpin < 0.5))
+    foreign, has_species, species_notices = other_species(sites, clusters, 1 - hairpin)
+    clustered = clusters.of_clone * (1 - has_species.max(initial=0))
+    log_odds, found = orientation_artifacts(sites, (1 - hairpin) * (1 - foreign))
     trusting = Quality(
         trust=np.ones(len(sites)),
         orientation_artifact=expit(log_odds),
         method="none",
-        notices=_damage_notices(found),
+        notices=(*species_notices, *hairpin_notices(sites, hairpin), *_damage_notices(found)),
         damage=tuple(found),
-        slippage=expected_slippage(sites),
+        slippage=np.maximum(expected_slippage(sites), context_errors(sites)),
         damage_log_odds=log_odds,
-        blemishes=count_blemishes(sites),
+        blemishes=count_blemishes(sites, clustered > 0.5),
+        hairpin=hairpin,
+        other_species=foreign,
+        clustered=clustered,
     )
     return with_trust(trusting, sites, np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous)
