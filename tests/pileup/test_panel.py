@@ -8,9 +8,11 @@ from somatin.formats.counts.depth import read_depth
 from somatin.formats.counts.panel import read_panel
 from somatin.formats.counts.sites import read_sites
 from somatin.genome import Spans
+from somatin.model.quality import assess_quality
+from somatin.pileup import pileup
 from somatin.pileup.control_model import mean_control_depth
 from somatin.pileup.controls import build_panel
-from tests.pileup.builders import other_base, random_bases, read_of, write_bam, write_fasta
+from tests.pileup.builders import other_base, random_bases, read_of, write_bam, write_fasta, write_variants
 
 CONTIGS = {name: random_bases(3000, seed) for seed, name in enumerate(("chr1", "chrX", "chrY"))}
 STARTS = range(0, 2400, 300)
@@ -70,7 +72,45 @@ def test_pileup_gains_the_controls_depth_and_quality(somatin, study, tmp_path):
     assert max(quality[ARTIFACT], quality[PARALOG], quality[BADLY_MAPPED]) < 10
     assert min(quality[SNP], quality[CLEAN]) > 30
     assert sites.control.passing_share.tolist() == [1, 1, 1, 1, 0.5]
-    assert sites.control.target_quality == pytest.approx([20, 40, 20, 40, 6], abs=0.3)
+    assert sites.control.target_quality == pytest.approx([40, 40, 40, 40, 6], abs=0.3)
+
+
+def trust_by_position(study, prefix, **options):
+    result = pileup([study / "tumor.bam"], fasta=study / "ref.fa", intervals=study / "t.bed", prefix=prefix, **options)
+    sites = read_sites(result.sites)
+    return dict(zip(sites.loci.pos - 1, assess_quality(sites).trust, strict=True))
+
+
+def variants_at(path, positions, info="."):
+    rows = [("chr1", at + 1, CONTIGS["chr1"][at], other_base(CONTIGS["chr1"][at]), info) for at in positions]
+    return write_variants(path, rows)
+
+
+@pytest.mark.parametrize("fractions", [[0.25] * 5, [0.12, 0.45, 0, 0.3, 0.7, 0.2, 0, 0.15]])
+def test_a_hotspot_that_tumors_share_survives_but_a_faint_one_in_every_control_does_not(study, tmp_path, fractions):
+    rng = random.Random(1)
+    tumors = [
+        write_sample(tmp_path / f"t{number}.bam", 150, "XX", {ARTIFACT: 0.03, PARALOG: fraction, SNP: 0.25}, rng)
+        for number, fraction in enumerate(fractions)
+    ]
+    panel = build_panel(tumors, fasta=study / "ref.fa", intervals=study / "t.bed", prefix=tmp_path / "p").panel
+    hotspots = variants_at(tmp_path / "hot.vcf", [ARTIFACT, PARALOG], "CNT=500")
+    trust = trust_by_position(study, tmp_path / "t", panel=panel, hotspots=hotspots)
+    assert trust[PARALOG] > 0.95
+    assert max(trust[ARTIFACT], trust[SNP]) < 0.2
+
+
+def test_a_list_of_sites_serves_as_a_panel_but_spares_hotspots_and_common_snps(somatin, study, tmp_path):
+    trust = trust_by_position(
+        study,
+        tmp_path / "t",
+        panel=variants_at(tmp_path / "pon.vcf", [ARTIFACT, SNP, PARALOG], "BETA=1.2,30;FRACTION=0.04"),
+        hotspots=variants_at(tmp_path / "hot.vcf", [PARALOG], "CNT=500"),
+        population=[variants_at(tmp_path / "population.vcf", [SNP], "AF=0.3")],
+    )
+    assert trust[ARTIFACT] < 0.2 and min(trust[SNP], trust[PARALOG], trust[CLEAN]) > 0.95
+    elsewhere = write_variants(tmp_path / "mouse.vcf", [("chr19", 5, "A", "C")])
+    assert "no site on a contig" in somatin(*pileup_command(study, tmp_path / "u", elsewhere), expect=1).err
 
 
 def test_the_command_gives_the_same_file_each_time(somatin, study, tmp_path):

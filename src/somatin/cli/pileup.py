@@ -65,7 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="VCF",
         help="known somatic alleles with their counts, such as COSMIC's; may be repeated",
     )
-    parser.add_argument("--panel", type=Path, metavar="P", help="unmatched controls, from somatin panel")
+    parser.add_argument(
+        "--panel", type=Path, metavar="P", help="unmatched controls, from somatin panel, or a panel of normals as a VCF"
+    )
     parser.add_argument(
         "--force-sites",
         type=Path,

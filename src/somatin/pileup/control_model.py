@@ -19,6 +19,9 @@ _ALLELE_FREQUENCIES = np.array([0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.999])
 _ARTIFACT_FRACTIONS = np.array([0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.3, 0.48, 0.7, 0.88])
 _ARTIFACT_SHARE = 0.8  # of the controls, that show a position's artifact
 _CONCENTRATION = 120.0
+# The chance that the controls are tumors with a given hotspot, the share of them that have it (most, for KRAS in the
+# pancreas), and the fraction above which their reads are no sign of an artifact.
+_SHARED_HOTSPOT, _MUTATED_SHARES, _LEAST_CLONE = 0.1, (0.1, 0.4, 0.9), 0.1
 # By the length of X, for GRCh37 and GRCh38: the tips that X and Y share, of which a man has two copies.
 _PSEUDOAUTOSOMAL = {155_270_560: (2_699_520, 154_931_043), 156_040_895: (2_781_479, 155_701_382)}
 
@@ -36,8 +39,11 @@ def posterior(prior: Floats, log_ratio: Floats) -> Floats:
     return expit(logit(prior) + log_ratio)
 
 
-def evidence_of_bad_mapping(sites: Sites) -> Floats:
-    """The log likelihood ratio of the controls sharing one allele fraction, against each having a genotype."""
+def evidence_of_bad_mapping(sites: Sites) -> tuple[Floats, Floats]:
+    """The log likelihood ratio of the controls sharing one allele fraction, against each having a genotype.
+
+    Then the same if the allele is a hotspot, which controls that are tumors may have as a mutation.
+    """
     alt, ref = sites.alt_count[..., None], sites.not_alt_count[..., None]
     by_genotype = beta_binomial_kernel(alt, ref, _GENOTYPE_FRACTIONS, _CONCENTRATION)
     by_fraction = beta_binomial_kernel(alt, ref, _ARTIFACT_FRACTIONS, _CONCENTRATION)
@@ -51,7 +57,22 @@ def evidence_of_bad_mapping(sites: Sites) -> Floats:
     artifact = log_sum(by_artifact.sum(axis=1)) - np.log(len(_ARTIFACT_FRACTIONS))
     polymorphic = np.where(sites.pop_af > 1e-3, 0.5, _POLYMORPHIC)
     invariant = by_genotype[..., 0].sum(axis=1)
-    return artifact - np.logaddexp(diploid + np.log(polymorphic), invariant + np.log1p(-polymorphic))
+    sound = np.logaddexp(diploid + np.log(polymorphic), invariant + np.log1p(-polymorphic))
+    mutated = _mutated_in_tumors(by_fraction[..., _ARTIFACT_FRACTIONS > _LEAST_CLONE], by_genotype[..., 0])
+    return artifact - sound, artifact - np.logaddexp(sound, np.log(_SHARED_HOTSPOT) + mutated)
+
+
+def _mutated_in_tumors(by_fraction: Floats, absent: Floats) -> Floats:
+    """The log likelihood that some controls have a clone's fraction: each its own, or alike as their purities are."""
+    each_own = log_sum(by_fraction)[..., None] - np.log(by_fraction.shape[2])
+    by_share = []
+    for share in _MUTATED_SHARES:
+        own, alike = (
+            np.logaddexp(np.log(share) + mutated, np.log1p(-share) + absent[..., None]).sum(axis=1)
+            for mutated in (each_own, by_fraction)
+        )
+        by_share += [own[:, 0], log_sum(alike) - np.log(alike.shape[1])]
+    return log_sum(np.column_stack(by_share)) - np.log(len(by_share))
 
 
 def infer_control_sexes(depth: Depth) -> list[str | None]:

@@ -48,7 +48,9 @@ def build_panel(
     count_duplicates: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> PanelResult:
-    """Write `P.panel.npz` from normal samples of other people, sequenced and aligned as the patients will be.
+    """Write `P.panel.npz` from samples of other people, sequenced and aligned as the patients will be.
+
+    Normals serve best. If they are tumors, a hotspot that they share is not taken for an artifact.
 
     With `population`, a known SNP needs more evidence than another position before it is marked as badly mapped.
     """
@@ -79,12 +81,12 @@ def build_panel(
             if not column.any():
                 raise InputError("has no usable read in the targets. Leave this control out", sample.file.path)
         sexes = model.infer_control_sexes(depth)
-        rows, positions = _summarise(
+        rows, positions, at_hotspots = _summarise(
             depth, np.concatenate(raw_depths), np.concatenate([np.empty(0, _EVIDENCE), *evidence])
         )
         rows["depth"] = model.mean_control_depth(depth, sexes, inputs.fasta.lengths)
         controls = dict(zip(inputs.names, sexes, strict=True))
-        panel = Panel(inputs.layout.fingerprint(), contigs, controls, rows, positions)
+        panel = Panel(inputs.layout.fingerprint(), contigs, controls, rows, positions, at_hotspots)
         write_panel(outputs.path("panel.npz"), panel, asdict(limits))
     described = ", ".join(f"{name} ({sex or 'sex unknown'})" for name, sex in controls.items())
     log.info(
@@ -93,7 +95,7 @@ def build_panel(
     return PanelResult(outputs.final("panel.npz"), controls)
 
 
-_EVIDENCE = np.dtype([*POSITION.descr, ("log_ratio", "<f4")])
+_EVIDENCE = np.dtype([*POSITION.descr, ("log_ratio", "<f4"), ("hotspot_log_ratio", "<f4")])
 
 
 def _weigh(sites: Sites, contigs: tuple[str, ...]) -> NDArray[Any]:
@@ -104,7 +106,7 @@ def _weigh(sites: Sites, contigs: tuple[str, ...]) -> NDArray[Any]:
     found["id"] = position_ids(sites.loci, contigs)
     found["passing_share"] = passing.sum(axis=1) / sites.quality.raw_depth.sum(axis=1)
     found["two_allele_share"] = 1 - least.sum(axis=1) / passing.sum(axis=1)
-    found["log_ratio"] = model.evidence_of_bad_mapping(sites)
+    found["log_ratio"], found["hotspot_log_ratio"] = model.evidence_of_bad_mapping(sites)
     return found
 
 
@@ -115,8 +117,8 @@ def _concatenate(parts: Sequence[Depth], contigs: tuple[str, ...]) -> Depth:
     return Depth(Spans(contigs, contig, start, end), parts[0].samples, np.concatenate([part.depth for part in parts]))
 
 
-def _summarise(depth: Depth, raw_depth: Floats, evidence: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The panel's rows, and the positions that differ from their row."""
+def _summarise(depth: Depth, raw_depth: Floats, evidence: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any], Floats]:
+    """The panel's rows, the positions that differ from their row, and those positions' quality as hotspots."""
     spans = depth.spans
     evidence = evidence[np.lexsort((-evidence["log_ratio"], evidence["id"]))]
     evidence = evidence[np.unique(evidence["id"], return_index=True)[1]]  # the worst allele speaks for a position
@@ -124,7 +126,9 @@ def _summarise(depth: Depth, raw_depth: Floats, evidence: NDArray[Any]) -> tuple
     well_mapped = np.divide(depth.depth.sum(axis=1), raw_depth, out=np.full(len(spans), np.nan), where=raw_depth > 0)
     prior = model.prior_of_bad_mapping(well_mapped)
     chance = model.posterior(prior[row], evidence["log_ratio"])
-    excess = np.bincount(row, np.maximum(chance - prior[row], 0), minlength=len(spans))
+    # One bad position says nothing of the rest of its target, and may be a mutation that the controls share.
+    excess, worst = np.bincount(row, np.maximum(chance - prior[row], 0), minlength=len(spans)), np.zeros(len(spans))
+    np.maximum.at(worst, row, chance - prior[row])
     # Rows know only mapping quality. The share of bases that also pass on their own quality is taken from the sites.
     good_bases = min(float(np.median(evidence["passing_share"] / well_mapped[row])), 1) if len(row) else 1
 
@@ -132,8 +136,9 @@ def _summarise(depth: Depth, raw_depth: Floats, evidence: NDArray[Any]) -> tuple
     rows["contig"], rows["start"], rows["end"] = spans.contig, spans.start, spans.end
     rows["passing_share"] = well_mapped * good_bases
     rows["position_quality"] = model.phred(prior)
-    rows["target_quality"] = model.phred(np.minimum(prior + excess / (spans.end - spans.start), 1))
+    rows["target_quality"] = model.phred(np.minimum(prior + (excess - worst) / (spans.end - spans.start), 1))
     evidence["position_quality"] = model.phred(chance)
     differs = (chance > 2 * prior[row]) | (evidence["two_allele_share"] < 0.98)
     differs |= np.abs(evidence["passing_share"] - rows["passing_share"][row]) > 0.1
-    return rows, evidence[differs][list(POSITION.names or ())].astype(POSITION)
+    at_hotspots = model.phred(model.posterior(prior[row], evidence["hotspot_log_ratio"]))
+    return rows, evidence[differs][list(POSITION.names or ())].astype(POSITION), at_hotspots[differs].astype("<f4")

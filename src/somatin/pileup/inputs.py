@@ -29,7 +29,8 @@ from somatin.formats.reference.population import (
     as_paths,
     population_warnings,
 )
-from somatin.formats.vcf import quiet_htslib
+from somatin.formats.text import first_bytes
+from somatin.formats.vcf import is_vcf, quiet_htslib
 from somatin.genome import Spans, contig_key
 from somatin.pileup._count import index_offsets
 from somatin.pileup.layout import Layout
@@ -55,7 +56,7 @@ class Inputs:
     region: tuple[str, int, int] | None
     population: tuple[AlleleFile, ...]
     hotspots: tuple[AlleleFile, ...]
-    panel: Panel | None
+    panel: Panel | AlleleFile | None
     notices: tuple[Notice, ...] = ()  # the same for every shard and region, so they name no folder
 
     @property
@@ -102,7 +103,7 @@ def open_inputs(
             sequenced = [name for name in layout.targets or layout.lengths if any(name in s.tids for s in samples)]
             notices += population_warnings(frequencies, sequenced)
             counts = _open_alleles(as_paths(hotspots), reference, notices, counts=True)
-            controls = None if panel is None else _open_panel(panel, layout)
+            controls = None if panel is None else _open_panel(panel, layout, reference)
             yield Inputs(reference, tuple(samples), layout, limit, frequencies, counts, controls, tuple(notices))
 
 
@@ -247,7 +248,11 @@ def _open_alleles(
     return files
 
 
-def _open_panel(path: Path, layout: Layout) -> Panel:
+def _open_panel(path: Path, layout: Layout, fasta: Fasta) -> Panel | AlleleFile:
+    if not first_bytes(path, 2).startswith(b"PK") and is_vcf(path):
+        for sites in _open_alleles([path], fasta, [], counts=True):
+            return sites
+        raise InputError(f"has no site on a contig of {fasta.path}. Give a panel of normals for this genome", path)
     panel = read_panel(path)
     if panel.layout != layout.fingerprint():
         message = "was made with other targets or another reference. Give the same --fasta and --intervals"

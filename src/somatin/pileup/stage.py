@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ from somatin.pileup.inputs import open_inputs
 from somatin.pileup.notices import conclude, warn
 from somatin.pileup.options import MAX_DEPTH, MIN_ALLELE_FRACTION, MIN_BASE_QUALITY, MIN_MAPPING_QUALITY, Limits
 from somatin.pileup.plan import plan_tasks
+from somatin.pileup.with_panel import with_panel
 
 log = logging.getLogger(__name__)
 
@@ -116,7 +117,7 @@ def pileup(
         shard: (i, n) for the ith of n parts, from 1, which `gather` joins.
         population: VCFs of allele frequencies. Their common SNPs are counted wherever they are covered.
         hotspots: one or more files of recurrent mutations, which need fewer reads to be candidates.
-        panel: unmatched controls, from `somatin panel`.
+        panel: unmatched controls, from `somatin panel`; or a panel of normals as a VCF of sites, such as GATK's.
         force_sites: callers' files, whose variants are counted whatever the reads show.
         merge_samples: count a file whose read groups name several samples as one. By default it is refused.
         threads: stretches of the genome to count at once.
@@ -162,8 +163,7 @@ def pileup(
             for counted in results:
                 sites, depth = counted.sites, counted.depth
                 if inputs.panel is not None:
-                    sites = replace(sites, control=inputs.panel.quality_at(sites.loci))
-                    depth = replace(depth, control=inputs.panel.depth_at(depth.spans))
+                    sites, depth = with_panel(sites, depth, inputs.panel)
                 depths.append(depth)
                 write_callable(counted.callable)
                 write_unassessed(counted.unassessed)

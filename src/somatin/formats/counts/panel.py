@@ -16,7 +16,7 @@ from somatin import __version__
 from somatin.data import ControlQuality
 from somatin.errors import InputError
 from somatin.formats.text import first_bytes
-from somatin.genome import Floats, Ints, Loci, Spans
+from somatin.genome import Bools, Floats, Ints, Loci, Spans
 
 FORMAT_VERSION = 1
 
@@ -40,6 +40,7 @@ class Panel:
     controls: Mapping[str, str | None]  # each one's sex
     rows: NDArray[Any]  # ROW, sorted
     positions: NDArray[Any]  # POSITION, sorted
+    at_hotspots: Floats | None = None  # each position's quality if its allele is a hotspot; earlier panels lack it
 
     @cached_property
     def _spans(self) -> Spans:
@@ -57,7 +58,7 @@ class Panel:
     def depth_at(self, spans: Spans) -> Floats:
         return self._column("depth", self._spans.locate(spans), 0)
 
-    def quality_at(self, loci: Loci) -> ControlQuality:
+    def quality_at(self, loci: Loci, hotspot: Bools | None = None) -> ControlQuality:
         rows = self._spans.locate(loci)
         values = {
             name: self._column(name, rows, np.nan) for name in ROW.names or () if name.endswith(("share", "quality"))
@@ -68,18 +69,22 @@ class Panel:
         listed = np.searchsorted(self._ids, ids, side="right") > slots
         for name in ("passing_share", "two_allele_share", "position_quality"):
             values[name][listed] = self.positions[name][slots[listed]]
+        if hotspot is not None and self.at_hotspots is not None:
+            values["position_quality"][listed & hotspot] = self.at_hotspots[slots[listed & hotspot]]
         return ControlQuality(**{name: np.round(column, 3) for name, column in values.items()})
 
 
 def write_panel(path: Path, panel: Panel, parameters: Mapping[str, Any]) -> None:
     about = {"format_version": FORMAT_VERSION, "version": __version__, "parameters": parameters}
     about |= {"layout": panel.layout, "contigs": panel.contigs, "controls": panel.controls}
+    members: dict[str, Any] = {"rows": panel.rows, "positions": panel.positions}
+    members |= {} if panel.at_hotspots is None else {"at_hotspots": panel.at_hotspots}
     with path.open("wb") as stream:
-        np.savez_compressed(stream, about=np.array(json.dumps(about)), rows=panel.rows, positions=panel.positions)
+        np.savez_compressed(stream, about=np.array(json.dumps(about)), **members)
 
 
 def read_panel(path: Path) -> Panel:
-    not_a_panel = InputError("is damaged, or is not a panel. Give the .panel.npz file that somatin panel wrote", path)
+    not_a_panel = InputError("is damaged, or is not a panel. Give the .panel.npz of somatin panel, or a VCF", path)
     if first_bytes(path, 4) != b"PK\x03\x04":
         raise not_a_panel
     try:
@@ -88,9 +93,11 @@ def read_panel(path: Path) -> Panel:
             if about["format_version"] > FORMAT_VERSION:
                 raise InputError("was written by a later somatin. Upgrade somatin", path)
             contigs, rows, positions = tuple(about["contigs"]), archive["rows"], archive["positions"]
-            panel = Panel(about["layout"], contigs, about["controls"], rows, positions)
+            panel = Panel(about["layout"], contigs, about["controls"], rows, positions, archive.get("at_hotspots"))
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, NotImplementedError) as error:
         raise not_a_panel from error
     if rows.dtype != ROW or positions.dtype != POSITION:
+        raise not_a_panel
+    if panel.at_hotspots is not None and (panel.at_hotspots.shape, panel.at_hotspots.dtype) != (positions.shape, "<f4"):
         raise not_a_panel
     return panel

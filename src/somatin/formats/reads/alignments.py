@@ -127,11 +127,11 @@ def open_reads(file: ReadsFile, fasta: Fasta) -> Iterator[pysam.AlignmentFile]:
 @contextmanager
 def _any_bytes() -> Iterator[None]:
     """pysam takes a header for UTF-8, but htslib does not ask for that, and a lab's name or a path may be Latin-1."""
-    before = pysam.set_encoding_error_handler("surrogateescape")  # type: ignore[attr-defined]
+    before = pysam.set_encoding_error_handler("surrogateescape")
     try:
         yield
     finally:
-        pysam.set_encoding_error_handler(before)  # type: ignore[attr-defined]
+        pysam.set_encoding_error_handler(before)
 
 
 def inspect_reads(path: Path, index: Path | None = None) -> ReadsFile:
