@@ -42,6 +42,7 @@ class Quality:
     hairpin: Floats | None = None
     other_species: Floats | None = None
     clustered: Floats | None = None  # chance that its links are those of a clone's own cluster, and so no fault
+    species_samples: tuple[str, ...] = ()  # those that more likely than not hold another species
 
     @property
     def blemish_counts(self) -> Ints:
@@ -146,5 +147,6 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
         hairpin=hairpin,
         other_species=foreign,
         clustered=clustered,
+        species_samples=tuple(name for name, chance in zip(sites.samples, has_species, strict=True) if chance > 0.5),
     )
     return with_trust(trusting, sites, np.zeros(len(sites), dtype=bool) if homozygous is None else homozygous)
