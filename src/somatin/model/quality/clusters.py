@@ -16,10 +16,13 @@ from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.counts import beta_binomial_kernel, fit_weights, sum_by
 from somatin.model.quality.metrics import SUSPECT_LINKED
 
-_LOG_ODDS = np.arange(-7.5, 6.1, 0.5)  # of a fraction; the ends stand for no reads, and for no others
-_CONCENTRATION = 8  # reads of the rarer allele, beyond which a cluster's fraction gets no surer
-_PRIOR_CLUSTERS = (4, 4, 0.5)  # inherited, stray, and a clone's
-_MOST_OF_CLONES = 200  # clusters; the most hypermutated genomes have about so many
+_LOG_ODDS = np.arange(-7.5, 6.1, 0.3)  # of a fraction; the ends stand for no reads, and for no others
+_SCATTER = 0.3  # of one sample from the fraction that is expected there, as by its copy number
+_CONCENTRATION = 40  # reads of the rarer allele, beyond which a cluster's fraction gets no surer
+_PRIOR_CLUSTERS = (4, 4)  # inherited, and stray
+# A clone's clusters: those that a tumor is expected to have, and about as many as the most hypermutated genomes have.
+# Their number is not learnt. In a lone sample it would grow by every cluster that the other two kinds fit badly.
+_USUAL_OF_CLONES, _MOST_OF_CLONES = 3, 200
 _SHARED_STRAYS = 0.7  # the rest are faint, and in some libraries only
 _LIKE_OTHER_MUTATIONS = 0.5  # the rest belong to a clone that has no other mutation in sight
 _LEAST_LONE, _MOST_LONE = 0.1, 500  # the fraction of a lone variant that is compared, and their number
@@ -69,21 +72,21 @@ def _likelihoods(alt: Floats, rest: Floats, lone: Floats) -> Floats:
     def apart(prior: Floats) -> Floats:
         return (grid @ prior).prod(axis=1)
 
-    def alike(centres: Floats, sd: float) -> Floats:
+    def alike(centres: Floats) -> Floats:
         """[clusters, centres]: every sample lies near its own part of a centre [centres, samples]."""
-        return np.einsum("csg,ksg->cks", grid, _bell(centres, sd), optimize=True).prod(axis=2)
+        return np.einsum("csg,ksg->cks", grid, _bell(centres, _SCATTER), optimize=True).prod(axis=2)
 
     inherited = apart(_bell(0, 0.5)) * 0.6 + apart(_bell(_LOG_ODDS[-1], 1.5)) * 0.4
-    shared = alike(np.repeat(_LOG_ODDS[:, None], alt.shape[1], axis=1), 0.4) @ _bell(logit(0.1), 1.2)
+    shared = alike(np.repeat(_LOG_ODDS[:, None], alt.shape[1], axis=1)) @ _bell(logit(0.1), 1.2)
     stray = _SHARED_STRAYS * shared + (1 - _SHARED_STRAYS) * apart((absent + _bell(logit(0.02), 0.8)) / 2)
     of_clone = apart((absent + _bell(logit(0.05), 1) + 2 * _bell(logit(0.25), 0.8)) / 4)
     if len(lone):
-        of_clone += _LIKE_OTHER_MUTATIONS * (alike(lone, 0.4).mean(axis=1) - of_clone)
+        of_clone += _LIKE_OTHER_MUTATIONS * (alike(lone).mean(axis=1) - of_clone)
     return np.column_stack([inherited, stray, of_clone]) + np.finfo(float).tiny
 
 
 def find_clusters(sites: Sites, clean: Bools) -> Clusters:
-    """The shares of the three kinds are learnt from the patient. `clean` sites show no sign of an artifact."""
+    """Each site's cluster, and its kind. `clean` sites show no sign of an artifact."""
     member, rare = _members(sites)
     if not rare.any():
         return Clusters(member, np.zeros(len(sites)), np.zeros(len(sites)))
@@ -97,7 +100,9 @@ def find_clusters(sites: Sites, clean: Bools) -> Clusters:
     parts = (slice(start, start + 2000) for start in range(0, len(size), 2000))
     likelihood = np.concatenate([_likelihoods(alt[part], rest[part], lone) for part in parts])
     likelihood /= likelihood.max(axis=1, keepdims=True)
-    joint = likelihood * fit_weights(likelihood, pseudocounts=_PRIOR_CLUSTERS)
+    others = likelihood[:, :2] / likelihood[:, :2].max(axis=1, keepdims=True)
+    expected = fit_weights(others, pseudocounts=_PRIOR_CLUSTERS) * (len(size) + sum(_PRIOR_CLUSTERS))
+    joint = likelihood * np.append(expected, _USUAL_OF_CLONES)
     inherited, _, of_clone = (joint / joint.sum(axis=1, keepdims=True)).T
     of_clone *= _MOST_OF_CLONES / max(of_clone.sum(), _MOST_OF_CLONES)
     return Clusters(member, np.append(inherited, 0)[member], np.append(of_clone, 0)[member])
