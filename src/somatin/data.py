@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Spans, Strings
 
+CALLABLE_DEPTH = 10  # usable reads; with these, a mutation at 30% has two reads in six cases of seven
+DEPTH_STEPS = (CALLABLE_DEPTH, 20, 30, 50, 100)  # at which pileup measures each sample's territory
+
 
 @dataclass(frozen=True)
 class ReadQuality(Rows):
@@ -28,6 +31,7 @@ class ReadQuality(Rows):
     clipped: Ints | None = None  # ADC: reads with a soft clip; not counted at indels
     commonest_other: Ints | None = None  # OMX [sites, samples]: reads of the commonest of the other alleles
     one_unit_away: Ints | None = None  # ONE [sites, samples]: reads one repeat unit longer or shorter than the indel
+    folded: Ints | None = None  # FOLD [sites, samples]: the variant's reads that end as a hairpin's would
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,16 @@ class Sequenced:
 
     bases: int  # summed over the reads
     stray_bases: int  # mismatches above the quality limits that make no candidate, and so are nearly all errors
+    # Positions that have at least so many usable reads, for each of a few depths. Empty in files of earlier releases.
+    positions_by_depth: Mapping[int, int] = field(default_factory=dict)
+    # `bases` and `stray_bases` again, for each of `contexts.CHANGES`. Empty in files of earlier releases.
+    bases_by_change: tuple[int, ...] = ()
+    strays_by_change: tuple[int, ...] = ()
+
+    def megabases(self, depth: int = CALLABLE_DEPTH) -> float | None:
+        """The territory with `depth` reads or more, taken at the next depth that was measured."""
+        measured = [step for step in self.positions_by_depth if step >= depth]
+        return self.positions_by_depth[min(measured)] / 1e6 if measured else None
 
 
 @dataclass(frozen=True)
@@ -68,6 +82,7 @@ class Sites(Rows):
     repeat_unit: Strings | None = None  # RU: of the tandem repeat at the site or just beside it; "" when there is none
     repeat_length: Ints | None = None  # RL: that repeat's bases in the reference
     n_linked: Ints | None = None  # LINKED: differences nearby that this variant's reads have and reference reads lack
+    context: Strings | None = None  # TNC: an SNV's reference base between its neighbours; "" for other alleles
     notices: tuple[Notice, ...] = ()  # what pileup warned of, and what reading the file turned up
     sequenced: Mapping[str, Sequenced] = field(default_factory=dict)  # by sample; empty unless pileup measured it
 
@@ -93,6 +108,22 @@ class Depth(Rows):
     depth: Floats  # [targets, samples]
     gc: Floats | None = None  # 0 to 1
     control: Floats | None = None  # mean of unmatched controls, with haploid chromosomes doubled
+
+
+@dataclass(frozen=True)
+class Unassessed(Rows):
+    """Hotspots and targets where a sample lacks the reads for a call: one row for each place, sample and reason."""
+
+    spans: Spans  # the whole target, or the hotspot's first base
+    kind: Strings  # "hotspot" or "target"
+    sample: Strings
+    reason: Strings  # "few_reads", or "not_unique" where there would be enough but for their mapping quality
+    bases: Ints  # of the span, that are not callable for this reason
+    depth: Floats  # usable reads, on average over the span
+    hotspot_count: Floats  # tumors seen with the commonest allele there; 0 for a target
+
+    def __len__(self) -> int:
+        return len(self.spans)
 
 
 @dataclass(frozen=True)

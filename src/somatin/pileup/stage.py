@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from somatin.formats.counts.depth import write_depth
 from somatin.formats.counts.findings import Findings
 from somatin.formats.counts.shards import shard_line
 from somatin.formats.counts.sites import write_sites
+from somatin.formats.counts.territory import CALLABLE, UNASSESSED, callable_writer, unassessed_writer
 from somatin.formats.output import Outputs
 from somatin.formats.reference.population import OneOrMorePaths
 from somatin.pileup.engine import Engine
@@ -23,6 +24,7 @@ from somatin.pileup.inputs import open_inputs
 from somatin.pileup.notices import conclude, warn
 from somatin.pileup.options import MAX_DEPTH, MIN_ALLELE_FRACTION, MIN_BASE_QUALITY, MIN_MAPPING_QUALITY, Limits
 from somatin.pileup.plan import plan_tasks
+from somatin.pileup.with_panel import with_panel
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +40,8 @@ class PileupResult:
     sites: Path
     depth: Path
     samples: tuple[str, ...]
+    callable: Path | None = None  # these two are None only if `gather` had shards without them
+    unassessed: Path | None = None
 
 
 def check_inputs(
@@ -96,9 +100,11 @@ def pileup(
     count_duplicates: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> PileupResult:
-    """Count all of a patient's samples at the union of their candidates, and write `P.sites.vcf.gz`, `P.depth.tsv.gz`.
+    """Count all of a patient's samples at the union of their candidates.
 
-    Warnings are logged, and kept in the header of the sites.
+    Writes `P.sites.vcf.gz` and `P.depth.tsv.gz`, the territory with enough reads for a call as `P.callable.bed.gz`,
+    and the hotspots and targets that lack them as `P.unassessed.tsv`. Warnings are logged, and kept in the header of
+    the sites.
 
     Args:
         reads: a BAM or CRAM file for each sample.
@@ -111,7 +117,7 @@ def pileup(
         shard: (i, n) for the ith of n parts, from 1, which `gather` joins.
         population: VCFs of allele frequencies. Their common SNPs are counted wherever they are covered.
         hotspots: one or more files of recurrent mutations, which need fewer reads to be candidates.
-        panel: unmatched controls, from `somatin panel`.
+        panel: unmatched controls, from `somatin panel`; or a panel of normals as a VCF of sites, such as GATK's.
         force_sites: callers' files, whose variants are counted whatever the reads show.
         merge_samples: count a file whose read groups name several samples as one. By default it is refused.
         threads: stretches of the genome to count at once.
@@ -157,9 +163,10 @@ def pileup(
             for counted in results:
                 sites, depth = counted.sites, counted.depth
                 if inputs.panel is not None:
-                    sites = replace(sites, control=inputs.panel.quality_at(sites.loci))
-                    depth = replace(depth, control=inputs.panel.depth_at(depth.spans))
+                    sites, depth = with_panel(sites, depth, inputs.panel)
                 depths.append(depth)
+                write_callable(counted.callable)
+                write_unassessed(counted.unassessed)
                 n_sites += len(sites)
                 findings += Findings(tallies=counted.tallies)
                 yield sites
@@ -171,7 +178,12 @@ def pileup(
             f"min_allele_fraction={min_allele_fraction:g} common_frequency={common_frequency:g}"
         ) + " count_duplicates=1" * count_duplicates
         header = [f"##source=somatin pileup {__version__}", f"##somatin_pileup={settings}"]
-        with Outputs(prefix) as outputs, closing(results):
+        with (
+            Outputs(prefix) as outputs,
+            closing(results),
+            callable_writer(outputs.path(CALLABLE)) as write_callable,
+            unassessed_writer(outputs.path(UNASSESSED)) as write_unassessed,
+        ):
             write_sites(
                 outputs.path("sites.vcf.gz"),
                 chunks(),
@@ -186,4 +198,5 @@ def pileup(
     kind = "bins" if intervals is None else "targets"
     log.info("Counted %s at %s sites, and depth in %s %s", ", ".join(inputs.names), f"{n_sites:,}", f"{n_rows:,}", kind)
     warn(notice for notice in findings.notices if notice not in notices)
-    return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), inputs.names)
+    territory = outputs.final(CALLABLE), outputs.final(UNASSESSED)
+    return PileupResult(outputs.final("sites.vcf.gz"), outputs.final("depth.tsv.gz"), inputs.names, *territory)
