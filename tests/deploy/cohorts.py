@@ -56,6 +56,17 @@ def named_targets(path):
     return "".join("\t".join([*line.split()[:3], "FROM_BED\n"]) for line in path.read_text().splitlines())
 
 
+def write_tumor_only(pair, path):
+    """A pair's Mutect2 VCF without its normal."""
+    lines = [line.split("\t") for line in pair.read_text().splitlines() if not line.startswith("##normal_sample")]
+    tumor = next(cells[0].partition("=")[2] for cells in lines if cells[0].startswith("##tumor_sample"))
+    column = next(cells.index(tumor) for cells in lines if cells[0] == "#CHROM")
+    path.write_bytes(
+        gzip.compress("".join("\t".join(row[:9] + row[column : column + 1]) + "\n" for row in lines).encode())
+    )
+    return path
+
+
 class SarekRun:
     """The tiny cohort as sarek leaves it after `--outdir out --joint_mutect2 --filter_vcfs`, with controls beside it.
 

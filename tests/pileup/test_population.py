@@ -62,7 +62,7 @@ def test_the_highest_of_several_files_counts(public_data, tmp_path):
 def test_hotspots_come_from_a_vcf_or_from_detins_table(tmp_path):
     rows = [("1", 5, "A", "C,G", "CNT=40"), ("1", 5, "A", "C", "CNT=70"), ("1", 9, "A", "C")]
     wanted = loci(("chr1", 5, "A", "C"), ("chr1", 5, "A", "G"), ("chr1", 5, "A", "T"), ("chr1", 9, "A", "C"))
-    assert lookup_hotspots(write_variants(tmp_path / "a.vcf", rows), wanted).tolist() == [70, 40, 0, 1]
+    assert lookup_hotspots(write_variants(tmp_path / "a.vcf", rows), wanted).tolist() == [70, 40, 0, 6]
     for contig in ("1", "1.0"):
         (tmp_path / "a.tsv").write_text(f"Chromosome\tPosition\tProbability\n{contig}\t5\t0.01\n")
         assert lookup_hotspots(tmp_path / "a.tsv", wanted).tolist() == [100, 100, 100, 0]

@@ -145,7 +145,7 @@ def test_same_bytes_elsewhere_with_no_home_and_a_users_matplotlibrc(contaminated
     )
     assert (finished.returncode, finished.stderr) == (0, "")
     written = list(tmp_path.glob("p.*"))
-    assert len(written) == 7
+    assert len(written) == 13
     for path in written:
         assert path.read_bytes() == (contaminated / path.name).read_bytes()
 
@@ -158,7 +158,7 @@ def test_a_hypermutated_genome_stays_under_ten_megabytes(page_of, contaminated, 
         table = table.assign(
             pos=np.repeat(1 + rng.choice(10**8, n_sites, replace=False), 2), allele_fraction=rng.random(len(table))
         )
-        write_table(tmp_path / name, table.assign(hotspot=(np.arange(len(table)) >= len(table) - 2).astype(int)))
+        write_table(tmp_path / name, table.assign(hotspot=50 * (np.arange(len(table)) >= len(table) - 2)))
     somatic = read_table(tmp_path / "p.somatic.tsv")
     hotspot, last = somatic.iloc[-1], somatic.sort_values(["chrom", "pos"]).iloc[-1]
     header = ['##INFO=<ID=ANN,Number=.,Type=String,Description="">', column_line([])]

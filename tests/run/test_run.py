@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tarfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +16,7 @@ import pysam
 import pytest
 
 from somatin.simulate import DEMO_ASSAY, Sample, Scenario, write_cohort
-from tests.deploy.cohorts import GTF, OPTIONS, as_flags, named_targets
+from tests.deploy.cohorts import GTF, OPTIONS, as_flags, named_targets, write_tumor_only
 from tests.deploy.results import contents
 
 ASSAY = replace(DEMO_ASSAY, n_targets=120, n_common_snps=400, n_artifacts=4, n_autosomes=3)
@@ -74,6 +75,14 @@ def shorten_reference(inputs):
     pysam.faidx(str(fasta))
 
 
+def edit_calls(change):
+    def edit(inputs):
+        calls = inputs / "t" / "mutect2.vcf"
+        calls.write_text("".join(f"{change(line)}\n" for line in calls.read_text().splitlines()))
+
+    return edit
+
+
 @pytest.mark.parametrize(
     ("damage", "named"),
     [
@@ -83,6 +92,8 @@ def shorten_reference(inputs):
         (remove("targets.bed"), "targets.bed"),
         (remove("t/mutect2.vcf"), "mutect2.vcf"),
         (shorten_reference, "chr3"),
+        (edit_calls(lambda line: "\t".join(line.split("\t")[:10])), "mutect2.vcf"),
+        (edit_calls(lambda line: line.replace("length=", "length=1")), "genome builds"),
     ],
 )
 def test_bad_input_is_one_line_before_any_work(somatin, inputs, damage, named):
@@ -155,6 +166,7 @@ def test_controls_become_the_panel_and_a_lone_tumors_segments_are_used(somatin, 
         (["--controls", "c.bam", "--panel", "p.npz"], 2, "Give only one"),
         (["--controls", "c.bam"], 1, "c.bam: no such file"),
         (["--gtf", "genes.gtf"], 1, "genes.gtf"),
+        (["--gtf", __file__], 1, "line 1: 'import json' is not a feature"),
     ],
 )
 def test_a_bad_option_is_one_line_before_any_work(somatin, inputs, options, code, message):
@@ -166,6 +178,40 @@ def test_a_bad_option_is_one_line_before_any_work(somatin, inputs, options, code
 def test_a_url_is_left_to_nextflow(somatin, inputs):
     (inputs / "samplesheet.csv").write_text("patient,sample,vcf\np,t,file:///calls.vcf\n")
     assert "reads local files only" in somatin(*arguments(inputs), expect=1).err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "pileup {url} --fasta genome.fa --prefix p",
+        "estimate-tin --calls={url} --prefix p",
+        "report results --prefix {url}",
+        "run sheet.csv --population local.vcf --population {url} --outdir out",
+    ],
+)
+def test_any_url_is_refused_as_it_was_typed(somatin, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    error = somatin(*command.format(url="made-up://folder/T1").split(), expect=1).err
+    assert error.startswith("error: made-up://folder/T1: somatin reads local files only. Download it")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("mode", ["w", "w:gz"])
+def test_cosmics_tar_is_named_for_what_it_is(somatin, inputs, mode):
+    with tarfile.open(inputs / "cosmic.tar", mode) as archive:
+        archive.add(inputs / "hotspots.vcf.gz", "Cosmic.vcf.gz")
+    error = somatin(*arguments(inputs), "--hotspots", inputs / "cosmic.tar", expect=1).err
+    assert "cosmic.tar: is a tar archive. Unpack it with tar -xf" in error
+
+
+def test_a_tumor_only_vcf_is_called_with_no_pair(somatin, inputs):
+    write_tumor_only(inputs / "t" / "mutect2.vcf", inputs / "lone.vcf.gz")
+    (inputs / "listed.csv").write_text("patient,sample,variantcaller,vcf\np,t,mutect2,lone.vcf.gz\n")
+    printed = somatin("run", inputs / "listed.csv", "--max-clones", 1, "--outdir", inputs / "out").err
+    written = {path.name for path in (inputs / "out" / "p").iterdir()}
+    assert {"p.joint.json", "p.somatic.vcf.gz", "p.t.maf"} <= written and "p.tin.json" not in written
+    assert json.loads((inputs / "out" / "p" / "p.joint.json").read_text())["parameters"]["max_clones"] == 1
+    assert "unused_option" not in printed
 
 
 def test_reads_need_a_reference(somatin, inputs):

@@ -11,9 +11,11 @@ import signal
 import sys
 import traceback
 from collections.abc import Sequence
+from pathlib import Path
 
 from somatin import __version__
 from somatin.errors import InputError, UsageError
+from somatin.formats.urls import require_local
 
 COMMANDS = {
     "run": "run every stage for the patients of a sample sheet",
@@ -22,11 +24,11 @@ COMMANDS = {
     "segment": "find copy-number segments that all samples share",
     "estimate-tin": "estimate tumor in normal, and rescue the calls that it cost",
     "joint-call": "call somatic and germline variants, copy number, purity and clones",
-    "report": "write a patient's somatic VCF, HTML report and MultiQC content",
+    "report": "write a patient's somatic VCF, HTML report and files for the next tool",
     "panel": "summarise unmatched controls for pileup --panel",
     "gather": "join the shards of a pileup",
     "sheet": "check a sample sheet and print what would run, as JSON",
-    "cohort": "write one table of many patients' results",
+    "cohort": "join many patients' results into one table, one MAF and one file of segments",
     "detin": "estimate-tin with deTiN's options and output files",
 }
 
@@ -65,6 +67,14 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
+def _refuse_urls(words: Sequence[str], args: argparse.Namespace) -> None:
+    """A URL that was taken for a path has lost a slash, so it is looked for among the words that were typed."""
+    values = [item for value in vars(args).values() for item in (value if isinstance(value, list) else [value])]
+    paths = {value for value in values if isinstance(value, Path)}
+    typed = (word.partition("=")[2] if word.startswith("--") else word for word in words)
+    require_local(text for text in typed if Path(text) in paths or text == getattr(args, "prefix", None))
+
+
 def _describe(error: InputError | OSError) -> str:
     if isinstance(error, OSError):
         remedy = _SYSTEM_REMEDIES.get(error.errno or 0, "Check the file and the disk")
@@ -101,8 +111,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     debug = False
     try:
-        args = _parse(sys.argv[1:] if argv is None else argv)
+        words = sys.argv[1:] if argv is None else argv
+        args = _parse(words)
         debug = args.debug
+        _refuse_urls(words, args)
         log.setLevel(logging.WARNING if args.quiet else logging.INFO)
         args.main(args)
     except BrokenPipeError:  # as in `somatin sheet ... | head`, whose reader has what it wanted

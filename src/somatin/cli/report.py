@@ -12,13 +12,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="FILE_OR_FOLDER",
-        help="one patient's outputs of segment, estimate-tin and joint-call; any subset will do",
+        help="one patient's outputs of pileup, segment, estimate-tin and joint-call; any subset will do",
     )
     parser.add_argument("--patient", metavar="NAME", help="the patient's name (default: the last part of the prefix)")
     add_prefix(parser)
-    genes = parser.add_argument_group("gene names, where the caller's file has none")
+    genes = parser.add_argument_group("genes and consequences")
     genes.add_argument("--hotspots", type=Path, action="append", metavar="FILE", help="with INFO/GENE; repeatable")
-    genes.add_argument("--gtf", type=Path, metavar="FILE", help="a GTF or GFF3")
+    genes.add_argument("--gtf", type=Path, metavar="FILE", help="gene models, as GENCODE's or Ensembl's GTF or GFF3")
+    genes.add_argument("--fasta", type=Path, metavar="F", help="the reference; with --gtf it gives protein changes")
     genes.add_argument("--intervals", type=Path, metavar="BED", help="targets, with names in the fourth column")
 
 
@@ -32,4 +33,5 @@ def main(args: argparse.Namespace) -> None:
         hotspots=args.hotspots,
         intervals=args.intervals,
         gtf=args.gtf,
+        fasta=args.fasta,
     )

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--hotspots", type=Path, action="append", default=[], metavar="VCF", help="recurrent mutations; repeatable"
     )
-    parser.add_argument("--gtf", type=Path, metavar="FILE", help="gene annotation, only to name the calls' genes")
+    parser.add_argument("--gtf", type=Path, metavar="FILE", help="gene models; with --fasta they give protein changes")
     parser.add_argument("--panel", type=Path, metavar="P", help="unmatched controls, from `somatin panel`")
     parser.add_argument("--keep-going", action="store_true", help="finish the other patients when one fails")
     add_threads(parser)

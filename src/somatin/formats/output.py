@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -14,6 +15,21 @@ from somatin.errors import InputError
 def safe_name(text: str) -> str:
     """A user's name for something, made fit to be part of a file name."""
     return re.sub(r"^[.-]|[^A-Za-z0-9._-]", "_", text) or "_"
+
+
+def distinct_names(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
+    """Safe names that differ even where letter case does not count. A name that is already safe keeps it."""
+    names, taken = list(names), {name.lower() for name in reserved}
+    chosen = [""] * len(names)
+    for index in sorted(range(len(names)), key=lambda index: safe_name(names[index]) != names[index]):
+        name = stem = safe_name(names[index])[:100]
+        number = 1
+        while name.lower() in taken:
+            number += 1
+            name = f"{stem}_{number}"
+        taken.add(name.lower())
+        chosen[index] = name
+    return chosen
 
 
 class Outputs:

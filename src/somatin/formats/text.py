@@ -21,6 +21,7 @@ from somatin.formats.limits import GIGABYTE, MAX_BYTES, MAX_LINE, MAX_LINES, MEG
 BLOCK = 2 * MEGABYTE
 
 _GZIP = b"\x1f\x8b"
+_TAR_MARK = slice(257, 263)
 _LINES_BLOCK = 50_000  # for those who go line by line, and often want only the header
 _SAMPLED_BYTES = 200_000  # of the file as it is stored, from which its unpacked size is foreseen
 _SAFE_SHARE = 0.5  # of a limit; the start of a file is only a rough guide to the rest
@@ -121,6 +122,12 @@ def first_bytes(path: Path, count: int = 4096) -> bytes:
         return stream.read(count)
 
 
+def refuse_archive(path: Path) -> None:
+    """COSMIC's downloads are tar archives, which hold a VCF beside a README."""
+    if first_bytes(path, _TAR_MARK.stop)[_TAR_MARK] in (b"ustar\0", b"ustar "):
+        raise InputError("is a tar archive. Unpack it with tar -xf, and give the file that it holds", path)
+
+
 def _encoding(start: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
@@ -140,6 +147,7 @@ def open_text(path: Path, max_bytes: int = MAX_BYTES) -> Iterator[TextIO]:
     back as it was. Readers call `require_unicode` on the names that they keep.
     """
     with open_bytes(path, max_bytes) as stream:
+        refuse_archive(path)
         start = first_bytes(path, 8)
         for magic, message in _OTHER_FORMATS.items():
             if start.startswith(magic):

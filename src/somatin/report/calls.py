@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from somatin.answer import Answer
+from somatin.answer.consequences import changes_protein
+from somatin.answer.notable import POSSIBLE, hotspots_not_passed, in_hotspots
 from somatin.formats.results.somatic_vcf import Mutations
 from somatin.report.canvas import short
 from somatin.report.wording import decimal, filter_meaning
 
-_CHANGES_PROTEIN = "missense|frameshift|inframe|stop gained|stop lost|start lost|splice acceptor|splice donor"
 _MOST_CELLS = 60_000  # about 3 MB of page
 _MOST_HELD = 12  # hotspots at the top of the page
 
@@ -46,8 +47,8 @@ def _flag(variants: pd.DataFrame, name: str) -> pd.Series:
 
 def _most_notable(variants: pd.DataFrame, limit: int) -> pd.DataFrame:
     """At most `limit` rows, in their order. A reader who looks for a gene wants its protein changes most."""
-    coding = variants["effect"].astype(str).str.contains(_CHANGES_PROTEIN, na=False)
-    wanted = np.lexsort((~coding.to_numpy(dtype=bool), ~_flag(variants, "hotspot").to_numpy()))
+    keys = (changes_protein(variants), (variants["filter"] == "PASS").to_numpy(), in_hotspots(variants).to_numpy())
+    wanted = np.lexsort([~key for key in keys])
     return variants.iloc[np.sort(wanted[:limit])]
 
 
@@ -92,8 +93,8 @@ def _columns(variants: pd.DataFrame, found: Mutations, described: Sequence[Colum
 
 
 def held_table(answer: Answer) -> CallTable | None:
-    """The best known of the hotspots that have reads and did not pass."""
-    held = answer.held_hotspots
+    """The first of the hotspots that have reads and did not pass."""
+    held = hotspots_not_passed(answer)
     if held.empty:
         return None
     shown = held.head(_MOST_HELD)
@@ -105,26 +106,31 @@ def held_table(answer: Answer) -> CallTable | None:
 
 
 def call_table(answer: Answer) -> CallTable | None:
-    """What passed comes first, from hotspots and rescued calls on. It is cut off before the page grows too large."""
+    """What passed and then what is possible, each from hotspots on. It is cut off before the page grows too large."""
     variants = answer.found.variants
     if variants.empty:
         return None
-    first = [~_flag(variants, "rescued"), ~_flag(variants, "hotspot"), variants["filter"] != "PASS"]
+    keys = [_flag(variants, "rescued"), changes_protein(variants), in_hotspots(variants)]
+    keys += [variants["filter"] == POSSIBLE, variants["filter"] == "PASS"]
+    first = [~np.asarray(key) for key in keys]
     variants = _most_notable(variants.iloc[np.lexsort(first)], _MOST_CELLS // (9 + len(answer.found.samples)))
     passed, by_caller = variants["filter"] == "PASS", _flag(variants, "kept") | _flag(variants, "rescued")
-    own = variants["filter"] == "normal_own"
+    own, possible = variants["filter"] == "normal_own", variants["filter"] == POSSIBLE
     members = {
-        "hotspot": ("Hotspots", _flag(variants, "hotspot")),
+        "hotspot": ("Hotspots", in_hotspots(variants)),
+        "protein": ("Protein-changing", pd.Series(changes_protein(variants), index=variants.index)),
         "rescued": ("Rescued", passed & _flag(variants, "rescued")),
         "kept": ("Kept", passed & _flag(variants, "kept")),
         "in_reads": ("Found in the reads", passed & ~by_caller & bool(by_caller.any())),
         "persisting": ("Persisting in the normal", passed & _flag(variants, "persisting")),
         "normal_own": ("Normal's own", own),
-        "held": ("Did not pass", ~passed & ~own),
+        "possible": ("Possible", possible),
+        "held": ("Did not pass", ~passed & ~own & ~possible),
     }
-    results = [members[kind] for kind in ("rescued", "kept", "in_reads", "normal_own")]
+    results = [members[kind] for kind in ("rescued", "kept", "in_reads", "normal_own", "possible")]
     result = np.select([rows for _, rows in results], [label for label, _ in results], "").astype(object)
     result = np.where(members["held"][1], "Not passed: " + variants["filter"].astype(object), result)
+    result = np.where(passed & (result == "") & (~passed).any(), "Passed", result)
     notes = zip(members["hotspot"][1], members["persisting"][1], strict=True)
     described = [
         Column(

@@ -13,11 +13,18 @@ _PARENT = {
 }
 _PERCENT = {"suffix": "%", "min": 0, "max": 100}
 _COUNT = {"format": "{:,.0f}", "min": 0}
+_RATE = {"format": "{:,.1f}", "suffix": " /Mb", "scale": "Greens", "min": 0}
 _COLUMNS = {
     "somatic_calls": {
         "title": "Mutations",
         "description": "The patient's somatic mutations, over all samples: the PASS records of its .somatic.vcf.gz",
         "scale": "Blues",
+        **_COUNT,
+    },
+    "possible_calls": {
+        "title": "Possible",
+        "description": "Variants that may be mutations and did not pass: the records with the FILTER ambiguous",
+        "scale": "Greys",
         **_COUNT,
     },
     "held_hotspots": {
@@ -47,6 +54,23 @@ _COLUMNS = {
         "scale": "Purples",
         **_PERCENT,
     },
+    "purity_interval": {"title": "Purity, 95%", "description": "The purity's 95% interval", "scale": False},
+    "burden_per_mb": {
+        "title": "Burden",
+        "description": "Expected mutations at a VAF of 10% or more, per megabase with enough reads",
+        **_RATE,
+    },
+    "protein_changing_per_mb": {
+        "title": "Protein burden",
+        "description": "The same for mutations that change a protein, per megabase of coding sequence",
+        **_RATE,
+    },
+    "burden": {
+        "title": "Burden, total",
+        "description": "Expected mutations at a VAF of 10% or more, called or not",
+        "scale": "Greens",
+        **_COUNT,
+    },
     "ploidy": {"title": "Ploidy", "description": "Mean copy number of the tumor", "format": "{:,.2f}", "scale": False},
     "warnings": {"title": "Warnings", "description": "The patient's report explains each", "scale": False, **_COUNT},
 }
@@ -67,11 +91,16 @@ def _percent(fraction: float | None) -> float | None:
 def _general(row: Headline) -> dict[str, Any]:
     values = {
         "somatic_calls": row.somatic_calls,
+        "possible_calls": row.possible_calls,
         "held_hotspots": row.held_hotspots or None,
         "tin": _percent(row.tin),
         "status": row.status or "not tested",
         "rescued": row.rescued,
         "purity": _percent(row.purity),
+        "purity_interval": None if row.purity_low is None else f"{row.purity_low:.0%} to {row.purity_high or 0:.0%}",
+        "burden_per_mb": row.burden_per_mb,
+        "protein_changing_per_mb": row.protein_changing_per_mb,
+        "burden": row.burden,
         "ploidy": row.ploidy,
         "warnings": len(row.warnings.split(",")) if row.warnings else 0,
     }

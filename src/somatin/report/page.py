@@ -14,6 +14,8 @@ from somatin.report.calls import call_table, held_table
 from somatin.report.canvas import house_style
 from somatin.report.joint_figures import joint_pictures
 from somatin.report.tin_figures import tin_pictures
+from somatin.report.tumors import FileToUse, Gaps, about_tumor
+from somatin.results import PatientSummary
 
 _ROWS_SHOWN = 25
 
@@ -47,18 +49,27 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render_page(patient: str, results: Results, answer: Answer, answer_file: str, alerts: Sequence[Alert]) -> str:
+def render_page(
+    summary: PatientSummary,
+    results: Results,
+    answer: Answer,
+    *,
+    answer_file: str,
+    alerts: Sequence[Alert],
+    gaps: Gaps | None,
+    files: Sequence[FileToUse],
+) -> str:
     known = answer.complete and answer.judged
     mutations = wording.about_mutations(answer, answer_file, results.joint, results.tin_summaries) if known else None
     statements = [wording.about_pair(tin) for tin in results.tin_summaries]
     if results.joint:
-        statements.append(wording.about_tumor(results.joint))
+        statements.append(about_tumor(results.joint, summary.rows))
     with house_style(n_panels=3 * len(results.pairs) + 2 * len(results.samples)):
         pairs = [(pair, tin_pictures(pair)) for pair in results.pairs]
         genome = joint_pictures(results)
     template = _environment().get_template("page.html")
     return template.render(
-        patient=patient,
+        patient=summary.patient,
         version=__version__,
         results=results,
         alerts=alerts,
@@ -67,6 +78,8 @@ def render_page(patient: str, results: Results, answer: Answer, answer_file: str
         genome=genome,
         mutations=mutations,
         held=held_table(answer),
+        gaps=gaps,
+        files=files,
         calls=call_table(answer),
         rows_shown=_ROWS_SHOWN,
     )

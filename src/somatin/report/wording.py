@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from somatin.answer import Answer
-from somatin.results.joint import JointSummary, SampleFit
+from somatin.answer.consequences import changes_protein
+from somatin.answer.notable import in_hotspots, possible_mutations
+from somatin.results.joint import JointSummary
 from somatin.results.tin import TinEstimate, TinSummary
 
 MISSING = "\N{EN DASH}"
@@ -144,25 +146,8 @@ def about_pair(tin: TinSummary) -> Statement:
     )
 
 
-def _purity(name: str, fit: SampleFit) -> Fact:
-    label = f"Tumor cells in {name}" if fit.is_normal else f"Purity of {name}"
-    if fit.purity is None:
-        return Fact(label, "not determined", fit.reason or "")
-    if fit.is_normal:
-        return Fact(label, percent(fit.purity, 0), "share of the normal's cells")
-    return Fact(label, percent(fit.purity, 0), (fit.reason or "") if fit.ploidy is None else f"ploidy {fit.ploidy:.1f}")
-
-
-def about_tumor(joint: JointSummary) -> Statement:
-    found = any(fit.purity for fit in joint.samples.values())
-    headline = f"The tumor has {counted(len(joint.clones), 'clone')}" if found else "Purity could not be determined"
-    text = "Purity is the share of a sample's cells that are tumor cells." if found else ""
-    facts = tuple(_purity(name, fit) for name, fit in joint.samples.items())
-    return Statement("plain", f"Fitted to {counted(len(joint.samples), 'sample')}", headline, text, facts)
-
-
 def about_mutations(answer: Answer, file: str, joint: JointSummary | None, pairs: Sequence[TinSummary]) -> Statement:
-    passed = answer.passed
+    passed, possible = answer.passed, possible_mutations(answer)
     text = [f"They are the PASS records of {file}." if len(passed) else f"No record of {file} passed."]
     if len(passed) and passed["p_somatic"].notna().any():
         text.append(f"The expected number of false calls is {_roughly((1 - passed['p_somatic']).sum())}.")
@@ -185,8 +170,16 @@ def about_mutations(answer: Answer, file: str, joint: JointSummary | None, pairs
         ("Passed by the caller", kept, "", has_calls),
         ("Rescued", rescued, "rejected for the normal's reads", has_calls),
         ("Found only in the reads", len(passed) - kept - rescued, "", has_calls and len(passed) > kept + rescued),
-        ("Hotspots", hotspots := int(passed["hotspot"].gt(0).sum()), "", hotspots),
+        ("Hotspots", hotspots := int(in_hotspots(passed).sum()), "", hotspots),
+        ("Protein-changing", int(changes_protein(passed).sum()), "", passed["consequence"].notna().any()),
         ("Persisting", lasting := int(passed["persisting"].sum()), "far more in the normal than TiN gives", lasting),
+        (
+            "Possible, besides",
+            len(possible),
+            f"FILTER ambiguous; {in_hotspots(possible).sum():,} in hotspots",
+            len(possible),
+        ),
     ]
     facts = tuple(Fact(label, whole(count), note) for label, count, note, shown in parts if shown)
-    return Statement("plain", "The answer", counted(len(passed), "somatic mutation"), " ".join(text), facts)
+    headline = counted(len(passed), "somatic mutation")
+    return Statement("plain", "The answer", headline, " ".join(text), facts)

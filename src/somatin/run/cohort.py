@@ -17,6 +17,10 @@ from somatin.run.settings import Resources
 
 log = logging.getLogger(__name__)
 
+_WHERE_TO_START = (
+    "In each %s, start at .report.html. Give the next tool a tumor's .pass.vcf.gz or .maf; the page lists the rest"
+)
+
 
 def run(
     sheet: Path,
@@ -35,7 +39,7 @@ def run(
     name. They, `resources` and `threads` take the place of what a lumosVar file sets.
     """
     resources, options = resources or Resources(), checked_options(options or {})
-    given = [*options, *(name for name in ("fasta", "panel") if getattr(resources, name))]
+    given = [*options, *(name for name in ("fasta", "panel", "gtf") if getattr(resources, name))]
     plan = make_plan(sheet, variantcalled=variantcalled, controls=resources.controls, given=given)
     resources, options = resources.or_from(plan.options), {**plan.options, **options}
     resources.check()
@@ -50,7 +54,7 @@ def run(
 
     for patient in plan.patients:
         try:
-            check_patient(patient, resources)
+            check_patient(patient, resources, options)
         except InputError as error:
             give_up(patient, error)
     for notice in plan.warnings:
@@ -83,6 +87,7 @@ def run(
             bar.close()
     if summaries:
         table = cohort(summaries, prefix=outdir / "somatin").table
+        log.info(_WHERE_TO_START, outdir / "<patient>")
     if failed:
         raise InputError(f"these patients failed: {', '.join(failed)}. Mend the faults above and run them again", sheet)
     return table

@@ -9,8 +9,11 @@ from somatin.errors import InputError
 from somatin.run.cohort import run
 from somatin.run.settings import Resources
 from somatin.simulate import DEMO_PATIENTS, ReferenceFiles, write_cohort
+from somatin.simulate.genes import write_gene_models
 
 log = logging.getLogger(__name__)
+
+_GENES = "genes.gtf"
 
 
 def demo(outdir: Path, *, inputs_only: bool = False, threads: int = 1) -> None:
@@ -21,9 +24,10 @@ def demo(outdir: Path, *, inputs_only: bool = False, threads: int = 1) -> None:
     outdir.mkdir(parents=True, exist_ok=True)
     log.info("Simulating %d patients in %s", len(DEMO_PATIENTS), inputs)
     with tempfile.TemporaryDirectory(prefix=".somatin-partial-", dir=outdir) as scratch:
-        sheet, _ = write_cohort(Path(scratch) / "inputs")
+        sheet, files = write_cohort(Path(scratch) / "inputs")
+        write_gene_models(files.fasta, files.intervals, sheet.with_name(_GENES))
         shutil.copytree(sheet.parent, inputs, dirs_exist_ok=True)
     if not inputs_only:
         files = ReferenceFiles.inside(inputs)
-        resources = Resources(files.fasta, files.intervals, (files.population,), files.hotspots)
+        resources = Resources(files.fasta, files.intervals, (files.population,), files.hotspots, gtf=inputs / _GENES)
         run(inputs / sheet.name, outdir=outdir, resources=resources, threads=threads)

@@ -1,18 +1,24 @@
 """One patient through the stages that the plan chose."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from somatin.errors import InputError
+from somatin.formats.calls import read_calls
+from somatin.formats.counts.hets import read_hets
+from somatin.formats.reads.alignments import prepare_fasta
+from somatin.formats.reference.builds import check_same_build
+from somatin.formats.segments import read_segments
 from somatin.formats.sheet import Control
-from somatin.formats.sheet.rows import is_url
+from somatin.formats.urls import require_local
 from somatin.joint import JointOptions, joint_call
 from somatin.pileup import check_inputs, pileup
 from somatin.report import report
 from somatin.run.options import for_stage
-from somatin.run.plan import PatientPlan, SampleReads
+from somatin.run.plan import Pair, PatientPlan, SampleReads
 from somatin.run.progress import Bar
+from somatin.run.routes import only_sample
 from somatin.run.settings import Resources, optional_path
 from somatin.segment import segment
 from somatin.tin import TinOptions, estimate_tin
@@ -37,29 +43,58 @@ def _pileup_inputs(plan: PatientPlan, resources: Resources) -> dict[str, Any]:
     return reads_inputs(plan.samples, resources) | own | {"panel": resources.panel}
 
 
-def require_local(files: Iterable[str | None]) -> None:
-    for file in files:
-        if file and is_url(file):
-            raise InputError("`somatin run` reads local files only. Download it, or use the Nextflow pipeline", file)
+def _check_pair(pair: Pair, lengths: dict[Path, Mapping[str, int]], rescue_filters: str | None) -> None:
+    """Read the caller's and the other tools' files as estimate-tin will."""
+    names: dict[str, Any] = {"tumor": pair.tumor, "normal": pair.normal}
+    read: dict[Any, Any] = {file: read_calls(Path(file), **names, rescue_filters=rescue_filters) for file in pair.calls}
+    if pair.segments:
+        read[pair.segments] = read_segments(Path(pair.segments), purity=pair.purity, tumor=pair.tumor)
+    if pair.tumor_hets and pair.normal_hets:
+        read[pair.tumor_hets] = read_hets(Path(pair.tumor_hets), Path(pair.normal_hets), **names)
+    check_same_build(read | lengths)
 
 
-def check_patient(plan: PatientPlan, resources: Resources) -> None:
-    """Raise now what the patient's reads, indexes and reference files would raise later."""
+def check_patient(plan: PatientPlan, resources: Resources, options: Mapping[str, Any] | None = None) -> None:
+    """Raise now what the patient's files would raise later. Without reads, the first stage does so as soon."""
     require_local((*plan.force_sites, plan.segments))
     for pair in plan.pairs:
         require_local((*pair.calls, pair.segments, pair.tumor_hets, pair.normal_hets))
     if plan.samples:
-        check_inputs(**_pileup_inputs(plan, resources))
+        inputs = _pileup_inputs(plan, resources)
+        check_inputs(**inputs, force_sites=[Path(file) for file in plan.force_sites])
+        with prepare_fasta(inputs["fasta"]) as fasta:
+            lengths = {fasta.path: fasta.lengths}
+        for pair in plan.pairs:
+            _check_pair(pair, lengths, (options or {}).get("rescue_filters"))
+        if plan.segments:
+            check_same_build({plan.segments: read_segments(Path(plan.segments)), **lengths})
 
 
 def count_steps(plan: PatientPlan) -> int:
     return 3 * bool(plan.samples) + len(plan.pairs) + 1
 
 
-def run_patient(
+def _joint_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    own = for_stage("joint-call", options)
+    return {"germline_vcf": own.pop("germline_vcf", False), "options": JointOptions(**own)}
+
+
+def _call_tumor_only(plan: PatientPlan, sample: str, prefix: Path, options: Mapping[str, Any]) -> Sequence[Path]:
+    (pair,) = plan.pairs
+    return joint_call(
+        sites=Path(pair.calls[0]),
+        segments=optional_path(pair.segments),
+        sex=plan.sex,
+        purities={} if pair.purity is None else {sample: pair.purity},
+        prefix=prefix,
+        **_joint_options(options),
+    ).files
+
+
+def _run_stages(
     plan: PatientPlan, folder: Path, resources: Resources, options: Mapping[str, Any], threads: int, bar: Bar
-) -> Path:
-    """Write the patient's results in `folder`. Returns the summary that the cohort table is made from."""
+) -> Sequence[Path]:
+    """Every stage before the report. Returns what that is made from."""
     prefix, sites, segments = folder / plan.id, None, None
     results: list[Path] = []
     if plan.samples:
@@ -81,7 +116,7 @@ def run_patient(
                 **for_stage("segment", options),
             )
         sites, segments = counted.sites, segmented.table
-        results += [segmented.table, segmented.ratios]
+        results += [segmented.table, segmented.ratios, *filter(None, (counted.callable, counted.unassessed))]
 
     estimates = []
     tin_options = for_stage("estimate-tin", options)
@@ -111,8 +146,6 @@ def run_patient(
             estimates.append(estimated.summary_path)
 
     if plan.samples:
-        joint_options = for_stage("joint-call", options)
-        germline_vcf = joint_options.pop("germline_vcf", False)
         with bar.step("joint-call"):
             results += joint_call(
                 sites=counted.sites,
@@ -122,14 +155,28 @@ def run_patient(
                 sex=plan.sex,
                 purities={sample.sample: sample.purity for sample in plan.samples if sample.purity is not None},
                 tin=estimates,
-                germline_vcf=germline_vcf,
-                options=JointOptions(**joint_options),
                 prefix=prefix,
+                **_joint_options(options),
             ).files
+    return results
+
+
+def run_patient(
+    plan: PatientPlan, folder: Path, resources: Resources, options: Mapping[str, Any], threads: int, bar: Bar
+) -> Path:
+    """Write the patient's results in `folder`. Returns the summary that the cohort table is made from."""
+    if sample := only_sample(plan):
+        with bar.step("joint-call"):
+            results = _call_tumor_only(plan, sample, folder / plan.id, options)
+    else:
+        results = _run_stages(plan, folder, resources, options, threads, bar)
     with bar.step("report"):
-        genes: dict[str, Any] = {
-            "hotspots": resources.hotspot_files,
-            "intervals": resources.intervals,
-            "gtf": resources.gtf,
-        }
-        return report(results, prefix=prefix, patient=plan.patient, **genes).summary
+        return report(
+            results,
+            prefix=folder / plan.id,
+            patient=plan.patient,
+            hotspots=resources.hotspot_files,
+            intervals=resources.intervals,
+            gtf=resources.gtf,
+            fasta=resources.gtf and resources.fasta,
+        ).summary

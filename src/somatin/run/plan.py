@@ -8,7 +8,7 @@ from typing import Any
 from somatin.errors import Notice, UsageError
 from somatin.formats.names import listed
 from somatin.formats.sheet import Control, Places, read_controls, read_sheet
-from somatin.run.routes import Pair, PatientPlan, SampleReads, plan_patients
+from somatin.run.routes import Pair, PatientPlan, SampleReads, only_sample, plan_patients
 from somatin.run.unused import unused_cells, unused_options
 
 __all__ = ["FORMAT_VERSION", "Pair", "PatientPlan", "Plan", "SampleReads", "make_plan"]
@@ -50,7 +50,8 @@ def make_plan(
     patients = plan_patients(contents.samples, sheet)
     unmatched, places = read_controls(controls, base=controls_base, check_files=check_files)
     warnings = [*contents.notices, *unused_cells(contents.samples, patients)]
-    warnings += unused_options([*given, *["controls"] * bool(controls)], patients)
+    tumor_only = {patient.id for patient in patients if only_sample(patient)} if check_files else None
+    warnings += unused_options([*given, *["controls"] * bool(controls)], patients, tumor_only)
     files = {control.reads for control in unmatched}
     if own := [row.sample for row in contents.samples if row.reads in files]:
         message = f"The reads of {listed(own)} are also a control, so tumor in them will pass for noise"

@@ -1,15 +1,20 @@
 """Each patient's route through the stages, from the sheet's rows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from somatin.errors import InputError
-from somatin.formats.output import safe_name
+from somatin.formats import vcf
+from somatin.formats.output import distinct_names
 from somatin.formats.sheet import SheetSample
+from somatin.formats.urls import is_url
 
 # Beside the patients' folders.
-_OTHER_OUTPUTS = ("inputs", "multiqc", "pipeline_info", "somatin.cohort.tsv", "somatin.panel.npz")
+_OTHER_OUTPUTS = (
+    *("inputs", "multiqc", "pipeline_info"),
+    *(f"somatin.{suffix}" for suffix in ("cohort.tsv", "cohort.maf", "cohort.seg", "panel.npz")),
+)
 
 
 @dataclass(frozen=True)
@@ -47,21 +52,19 @@ class PatientPlan:
     force_sites: tuple[str, ...]
     pairs: tuple[Pair, ...]
     segments: str | None = None  # for joint-call in place of segment's: those of a tumor that is in no pair
+    # A patient's only file of calls, with no normal's row. If it has one sample, joint-call runs in the pair's place.
+    lone_calls: str | None = None
 
 
-def _file_names(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
-    """Safe names that differ even where letter case does not count. A name that is already safe keeps it."""
-    names, taken = list(names), {name.lower() for name in reserved}
-    chosen = [""] * len(names)
-    for index in sorted(range(len(names)), key=lambda index: safe_name(names[index]) != names[index]):
-        name = stem = safe_name(names[index])[:100]
-        number = 1
-        while name.lower() in taken:
-            number += 1
-            name = f"{stem}_{number}"
-        taken.add(name.lower())
-        chosen[index] = name
-    return chosen
+def only_sample(plan: PatientPlan) -> str | None:
+    """Its name, if all that the patient has is a caller's VCF of one sample. A stage refuses a bad file later."""
+    if plan.lone_calls is None or is_url(plan.lone_calls):
+        return None
+    try:
+        samples = vcf.open_vcf(Path(plan.lone_calls)).samples
+    except InputError:
+        return None
+    return samples[0] if len(samples) == 1 else None
 
 
 def _couples(rows: list[SheetSample], sheet: Path) -> list[tuple[SheetSample, SheetSample | None, bool]]:
@@ -104,7 +107,9 @@ def _pair(prefix: str, tumor: SheetSample, normal: SheetSample | None, with_call
 
 def _plan_patient(folder: str, rows: list[SheetSample], sheet: Path) -> PatientPlan:
     couples = _couples(rows, sheet)
-    labels = _file_names(f"{tumor.sample}_vs_{normal.sample if normal else 'normal'}" for tumor, normal, _ in couples)
+    labels = distinct_names(
+        f"{tumor.sample}_vs_{normal.sample if normal else 'normal'}" for tumor, normal, _ in couples
+    )
     prefixes = [folder] if len(couples) == 1 else [f"{folder}.{label}" for label in labels]
     samples = [SampleReads(row.sample, row.is_normal, row.reads, row.index, row.purity) for row in rows if row.reads]
     tumor_has_reads = any(not sample.is_normal for sample in samples)
@@ -115,6 +120,7 @@ def _plan_patient(folder: str, rows: list[SheetSample], sheet: Path) -> PatientP
         raise InputError(problem, sheet, rows[0].line)
     paired = {tumor.sample for tumor, _, _ in couples}
     unpaired = (row for row in rows if not row.is_normal and row.sample not in paired)
+    is_lone = len(rows) == 1 and not samples and len(rows[0].calls) == 1
     return PatientPlan(
         patient=rows[0].patient,
         id=folder,
@@ -124,6 +130,7 @@ def _plan_patient(folder: str, rows: list[SheetSample], sheet: Path) -> PatientP
         force_sites=tuple(dict.fromkeys(file for row in rows if row.reads and not row.is_normal for file in row.calls)),
         pairs=tuple(_pair(prefix, *couple) for prefix, couple in zip(prefixes, couples, strict=True)),
         segments=next((row.segments for row in unpaired if row.segments), None),
+        lone_calls=rows[0].calls[0] if is_lone else None,
     )
 
 
@@ -131,5 +138,5 @@ def plan_patients(rows: Sequence[SheetSample], sheet: Path) -> tuple[PatientPlan
     by_patient: dict[str, list[SheetSample]] = {}
     for row in rows:
         by_patient.setdefault(row.patient, []).append(row)
-    folders = _file_names(by_patient, reserved=_OTHER_OUTPUTS)
+    folders = distinct_names(by_patient, reserved=_OTHER_OUTPUTS)
     return tuple(_plan_patient(folder, own, sheet) for folder, own in zip(folders, by_patient.values(), strict=True))

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from somatin.formats.reference.gene_models import read_gene_models
+
 
 @dataclass(frozen=True)
 class Resources:
@@ -33,10 +35,12 @@ class Resources:
         )
 
     def check(self) -> None:
-        """Raise if one of the files is missing."""
+        """Raise if one of the files is missing, or if the gene models, which only the last stage reads, are bad."""
         for path in (self.fasta, self.intervals, *self.population, *self.hotspot_files, self.panel, self.gtf):
             if path is not None:
                 path.stat()
+        if self.gtf:
+            read_gene_models(self.gtf)
 
 
 def optional_path(text: str | None) -> Path | None:

@@ -9,6 +9,7 @@ from somatin.run.options import OPTIONS, flag
 from somatin.run.routes import PatientPlan
 
 _FOR_READS = ("fasta", "panel", "controls")
+_FITTING = ("estimate-tin", "joint-call")
 
 
 def _unused_cells(row: SheetSample, plan: PatientPlan) -> list[str]:
@@ -46,11 +47,19 @@ def unused_cells(rows: Sequence[SheetSample], patients: Sequence[PatientPlan]) -
         yield Notice("unused_cells", f"The {column} of {listed(names)} will not be used: {_WHY_UNUSED[column]}")
 
 
-def unused_options(given: Collection[str], patients: Sequence[PatientPlan]) -> Iterator[Notice]:
-    """`given` names the stages' options and the reference files that are set."""
-    pairs = [pair for patient in patients for pair in patient.pairs]
-    for_pairs = {option.name for option in OPTIONS if "estimate-tin" in option.stages}
+def unused_options(
+    given: Collection[str], patients: Sequence[PatientPlan], tumor_only: Collection[str] | None
+) -> Iterator[Notice]:
+    """`given` names the stages' options and the reference files that are set.
+
+    `tumor_only` has the ids of the patients that have only a VCF of one sample, or is None if no file was looked at.
+    """
+    pairs = [pair for patient in patients if patient.id not in (tumor_only or ()) for pair in patient.pairs]
+    for_pairs, for_joint = ({option.name for option in OPTIONS if stage in option.stages} for stage in _FITTING)
     for_reads = {*_FOR_READS, *(option.name for option in OPTIONS)} - for_pairs
+    for_reads -= {"fasta"} if "gtf" in given else set()  # the two give consequences
+    for_reads -= for_joint if tumor_only else set()
+    undecided = tumor_only is None and for_joint & set(given) and any(patient.lone_calls for patient in patients)
     needs = (
         (for_reads, "reads", any(patient.samples for patient in patients)),
         (for_pairs - {"rescue_filters"}, "a tumor and a normal", bool(pairs)),
@@ -58,5 +67,6 @@ def unused_options(given: Collection[str], patients: Sequence[PatientPlan]) -> I
     )
     for names, need, is_met in needs:
         if not is_met and (flags := [flag(name) for name in given if name in names]):
-            message = f"No patient has {need}, so nothing uses {', '.join(flags)}. Check the sheet, or leave that out"
-            yield Notice("unused_option", message)
+            unless = ", unless a VCF of one sample goes to joint-call" if undecided and names is for_reads else ""
+            message = f"No patient has {need}, so nothing uses {', '.join(flags)}{unless}"
+            yield Notice("unused_option", f"{message}. Check the sheet, or leave that out")

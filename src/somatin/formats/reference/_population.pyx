@@ -10,6 +10,8 @@ from libc.stdlib cimport strtod, strtoll
 from libc.string cimport strchr, strcspn, strlen, strncmp
 from pysam.libctabix cimport TabixFile
 
+from somatin.hotspots import HOTSPOT_COUNT
+
 include "somatin/formats/htslib.pxi"
 
 cdef enum:
@@ -109,15 +111,17 @@ cdef double dbsnp_frequency(const char *study, int allele) noexcept nogil:
 cdef class RowParser:
     """Collects the alleles of VCF rows, each with its frequency, or with its count if `counts` is true.
 
-    Raises ValueError for a row that is not VCF. A frequency that the row does not give is NaN; a count is then 1.
+    Raises ValueError for a row that is not VCF. A frequency that the row does not give is NaN; a row with no field
+    for a count is from a list of hotspots, and has the least count of one.
     """
 
     cdef Buffer alleles
     cdef Text line
     cdef bint counts
+    cdef double uncounted
 
     def __init__(self, *, bint counts):
-        self.counts = counts
+        self.counts, self.uncounted = counts, HOTSPOT_COUNT
 
     def __dealloc__(self):
         free(self.alleles.data)
@@ -147,7 +151,7 @@ cdef class RowParser:
         cdef const char *values
         cdef const char *second = NULL
         cdef const char *studies = NULL
-        cdef double divisor = 1, value = 1, added = 0
+        cdef double divisor = 1, value = self.uncounted, added = 0
         cdef Screen screen = ANY
         if self.counts:
             values = info_value(info, "CNT=")

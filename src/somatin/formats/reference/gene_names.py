@@ -7,18 +7,15 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from somatin.errors import InputError
 from somatin.formats import vcf
 from somatin.formats.reference.builds import chromosome_key
+from somatin.formats.reference.gene_models import Named, read_gene_models
 from somatin.formats.reference.population import POSITION, open_hotspot_table
 from somatin.formats.tables import CHROM
-from somatin.formats.text import quoted, read_lines
+from somatin.formats.text import read_lines
 from somatin.genome import Loci, Strings
 
-Named = tuple[str, int, int, str]  # a contig, the first and the last position, and a name
-
 _HOTSPOT_GENE = re.compile(r"(?:^|;)(?:GENE|GENE_SYMBOL|SYMBOL|Hugo_Symbol|GENEINFO)=([^;:,|]+)", re.IGNORECASE)
-_GTF_GENE = re.compile(r'(?:^|; ?)(?:gene_name|gene|Name)[ =]"?([^";]+)')
 _GENE_COLUMNS = ("gene", "genename", "genesymbol", "symbol", "hugosymbol")
 _TRANSCRIPT = re.compile(r"_ENST\d+$")  # COSMIC's suffix for a gene's further transcripts
 _TARGET_SUFFIX = re.compile(r"[_.:](?:exon|ex|cds|intron|target|amplicon|amp)[_.]?\d.*", re.IGNORECASE)
@@ -38,21 +35,6 @@ def _of_hotspots(path: Path) -> Iterator[Named]:
         cells = table.read()
         places, genes = cells.column(*POSITION).positions().tolist(), cells.column(*_GENE_COLUMNS).text()
         yield from zip(cells.column(*CHROM).text(), places, places, genes, strict=True)
-
-
-def _of_gtf(path: Path) -> Iterator[Named]:
-    for number, line in read_lines(path):
-        if line.startswith("##FASTA"):
-            return
-        if not line.strip() or line.startswith(("#", "track", "browser")):
-            continue
-        cells = line.split("\t")
-        if len(cells) < 9 or not (cells[3].isdecimal() and cells[4].isdecimal()):
-            raise InputError(
-                f"{quoted(line)} is not a feature. Give a GTF or GFF3, with its nine columns", path, number
-            )
-        if cells[2] in ("gene", "transcript") and (found := _GTF_GENE.search(cells[8])):
-            yield cells[0], int(cells[3]), int(cells[4]), unquote(found[1])
 
 
 def _of_targets(path: Path) -> Iterator[Named]:
@@ -88,9 +70,9 @@ def gene_names(
     loci: Loci, *, hotspots: Sequence[Path] = (), gtf: Path | None = None, targets: Path | None = None
 ) -> Strings:
     """From the first of these that names a gene there; "" where none does."""
-    sources = [
+    sources: list[Iterable[Named]] = [
         *map(_of_hotspots, hotspots),
-        *([_of_gtf(gtf)] if gtf else []),
+        *([read_gene_models(gtf).named] if gtf else []),
         *([_of_targets(targets)] if targets else []),
     ]
     names = np.full(len(loci), "", dtype=object)

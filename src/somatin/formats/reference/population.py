@@ -29,8 +29,9 @@ from somatin.formats.limits import (
 from somatin.formats.reference._population import ALLELE, RowParser, Screen, allele_ids
 from somatin.formats.reference.builds import check_same_build, chromosome_key
 from somatin.formats.tables import CHROM, Table, has_columns, open_table
-from somatin.formats.text import first_bytes
+from somatin.formats.text import first_bytes, refuse_archive
 from somatin.genome import Bools, Floats, Ints, Loci, Strings
+from somatin.hotspots import HOTSPOT_COUNT
 
 DETIN_COHORT = 10_000  # deTiN's table gives a share of tumors, which is read as a count out of this many
 
@@ -184,7 +185,7 @@ class AlleleFile:
                 parser.add_row(str(record).rstrip("\n").encode())
 
     def _find_index(self) -> Path | None:
-        first_bytes(self.path, 1)
+        refuse_archive(self.path)
         with self.path.open("rb") as stream:
             is_bgzip = stream.read(14).endswith(b"BC")
         indexes = (self.path.with_name(self.path.name + suffix) for suffix in (".tbi", ".csi"))
@@ -234,7 +235,7 @@ class AlleleFile:
         rows = np.zeros(len(cells), ALLELE)
         rows["passed"] = True
         rows["id"] = cells.column(*POSITION).positions().astype(np.uint64) << _HIGH
-        rows["value"] = np.fmax(1, DETIN_COHORT * cells.column("Probability").numbers(0, 1))
+        rows["value"] = np.fmax(HOTSPOT_COUNT, DETIN_COHORT * cells.column("Probability").numbers(0, 1))
         contigs = ContigCodes()
         codes = contigs.encode(cells.column(*CHROM))
         keys = np.array([chromosome_key(name) for name in contigs.names], dtype=object)[codes]
@@ -327,8 +328,8 @@ def lookup_frequencies(paths: Sequence[Path], loci: Loci, *, contig_lengths: Map
 
 
 def lookup_hotspots(path: OneOrMorePaths, loci: Loci, *, contig_lengths: Mapping[str, int] | None = None) -> Floats:
-    """How many tumors were seen with each allele; 0 when it is not listed, and 1 when it is listed without a count.
+    """How many tumors were seen with each allele; 0 when it is not listed.
 
-    `path` is one file or several.
+    `path` is one file or several. A list without counts is taken to be of hotspots, so its alleles get `HOTSPOT_COUNT`.
     """
     return _lookup(as_paths(path), loci, contig_lengths, counts=True)

@@ -1,4 +1,4 @@
-"""One patient's outputs of segment, estimate-tin and joint-call, recognised by the ends of their names."""
+"""One patient's outputs of pileup, segment, estimate-tin and joint-call, recognised by the ends of their names."""
 
 import errno
 import os
@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from somatin.errors import InputError
+from somatin.formats.counts.territory import CALLABLE, UNASSESSED
 from somatin.formats.results.summaries import read_joint_summary, read_tin_summary
 from somatin.formats.results.tables import SCHEMAS, read_result_table
 from somatin.formats.vcf import open_vcf
@@ -20,7 +21,7 @@ OUTCOMES = ("rescued", "kept", "in_reads", "normal_own", "rejected")
 _TIN, _JOINT, _RESCUED, _JOINT_VCF = "tin.json", "joint.json", "rescued.vcf.gz", "joint.vcf.gz"
 _CANDIDATES = "tin_candidates.tsv.gz"
 _OF_PAIR = (_TIN, "tin_segments.tsv", _CANDIDATES, "tin_hets.tsv.gz")
-_KINDS = (_TIN, _JOINT, _RESCUED, _JOINT_VCF, *SCHEMAS)
+_KINDS = (_TIN, _JOINT, _RESCUED, _JOINT_VCF, *SCHEMAS, CALLABLE, UNASSESSED)
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,8 @@ class Results:
     somatic: pd.DataFrame
     hets: pd.DataFrame
     joint_vcf: Path | None
+    callable: Path | None = None
+    unassessed: Path | None = None
 
     def has(self, kind: str) -> bool:
         return any(_kind(path) == kind for path in self.files)
@@ -111,6 +114,13 @@ def _only(files: Sequence[Path], kind: str) -> Path | None:
     return found[0] if found else None
 
 
+def _of_whole_pileup(files: Sequence[Path], kind: str) -> Path | None:
+    """A folder may hold shards too, so among several the one counts that has the prefix of a later stage's file."""
+    found = [path for path in files if _kind(path) == kind]
+    later = {_prefix(path) for path in files if _kind(path) not in (CALLABLE, UNASSESSED)}
+    return _only([path for path in found if len(found) == 1 or _prefix(path) in later], kind)
+
+
 def _table(files: Sequence[Path], kind: str) -> pd.DataFrame:
     return read_result_table(_only(files, kind), kind)
 
@@ -144,7 +154,7 @@ def _read_pairs(files: Sequence[Path]) -> tuple[PairResults, ...]:
 def read_results(inputs: Sequence[Path]) -> Results:
     """Read whichever results are among the files and folders of `inputs`. Other files are passed over."""
     files = find_files(inputs, _kind)
-    if not files:
+    if all(_kind(path) in (CALLABLE, UNASSESSED) for path in files):
         remedy = "Give the outputs of estimate-tin, joint-call or segment under the names that they wrote (P.tin.json)"
         raise InputError(f"no results to report on. {remedy}", inputs[0] if inputs else None)
     return Results(
@@ -158,4 +168,6 @@ def read_results(inputs: Sequence[Path]) -> Results:
         somatic=_table(files, "somatic.tsv"),
         hets=_table(files, "joint_hets.tsv.gz"),
         joint_vcf=_only(files, _JOINT_VCF),
+        callable=_of_whole_pileup(files, CALLABLE),
+        unassessed=_of_whole_pileup(files, UNASSESSED),
     )

@@ -55,7 +55,7 @@ SCHEMAS: Mapping[str, _Schema] = {
         "persisting": _flag,
     },
     "tin_hets.tsv.gz": {**_SITE, **_numbers("tumor_fraction", "normal_fraction", "phase"), "used": _flag},
-    "segments.tsv": {**_SPAN, "sample": _name, "log2_ratio": Column.numbers, "baseline": _label},
+    "segments.tsv": {**_SPAN, "sample": _name, **_numbers("log2_ratio", "n_targets"), "baseline": _label},
     "ratios.tsv.gz": {**_SPAN, "sample": _name, "log2_ratio": Column.numbers},
     "copy_number.tsv": {**_SPAN, **_numbers("total_cn", "minor_cn", "probability"), "clone": _label},
     "clones.tsv": {"clone": _label, "sample": _name, "fraction": Column.numbers},

@@ -10,10 +10,10 @@ from typing import Any, Literal
 from somatin.errors import InputError, Notice
 from somatin.formats.sheet.places import Places, sarek_places
 from somatin.formats.text import MEGABYTE, quoted
+from somatin.formats.urls import is_url
 
 MAX_SHEET_BYTES = 20 * MEGABYTE
 
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://")
 _WINDOWS_PATH = re.compile(r"[A-Za-z]:[\\/]|\\\\")
 
 
@@ -41,10 +41,6 @@ class Sheet:
     options: Mapping[str, Any] = field(default_factory=dict)  # set only by a lumosVar file
     notices: tuple[Notice, ...] = ()
     places: Mapping[str, Places] = field(default_factory=dict)  # of unchecked paths that may lead nowhere
-
-
-def is_url(path: str) -> bool:
-    return _URL.match(path) is not None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """nf-core/sarek's variantcalled.csv: its somatic VCFs, joined to the samples."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -44,10 +45,13 @@ def _rows(table: Table) -> Iterator[_Row]:
 
 
 def _named_samples(rows: Sequence[_Row]) -> list[SheetSample]:
-    """The tumors that the pairs' names hold, and each patient's first normal."""
+    """The tumors that the pairs' names hold, each patient's first normal, and a tumor that has a patient's one row."""
     samples: dict[tuple[str, str], SheetSample] = {}
     normals: dict[str, str] = {}
+    n_rows = Counter(row.patient for row in rows)
     for row in rows:
+        if not row.pair and n_rows[row.patient] == 1 and row.name != row.patient:
+            samples[row.patient, row.name] = SheetSample(row.patient, row.name, False, line=row.line)
         if row.pair and normals.setdefault(row.patient, row.pair[1]) == row.pair[1]:
             for name, is_normal in zip(row.pair, (False, True), strict=True):
                 samples.setdefault((row.patient, name), SheetSample(row.patient, name, is_normal, line=row.line))
@@ -60,7 +64,9 @@ def _tumors_of(row: _Row, samples: Sequence[SheetSample]) -> list[SheetSample]:
     tumors = [sample for sample in samples if not sample.is_normal]
     if normal is not None:
         return [tumor for tumor in tumors if row.name in (row.patient, f"{tumor.sample}_vs_{normal}")]
-    # With no normal there is nothing to rescue, but the caller's sites are counted in the reads.
+    # With no normal there is nothing to rescue. The caller's sites are counted in the reads, or else judged as given.
+    if len(tumors) == 1 and not tumors[0].reads:
+        return [tumor for tumor in tumors if row.name == tumor.sample and not tumor.calls]
     return [tumor for tumor in tumors if tumor.reads and row.name in (row.patient, tumor.sample)]
 
 

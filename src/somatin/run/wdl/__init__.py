@@ -17,7 +17,8 @@ def _paths(listing: Path) -> list[Path]:
 def _plan(args: argparse.Namespace) -> None:
     from somatin.run.wdl.route import Request, route
 
-    planned = route(Request(**json.loads(args.request.read_text())), json.loads(args.options.read_text()))
+    unset = {"normal_name": None, "tissue": None, "sex": None}  # an engine may leave out what is null
+    planned = route(Request(**unset | json.loads(args.request.read_text())), json.loads(args.options.read_text()))
     for warning in planned["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     print(json.dumps(planned, indent=1))

@@ -87,9 +87,12 @@ def route(request: Request, given: Mapping[str, Any]) -> dict[str, Any]:
     """The WDL's struct Route. It is flat, since Cromwell reads an inner object as a map with one type of value."""
     _check(request)
     options = checked_options(given)
-    plan = _plan(request, options)
+    tumor_only = request.normal_name is None and not request.count("tumor_reads")  # and so takes joint-call's options
+    plan = _plan(request, {} if tumor_only else options)
     (patient,) = plan.patients
     names = [sample.sample for sample in patient.samples]
+    guesses = [(sample.sample, sample.purity) for sample in patient.samples]
+    guesses = guesses or [(pair.tumor, pair.purity) for pair in patient.pairs]
     planned = {
         "patient": patient.patient,
         "stem": patient.id,
@@ -97,7 +100,7 @@ def route(request: Request, given: Mapping[str, Any]) -> dict[str, Any]:
         "tissue": next((pair.tissue for pair in patient.pairs), None),
         "normal": patient.normal,
         "names": names,
-        "purities": [f"{sample.sample}={sample.purity}" for sample in patient.samples if sample.purity is not None],
+        "purities": [f"{name}={purity}" for name, purity in guesses if purity is not None],
         "pair_stems": [pair.prefix for pair in patient.pairs],
         "pair_tumors": [names.index(pair.tumor) if names else 0 for pair in patient.pairs],
         "joint_segments": None if patient.segments is None else int(Path(patient.segments).stem),
