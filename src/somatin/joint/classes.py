@@ -113,10 +113,7 @@ class Classifier:
             for rows in np.array_split(np.flatnonzero(group), group.sum() // _CHUNK + 1):
                 placed = self._place(rows)
                 likelihoods = [self._likelihoods(placed, fit) for fit in self.fits[: len(weights)]]
-                each = (
-                    rates.posterior(one, placed.sites.traits)
-                    for rates, one in zip(self.rates, likelihoods, strict=False)
-                )
+                each = (rates.posterior(one, placed.sites) for rates, one in zip(self.rates, likelihoods, strict=False))
                 found = average(each, weights)
                 posterior.put(rows, found)
                 if (possible := found.somatic > 0.01).any():
@@ -134,7 +131,7 @@ class Classifier:
         sites = observed.evidence_of(counts, unknown_sites(n, observed.priors), traits, regions, stray)
         pairs = zip(self.rates, self.fits, strict=True)
         found = average(
-            (rates.posterior(self._weigh(sites, regions, fit), traits) for rates, fit in pairs), self.weights
+            (rates.posterior(self._weigh(sites, regions, fit), sites) for rates, fit in pairs), self.weights
         )
         return (found.somatic >= observed.options.somatic_threshold) & (
             counts.alt.sum(axis=1) >= observed.assay.least_called

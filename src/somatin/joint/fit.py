@@ -34,7 +34,7 @@ _CLONE_VARIANCE = 0.003  # of one clone's mutations about their fraction, in log
 _DAMPING, _LARGEST_STEP = 10, 0.1  # keep a fraction that the data do not fix from running off
 _STATES_A_REGION = 4  # that its variants are tried against
 _LEAST_STATE_CHANCE = 0.01
-_RATE_STEPS = 5
+_RATE_ROUNDS = 2
 _GUESS_SD = 0.2  # a pathologist's purity is about this far off
 # A normal's TiN is Beta(1, 4) and a tumor's purity Beta(1.5, 1), with a floor for a sample that is not what it is said to be.
 _TIN_SHAPE, _PURITY_SHAPE, _MISLABELLED = 3, 0.5, 0.02
@@ -168,9 +168,9 @@ def expect(data: Data, tumor: Tumor) -> Fit:
     return Fit(tumor, of_regions, of_sites, states, dosage, scores, posterior, hypotheses, trials, mixture, likelihoods)
 
 
-def with_fitted_rates(data: Data, fit: Fit, steps: int = _RATE_STEPS) -> Fit:
+def with_fitted_rates(data: Data, fit: Fit, rounds: int = _RATE_ROUNDS) -> Fit:
     """Expectation maximisation of the rates alone, which needs no new likelihoods."""
-    rates = fit.mixture.update(fit.tumor.rates, fit.likelihoods, data.weight, steps)
+    rates = fit.mixture.update(fit.tumor.rates, fit.likelihoods, data.weight, rounds)
     of_sites = fit.mixture.log_posterior(rates, fit.likelihoods, data.weight)
     of_sites += _log_purity_prior(data, fit.tumor.fractions)
     return replace(fit, tumor=replace(fit.tumor, rates=rates), of_sites=of_sites)

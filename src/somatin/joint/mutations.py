@@ -17,15 +17,16 @@ from somatin.model.counts import sum_by
 _TAIL_CCFS = np.geomspace(0.03, 1, 10)[:, None]  # the tail is flat in the logarithm of CCF
 _PRESENT = 0.6  # chance that a sample has a mutation of the uneven tail
 _SHARES_OF_COPIES = np.array([0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1])[:, None]  # of the tumor's, for a stray mutation
+_STRAY = 0.02  # share of any class's mutations, whose copy number or multiplicity the fit has missed
 _LEAST_LISTED = 0.3  # share of the tail; fewer would let errors stand for a faint tumor
 # Prior sites of each class. The tail has a quarter of a typical tumor's mutations.
-_OF_STRAY, _OF_TAIL, _OF_EARLY, _OF_LATE, _OF_SUBCLONE = 0.15, 1.0, 2.0, 4.0, 1.0
+_OF_TAIL, _OF_EARLY, _OF_LATE, _OF_SUBCLONE = 1.0, 2.0, 4.0, 1.0
 
 
 def _prior_sites(assay: Assay, fractions: Floats) -> list[float]:
-    """The classes are those of `_outside_clones`, and then the clones'."""
+    """The classes are the tail's, as in `_outside_clones`, and then the clones'."""
     private = [_OF_TAIL / len(assay.tumors)] * len(assay.tumors)
-    return [_OF_STRAY, _OF_TAIL, _OF_TAIL, *private, _OF_EARLY, _OF_LATE, *[_OF_SUBCLONE] * (len(fractions) - 1)]
+    return [_OF_TAIL, _OF_TAIL, *private, _OF_EARLY, _OF_LATE, *[_OF_SUBCLONE] * (len(fractions) - 1)]
 
 
 def n_classes(assay: Assay, fractions: Floats) -> int:
@@ -44,7 +45,7 @@ def by_clone(members: Floats, n_clones: int) -> Floats:
 
 
 def _outside_clones(reads: VafGrid, purity: Floats, copies: Floats, germline: Floats, assay: Assay) -> Floats:
-    """[sites, classes]: a stray, on any share of the tumor's copies; then the tail, with one CCF in all samples, with
+    """[sites, columns]: a stray, on any share of the tumor's copies; then the tail, with one CCF in all samples, with
     its own in each, and in one tumor sample alone. `copies` [sites, samples] are those of the average cell.
     """
     tumor_dna = np.clip(1 - (1 - purity) * germline[:, None] / copies, 0, 1)
@@ -94,7 +95,8 @@ class Trials:
         cells = purity if purity.any() else np.isin(np.arange(len(purity)), assay.tumors).astype(float)
         outside = _outside_clones(sites.reads, cells, copies, germline, assay)
         clones = fitted[:, HET + 1 :] if purity.any() else outside[:, [0, 2]]
-        return sites.likelihoods(fitted[:, HET], np.hstack([outside, clones]))
+        mutations = (1 - _STRAY) * np.hstack([outside[:, 1:], clones]) + _STRAY * outside[:, :1]
+        return sites.likelihoods(fitted[:, HET], mutations)
 
 
 def likely(chance: Floats, most: int, least: float) -> tuple[Ints, Floats]:

@@ -87,8 +87,11 @@ class Observations:
     def representatives(self, eligible: Bools, most: int) -> tuple[Ints, Floats]:
         return representatives(self.counts.alt, self.counts.depth, self.informs & eligible, most)
 
-    def evidence(self, rows: Ints, region: Ints | None = None) -> Evidence:
-        """The sites `rows`, as part of their own regions or of those given."""
+    def evidence(self, rows: Ints, region: Ints | None = None, *, to_fit: bool = False) -> Evidence:
+        """The sites `rows`, as part of their own regions or of those given.
+
+        In the sites `to_fit`, hets follow their neighbours alone, since those have already spoken for the region.
+        """
         region, loci, counts = (
             self.region[rows] if region is None else region,
             self.sites.loci.take(rows),
@@ -98,15 +101,17 @@ class Observations:
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
         traits = Traits.of(loci, counts, self.blemishes[rows])
-        return self.evidence_of(counts, self.priors.take(rows), traits, region, stray)
+        return self.evidence_of(counts, self.priors.take(rows), traits, region, stray, to_fit)
 
-    def evidence_of(self, counts: Counts, priors: Priors, traits: Traits, region: Ints, stray: Floats) -> Evidence:
+    def evidence_of(
+        self, counts: Counts, priors: Priors, traits: Traits, region: Ints, stray: Floats, to_fit: bool = False
+    ) -> Evidence:
         """`stray` is the chance that a het there does not follow its region."""
         n_hets, weight = (
             self.imbalance.n_hets[region],
             _FOLLOWS_NEIGHBOURS_UNFITTED if self.diploid else _FOLLOWS_NEIGHBOURS,
         )
-        weights = weight * n_hets / (n_hets + _HALF_MEASURED) * (n_hets > 2)
+        weights = (1.0 if to_fit else weight * n_hets / (n_hets + _HALF_MEASURED)) * (n_hets > 2)
         near = Neighbours(self.imbalance.shift[region], weights, stray, self.haploid[region])
         # A het on the copy that a pure tumor has lost leaves no site, so those that are listed stand for more.
         unlisted = pdtr(LEAST_ALT - 1, (0.5 - np.abs(self.imbalance.shift)) * self.assay.depth).prod(axis=1) / 2
@@ -241,7 +246,7 @@ def gather_data(observed: Observations, guesses: Floats) -> tuple[Data, Floats]:
     regions, informs = observed.fitted_regions, observed.informs
     informs[informs] = np.isin(observed.region[informs], regions) & ~may_slip(observed.sites.loci.take(informs))
     rows, weight = observed.representatives(informs, _MOST_FITTED)
-    sites = observed.evidence(rows)
+    sites = observed.evidence(rows, to_fit=True)
     first = _without_tumor(observed, sites, weight)
     factors = first.factors(replace(sites.traits, change=np.full(len(rows), -1)))
 

@@ -77,19 +77,20 @@ def imbalance_evidence(data: Data, fit: Fit) -> float:
     return float(np.minimum(gain - np.clip(gain, 0, _LUCKY_GAIN), most)[~may_be_inherited].sum())
 
 
-def _clone_costs(data: Data, fit: Fit) -> Floats:
-    """A clone whose sites each stand for many gains that many times as much by chance."""
-    members, fractions = data.weight[:, None] * fit.in_clones, fit.tumor.fractions
-    stand_for = (data.weight @ members + 1) / (members.sum(axis=0) + 1)
-    costs = (data.options.clone_penalty + _COST_A_FRACTION * fractions.shape[1]) * np.sqrt(stand_for)
+def _cost_of_clones(data: Data, fit: Fit) -> float:
+    """A clone whose sites each stand for many gains that many times as much from them by chance."""
+    chance, fractions = fit.in_clones, fit.tumor.fractions
+    costs = np.full(len(fractions), data.options.clone_penalty + _COST_A_FRACTION * fractions.shape[1])
+    stand_for = (data.weight**2 @ chance + 1) / (data.weight @ chance + 1)
+    by_chance = np.minimum(costs * (stand_for - 1), data.weight @ (-np.log1p(1e-12 - chance) - chance))
     if len(fractions) > 1 and fractions[0].min() > _HIDDEN_PURITY:
         costs[0] = min(costs[0], _COST_OF_HIDDEN_TRUNK)
-    return costs
+    return float((costs + by_chance).sum())
 
 
 def judge(data: Data, fit: Fit) -> Solution:
     """A doubled genome costs as much as a clone, because either can stand in for the other; and does not stay even."""
-    cost = float(_clone_costs(data, fit).sum())
+    cost = _cost_of_clones(data, fit)
     if fit.tumor.doubled:
         changed = float(data.share @ fit.posterior @ ~fit.states.unchanged)
         cost += data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
@@ -165,7 +166,7 @@ def no_tumor(data: Data, rates: Floats) -> Fit:
     if data.depth.log_ratio.size:
         centre -= np.quantile(data.depth.log_ratio, 0.5, axis=0, weights=weights, method="inverted_cdf")
     tumor = Tumor(np.zeros((1, n_samples)), False, centre, TYPICAL_DRIFT**2 * np.eye(n_tracks), rates)
-    return with_fitted_rates(data, expect(data, tumor), 60)
+    return with_fitted_rates(data, expect(data, tumor), 12)
 
 
 def _distinct(data: Data, solutions: list[Solution]) -> list[Solution]:

@@ -77,7 +77,7 @@ class _Fits:
         found = []
         for learnt, levels in zip(self.learnt, self.levels, strict=True):
             model.use(learnt.mass)
-            found.append(learnt.rates.posterior(model.likelihoods(levels), model.context.traits))
+            found.append(learnt.rates.posterior(model.likelihoods(levels), model.sites))
         return average(found, self.weights)
 
     def classify(self, context: Context, rows: Ints) -> tuple[Posterior, Floats]:
@@ -138,7 +138,11 @@ def judge(
         (reason == "") | ((filters != "") & ~(bars["tin_undetermined"] | bars["shallow_normal"])), filters, reason
     )
     reason = np.where(candidates.passed, "", np.where(in_play, reason, "other_filters"))
-    outcomes: dict[str, Bools] = {"kept": candidates.passed, "rescued": reason == "", "normal_own": reason == "normal_own"}
+    outcomes: dict[str, Bools] = {
+        "kept": candidates.passed,
+        "rescued": reason == "",
+        "normal_own": reason == "normal_own",
+    }
     objection, p_somatic = np.where(candidates.passed, filters, ""), judged.posterior.somatic
     verdicts = Verdicts(p_somatic, p_outlier, first_rule(outcomes, "rejected"), reason, objection, persisting)
     return verdicts, fits.lowest_fraction(context, options.rescue_threshold)

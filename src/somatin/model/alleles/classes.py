@@ -15,6 +15,10 @@ from somatin.model.alleles.vaf_grid import LOG_ODDS, VAFS, VafGrid, bell
 from somatin.model.counts import total
 
 _BELOW_A_HET = 0.35  # the highest VAF that a clone in the normal is taken to reach
+_LIBRARY_SHIFTS, _LIBRARY_SD = (
+    (0.3, -0.7),
+    0.3,
+)  # in log odds: of a library that has more of some artifacts, and the rest
 _RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
@@ -44,10 +48,15 @@ class SharedArtifact:
     spread_weights: tuple[float, ...]  # the prior sites of each, at each level
     a_megabase: float
     firmness: float
+    raised_weight: float = 0  # the same for each sample, of a class that its library raises
     level_sd: float = 0.25  # half the distance between levels, so that together they are smooth
 
+    def _raised_in(self, assay: Assay) -> range:
+        return range(assay.n_samples if self.raised_weight and assay.n_samples > 1 else 0)
+
     def family(self, assay: Assay) -> Family:
-        prior_sites = tuple(np.repeat(self.spread_weights, len(self.levels)))
+        weights = [*self.spread_weights, *[self.raised_weight] * len(self._raised_in(assay))]
+        prior_sites = tuple(np.repeat(weights, len(self.levels)))
         return Family(self.name, Kind.ARTIFACT, 1 + self.a_megabase * assay.megabases, self.firmness, prior_sites)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
@@ -58,6 +67,8 @@ class SharedArtifact:
             reads.under(bell(LOG_ODDS[used], sd)).prod(axis=0) if sd else reads.equal(assay.noise)[:, used]
             for sd in self.spreads
         ]
+        raised, lowered = (reads.under(bell(LOG_ODDS[used] + shift, _LIBRARY_SD)) for shift in _LIBRARY_SHIFTS)
+        by_spread += [raised[one] * np.delete(lowered, one, axis=0).prod(axis=0) for one in self._raised_in(assay)]
         return np.hstack([found @ weights[used] for found in by_spread]) * priors.error[:, None]
 
 
@@ -107,7 +118,7 @@ class NormalsOwn:
     absent_lower_equal: tuple[float, float, float] = (0.35, 0.5, 0.15)
 
     def family(self, assay: Assay) -> Family:
-        return Family("normal's own", Kind.NORMAL_OWN, 0.5, 1)
+        return Family("normal's own", Kind.NORMAL_OWN, 1, 0.7)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
         levels, (absent, lower, equal) = (self.lowest_vaf < VAFS) & (VAFS < _BELOW_A_HET), self.absent_lower_equal
@@ -144,10 +155,10 @@ class Persisting:
 
 
 FAINT_ARTIFACT = SharedArtifact(
-    "faint artifact", (0.004, 0.008, 0.014, 0.025, 0.042, 0.07), (0, 0.3, 0.8), (0.15, 0.15, 0.05), 10, 0.5
+    "faint artifact", (0.004, 0.008, 0.014, 0.025, 0.042, 0.07), (0, 0.3, 0.8), (0.15, 0.15, 0.02), 10, 0.5, 0.02
 )
 # Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
-MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (3, 0.7, 0.3), 1.5, 1)
+MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (3, 0.7, 0.1), 1.5, 1)
 PERSISTING = Persisting()
 
 

@@ -17,14 +17,25 @@ from somatin.model.alleles.vaf_grid import VafGrid
 
 MUTATIONS = "mutation"  # the family that a stage's fit supplies; it comes last
 _TYPICAL_BURDEN = 0.3  # the median tumor's, as a share of the papers' prior, which is a mean
-_STEPS, _ROUNDS = 24, 6  # of the rates, and of a trait
+_ROUNDS = 6  # of the rates, and then of each trait
+# No class's shape is known better than this. So a mutation pays it, and thousands of hets or artifacts cannot become
+# a clone on the strength of a slight misfit.
+_SHAPE_ERROR = 0.03
 _GERMLINE, _NOISE = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM), (Kind.ARTIFACT, Kind.REFERENCE)
 
 
 def mixture_of(assay: Assay, mutation_classes: Sequence[float], *, has_tumor: bool = True) -> Mixture:
     """`mutation_classes` has their prior sites. Burdens differ a thousandfold, but without a tumor there are few."""
-    usual, firmness = (2 + _TYPICAL_BURDEN * assay.options.somatic_rate * assay.n_bases, 0.8) if has_tumor else (0.5, 10)
-    mutations = Family(MUTATIONS, Kind.SOMATIC, usual, firmness, (*PERSISTING.prior_sites * (assay.normal is not None), *mutation_classes))
+    usual, firmness = (
+        (2 + _TYPICAL_BURDEN * assay.options.somatic_rate * assay.n_bases, 0.8) if has_tumor else (0.5, 10)
+    )
+    mutations = Family(
+        MUTATIONS,
+        Kind.SOMATIC,
+        usual,
+        firmness,
+        (*PERSISTING.prior_sites * (assay.normal is not None), *mutation_classes),
+    )
     return Mixture((*genotype_families(assay), *(one.family(assay) for one in classes_of(assay)), mutations))
 
 
@@ -54,7 +65,7 @@ class Evidence(Rows):
     def likelihoods(self, het: Floats, mutations: Floats) -> Floats:
         """[sites, classes], given what a fit says of a het, and of each class of mutation."""
         genotypes = self.genotypes.likelihood(het, self.priors)
-        return np.hstack([genotypes, self.others, mutations * self.priors.acquired[:, None]])
+        return np.hstack([genotypes, self.others, mutations * (1 - _SHAPE_ERROR) * self.priors.acquired[:, None]])
 
 
 @dataclass(frozen=True)
@@ -123,7 +134,7 @@ class Rates:
         """One round of expectation maximisation, of the blemishes and then the rates."""
         members = self._in_families(likelihoods, traits, weight)
         found = replace(self, blemishes=self.blemishes.update(traits.blemishes, members))
-        rates = self.mixture.update(self.rates, found.weighed(likelihoods, traits), weight, _STEPS // _ROUNDS)
+        rates = self.mixture.update(self.rates, found.weighed(likelihoods, traits), weight, 2)
         return replace(found, rates=rates)
 
     def with_changes(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Self:
@@ -136,7 +147,7 @@ class Rates:
         The counts speak first, or artifacts with no blemish would start as a faint clone. The kinds of change come
         last and do not move the rates, or a large family would gain merely by learning them sooner.
         """
-        found = replace(self, rates=self.mixture.update(self.rates, likelihoods, weight, _STEPS))
+        found = replace(self, rates=self.mixture.update(self.rates, likelihoods, weight, _ROUNDS))
         any_change = replace(traits, change=np.full(len(likelihoods), -1))
         for _ in range(_ROUNDS):
             found = found.with_blemishes(likelihoods, any_change, weight)
@@ -147,12 +158,13 @@ class Rates:
                 found = found.with_changes(likelihoods, traits, weight)
         return found
 
-    def posterior(self, likelihoods: Floats, traits: Traits) -> Posterior:
-        mixture, weighed = self.mixture, self.weighed(likelihoods, traits)
+    def posterior(self, likelihoods: Floats, sites: Evidence) -> Posterior:
+        mixture, weighed = self.mixture, self.weighed(likelihoods, sites.traits)
         membership = mixture.kinds[:, None] == np.arange(len(Kind))
         by_kind = weighed @ (self.rates[:, None] * membership)
         n_sites, somatic = (self.rates * mixture.fitted) @ membership, mixture.columns(MUTATIONS)
-        as_mutation = (weighed[:, somatic] * np.minimum(mixture.prior_sites[somatic], 1)).max(axis=1) + 1e-280
+        as_mutation = (weighed[:, somatic] * np.minimum(mixture.prior_sites[somatic], 1)).max(axis=1)
+        as_mutation = as_mutation / np.maximum(sites.priors.acquired, 1) + 1e-280
         factors = (
             by_kind[:, kinds].sum(axis=1) / n_sites[[*kinds]].sum() / as_mutation for kinds in (_GERMLINE, _NOISE)
         )

@@ -1,6 +1,6 @@
 """The classes of site that the patient's inherited genotype makes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -19,8 +19,10 @@ LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
 _MISALIGNED = np.array([0, 0.03, 0.3, 0.6, 0.8, 0])
 _NEARLY_ALL = 0.96  # the VAF that a homozygous one then starts from
 _TRACE_VAF, _TRACE_SHARE = 0.02, 0.01  # of another person's DNA or of a paralog; and its prior, against a het's
-_AS_USUAL_AND_SKEWED = (30.0, 0.6)  # prior sites: a population also lacks the variants that are hard to map
-_SKEW_MEAN, _SKEW_SD, _SKEW_SCATTER = -0.4, 0.8, 0.25  # in log odds: shared by the samples, and each one's own
+# A population also lacks the variants that are hard to map. Their offsets, in log odds: the mean, the part that the
+# samples share, and each one's own. Then the prior sites of hets as usual, and of those.
+_SKEWS = ((-0.25, 0.3, 0.1), (-0.4, 0.8, 0.25))
+_AS_USUAL_AND_SKEWED = (30.0, 0.6, 0.6)
 _HOMOZYGOUS_SHARE = 0.1  # of the variants that a population lacks, against the hets
 
 
@@ -71,7 +73,7 @@ class Genotypes(Rows):
     trace: Floats
     homozygous: Floats
     measured_het: Floats  # the weighted likelihood of a het that follows its neighbours, or is a stray
-    skewed_het: Floats  # of one whose reads aligners lose or misspell
+    skewed_het: Floats  # [sites, skews]: of one whose reads aligners lose or misspell
     fitted_het_weight: Floats  # what is left for a het that follows the stage's fit
 
     @classmethod
@@ -81,15 +83,14 @@ class Genotypes(Rows):
         weight = np.where(near.haploid, 1, near.weight)
         measured = (1 - near.stray) * weight * np.where(near.haploid, homozygous, like_neighbours)
         measured += near.stray * _stray_het(reads, assay)
-        offsets = {"offset_mean": np.full(3, _SKEW_MEAN), "offset_sd": np.full(3, _SKEW_SD)}
-        noise = replace(assay.noise, scatter=np.hypot(assay.noise.scatter, _SKEW_SCATTER), **offsets)
-        share, skewed, nearly_all = _MISALIGNED[blemishes], np.zeros(len(reads)), np.zeros(len(reads))
+        noises = [assay.noise.skewed(*skew) for skew in _SKEWS]
+        share, skewed, nearly_all = _MISALIGNED[blemishes], np.zeros((len(reads), len(noises))), np.zeros(len(reads))
         rows = rare | (share > 0)
-        nearly_all[rows] = likelihood(counts.take(rows), np.full(assay.n_samples, _NEARLY_ALL), noise)
-        skewed[rows] = het_likelihood(counts.take(rows), 0.5 + near.shift[rows], noise)
-        skewed = np.where(near.haploid, nearly_all, skewed)
+        nearly_all[rows] = likelihood(counts.take(rows), np.full(assay.n_samples, _NEARLY_ALL), noises[-1])
+        skewed[rows] = np.transpose([het_likelihood(counts.take(rows), 0.5 + near.shift[rows], one) for one in noises])
+        skewed[near.haploid] = nearly_all[near.haploid, None]
         homozygous += share * (nearly_all - homozygous)
-        measured += share * (skewed - measured)
+        measured += share * (skewed[:, -1] - measured)
         fitted = (1 - near.stray) * (1 - weight) * (1 - share)
         return cls(reads.absent.prod(axis=1), _trace(reads), homozygous, measured, skewed, fitted)
 
@@ -104,7 +105,7 @@ class Genotypes(Rows):
                 het * known_het,
                 self.homozygous * frequency**2,
                 het * priors.private,
-                self.skewed_het * priors.private,
+                self.skewed_het * priors.private[:, None],
                 self.homozygous * priors.private,
             ]
         )

@@ -6,14 +6,15 @@ family's total has a logistic prior in its logarithm, and the shares of its clas
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.counts import normalise
 
-_STEPS_AT_A_TOTAL = 12
+_LONGEST_LEAP = 30  # steps
+_ROUNDS_AT_A_TOTAL = 3
 _NEGLIGIBLE = 5.0  # fall in the log posterior, beyond which a total is not followed
 _MOST_TOTALS = 9  # on each side of the likeliest
 
@@ -87,18 +88,30 @@ class Mixture:
         of_shares = self.prior_sites @ np.log(self._shares(rates) / self._shares(self.prior_sites))
         return float(weight @ np.log(likelihoods @ rates + 1e-300) + of_totals.sum() + of_shares)
 
-    def update(
-        self, rates: Floats, likelihoods: Floats, weight: Floats, steps: int, *, hold_last: bool = False
-    ) -> Floats:
-        """Steps of expectation maximisation. With `hold_last`, the last family keeps its total."""
+    def step(self, rates: Floats, likelihoods: Floats, weight: Floats, *, hold_last: bool = False) -> Floats:
+        """One of expectation maximisation. With `hold_last`, the last family keeps its total."""
         usual, firmness, fitted = self._priors
-        fitted = np.append(fitted[:-1], fitted[-1] and not hold_last)
-        for _ in range(steps):
-            members = rates * ((weight / (likelihoods @ rates + 1e-300)) @ likelihoods)
-            n = self.totals(members)
-            middle = (n - usual - firmness) / 2
-            totals = np.where(fitted, middle + np.sqrt(middle**2 + (n + firmness) * usual), self.totals(rates))
-            rates = totals[self.family] * self._shares(members + self.prior_sites)
+        members = rates * ((weight / (likelihoods @ rates + 1e-300)) @ likelihoods)
+        n = self.totals(members)
+        middle = (n - usual - firmness) / 2
+        totals = np.where(fitted, middle + np.sqrt(middle**2 + (n + firmness) * usual), self.totals(rates))
+        totals[-1] = self.totals(rates)[-1] if hold_last else totals[-1]
+        return totals[self.family] * self._shares(members + self.prior_sites)
+
+    def update(
+        self, rates: Floats, likelihoods: Floats, weight: Floats, rounds: int, *, hold_last: bool = False
+    ) -> Floats:
+        """Steps creep where two classes look alike, so each round leaps ahead along two, if that helps (SQUAREM)."""
+        step = partial(self.step, likelihoods=likelihoods, weight=weight, hold_last=hold_last)
+        for _ in range(rounds):
+            once = step(rates)
+            twice = step(once)
+            slope, bend = np.log(once / rates), np.log(twice * rates / once**2)
+            reach = np.clip(np.sqrt((slope @ slope) / (bend @ bend + 1e-30)), 1, _LONGEST_LEAP)
+            leapt = rates * np.exp(np.clip(2 * reach * slope + reach**2 * bend, -1, 1))
+            if hold_last:
+                leapt *= np.where(self.family == self.family[-1], self.totals(rates)[-1] / self.totals(leapt)[-1], 1)
+            rates = max(twice, step(leapt), key=lambda found: self.log_posterior(found, likelihoods, weight))
         return rates
 
     def spread(self, rates: Floats, likelihoods: Floats, weight: Floats) -> tuple[Floats, Floats]:
@@ -112,7 +125,7 @@ class Mixture:
             place, step, moved = 0.0, 0.6 / np.sqrt(rates[last].sum() + 1), rates
             for _ in range(_MOST_TOTALS):
                 place, moved = place + direction * step, moved * np.exp(direction * step * last)
-                moved = self.update(moved, likelihoods, weight, _STEPS_AT_A_TOTAL, hold_last=True)
+                moved = self.update(moved, likelihoods, weight, _ROUNDS_AT_A_TOTAL, hold_last=True)
                 points.append((place, self.log_posterior(moved, likelihoods, weight), moved))
                 if points[-1][1] < max(height for _, height, _ in points) - _NEGLIGIBLE:
                     break

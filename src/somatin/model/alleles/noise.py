@@ -5,7 +5,7 @@ adds scatter of its own. A count's signed root deviance is close to linear in th
 closed form. Likelihoods here are relative to the best that any fractions could give, so they are at most 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -105,6 +105,12 @@ class Noise:
         """What the hets of a real exome pair show. It is the prior, and the answer when there are few hets."""
         parts = np.array([[0.91, 0.08, 0.01], [-0.06, -0.35, -0.5], [0.13, 0.35, 1.0]])  # weight, mean and sd
         return cls(error_rate, np.full(len(error_rate), 0.07), np.zeros(len(error_rate)), *parts)
+
+    def skewed(self, mean: float, sd: float, scatter: float) -> Self:
+        """With one normal distribution of the offsets, and more scatter."""
+        weight, offset_mean, offset_sd = np.array([[1.0], [mean], [sd]])
+        wider = np.hypot(self.scatter, scatter)
+        return replace(self, scatter=wider, offset_weight=weight, offset_mean=offset_mean, offset_sd=offset_sd)
 
     @property
     def reference_bias(self) -> float:

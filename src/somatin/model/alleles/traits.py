@@ -59,16 +59,20 @@ class Traits(Rows):
 class Liking:
     """How each family's sites divide among the values of one trait. A further value, for unknown, says nothing."""
 
-    shares: Floats  # [values, families]
+    shares: Floats  # [values, groups]
     prior_sites: Floats  # the same
+    group: Ints  # of each family; those of a group share their liking
     scale: float = 1.0
 
     def factors(self, trait: Ints) -> Floats:
-        return np.vstack([self.scale * self.shares, np.ones(self.shares.shape[1])])[trait]
+        """[sites, families]"""
+        return np.vstack([self.scale * self.shares, np.ones(self.shares.shape[1])])[:, self.group][trait]
 
     def update(self, trait: Ints, members: Floats) -> Self:
         """`members` is [sites, families]."""
-        sites = self.prior_sites + sum_by(trait % (len(self.shares) + 1), len(self.shares) + 1, members)[:-1]
+        n_values, n_groups = self.shares.shape
+        counted = sum_by(trait % (n_values + 1), n_values + 1, members)[:-1]
+        sites = self.prior_sites + sum_by(self.group, n_groups, counted.T).T
         return replace(self, shares=sites / sites.sum(axis=0))
 
     @property
@@ -77,8 +81,9 @@ class Liking:
 
 
 def usual_blemishes(mixture: Mixture) -> Liking:
-    shares, strength = map(np.array, zip(*(_BLEMISHES[family.kind] for family in mixture.families), strict=True))
-    return Liking(shares.T, shares.T * strength)
+    """Families of one kind share theirs, so the many faint artifacts teach how the few strong ones look."""
+    shares, strength = map(np.array, zip(*(_BLEMISHES[kind] for kind in Kind), strict=True))
+    return Liking(shares.T, shares.T * strength, np.array([family.kind for family in mixture.families]))
 
 
 def usual_changes(mixture: Mixture, options: PriorOptions) -> Liking:
@@ -91,7 +96,7 @@ def usual_changes(mixture: Mixture, options: PriorOptions) -> Liking:
     )
     shares[:, [np.isinf(family.firmness) for family in mixture.families]] = 1
     shares /= shares.sum(axis=0)
-    return Liking(shares, _CHANGE_PRIOR_SITES * shares, len(shares))
+    return Liking(shares, _CHANGE_PRIOR_SITES * shares, np.arange(len(indels)), len(shares))
 
 
 def blemish_factors(liking: Liking, traits: Traits, mixture: Mixture) -> Floats:
