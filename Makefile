@@ -14,7 +14,7 @@ COMPILE := -m compileall -qq -j 0 -x '/(tests|[a-z-]*-template)/'
 CYTHON := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 WITH_TOOLS := PATH="$(CURDIR)/$(BIN):$(CURDIR)/.tools/bin:$$PATH"
 
-.PHONY: help setup demo lint test test-deploy wheel image clean
+.PHONY: help setup demo lint test scoreboard test-deploy wheel image clean
 .DELETE_ON_ERROR:
 
 help:
@@ -32,6 +32,9 @@ lint: .venv/.built ## ruff and mypy
 
 test: setup lint ## lint, then every test that needs no container engine or scheduler
 	$(WITH_TOOLS) pytest --numprocesses $(WORKERS) --dist loadfile
+
+scoreboard: .venv/.built ## run on every public set and case, and fail if a figure is worse; OPTIONS=--update renews them
+	$(BIN)/python -m benchmarks.scoreboard $(OPTIONS)
 
 test-deploy: setup .tools/deploy/.locked ## the pipeline in containers, on Slurm, inside another pipeline, and as WDL
 	$(WITH_TOOLS) pytest --numprocesses 2 --dist loadgroup -m deploy tests/deploy

@@ -5,17 +5,20 @@ import os
 import tempfile
 from pathlib import Path
 
+from benchmarks.megabases import rows as megabases
 from benchmarks.scoreboard import count_cases, count_sets, estimate_sets, mixtures, read_cases, read_sets
 from benchmarks.scoreboard.board import run_board
-from benchmarks.scoreboard.figures import Row
+from benchmarks.scoreboard.figures import ROOT, Row
+from benchmarks.scoreboard.page import with_figures
+from benchmarks.scoreboard.ratchet import read_board
 
-FIGURES = Path(__file__).with_name("figures.tsv")
+FIGURES, PAGE = Path(__file__).with_name("figures.tsv"), ROOT / "docs" / "benchmarks.md"
 
 
 def all_rows() -> list[Row]:
     return [
         row
-        for module in (count_sets, estimate_sets, mixtures, read_sets, count_cases, read_cases)
+        for module in (megabases, count_sets, estimate_sets, mixtures, read_sets, count_cases, read_cases)
         for row in module.rows()
     ]
 
@@ -32,6 +35,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="scoreboard-") as scratch:
         work = (args.work or Path(scratch)).resolve()
         holds = run_board(all_rows(), FIGURES, work, only=args.only, jobs=args.jobs, update=args.update)
+    if args.update:
+        PAGE.write_text(with_figures(PAGE.read_text(), read_board(FIGURES)))
     raise SystemExit(0 if holds else 1)
 
 

@@ -14,6 +14,11 @@ def is_chosen(name: str, patterns: Sequence[str]) -> bool:
     return not patterns or any(fnmatchcase(name, f"*{pattern}*") for pattern in patterns)
 
 
+def _first_absent(path: Path) -> Path:
+    """The outermost folder that is missing, so that a whole absent collection is named once."""
+    return path if path.parent.exists() else _first_absent(path.parent)
+
+
 def _print_as_they_come(results: Iterable[Result]) -> list[Result]:
     print(table.HEADING)
     finished = []
@@ -57,10 +62,11 @@ def run_board(
     if results:
         write_board(work / "figures.tsv", now)
         _write_costs(work / "costs.tsv", results)
+        print("", *table.group_lines(now), sep="\n")
         print(f"\n{len(results)} rows ran, in {sum(result.cpu_seconds for result in results):.0f} CPU seconds.")
     if results or vanished:
         failing = _judge(committed, now, vanished)
-    if absent := sorted({str(path) for row in chosen for path in row.needs if not path.exists()}):
+    if absent := sorted({str(_first_absent(path)) for row in chosen for path in row.needs if not path.exists()}):
         print(f"{len(chosen) - len(runnable)} of {len(chosen)} rows DID NOT RUN, and nothing is known of them.")
         print(f"Their data are absent: {', '.join(absent)}. Set SOMATIN_TEST_DATA and SOMATIN_TEST_CASES.")
     if crashed:

@@ -92,7 +92,8 @@ def _verdict(outcome: str, record: Record, name: str = "") -> Verdict:
 
 
 def true_verdicts(outputs: Outputs, mutations: Collection[Mutation]) -> list[Verdict]:
-    called, labelled = match(mutations, outputs.calls), match(mutations, [*outputs.answer, *outputs.candidates])
+    called, labelled = match(mutations, outputs.calls), match(mutations, outputs.candidates)
+    labelled |= match(mutations, outputs.answer)
     verdicts = []
     for mutation in mutations:
         if mutation in called:

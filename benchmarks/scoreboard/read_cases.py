@@ -1,6 +1,6 @@
 """Rows for the made-up cases that come as reads. The figures are each case's right answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +17,15 @@ from benchmarks.scoreboard.routes import from_script
 _RUN = "somatin run sheet.csv --fasta ref.fa --intervals targets.bed --outdir out"
 _RUN_WITH_LISTS = f"{_RUN} --population pop.vcf --hotspots hot.vcf"  # for a folder with no `cmd.sh`
 _TIN = 0.2  # of those folders
+_REQUIRED_WARNINGS: dict[str, Sequence[str]] = {
+    "amplicons": (),
+    "two-alleles": (),
+    "clustered": (),
+    "ion-deletion": (),
+    "tumors-as-controls": (),
+    "ffpe-amplicons": ["damaged_dna"],
+    "xenograft": ["other_species"],
+}
 
 
 def _mutations(folder: Path) -> list[Mutation]:
@@ -45,13 +54,9 @@ def _gaps_in_lists(folder: Path) -> list[str]:
     return ["population_incomplete"] * bool(lacking) + ["hotspots_unused"] * (not read_vcf(folder / "hot.vcf").records)
 
 
-def _saying(outputs: Outputs, words: str) -> list[str]:
-    return [code for code, message in outputs.warnings.items() if words in message]
-
-
-def calls_only(name: str, work: Path) -> Score:
+def read_case(name: str, required: Sequence[str], work: Path) -> Score:
     outputs, _, score = _run(name, work)
-    return score.plus(*estimates.warnings(outputs, true=_gaps_in_lists(work)))
+    return score.plus(*estimates.warnings(outputs, true=_gaps_in_lists(work), required=required))
 
 
 def haplotypes(work: Path) -> Score:
@@ -74,30 +79,23 @@ def duplicates(counted: bool, work: Path) -> Score:
     return score_calls(outputs, mutations, plain_rule(outputs.sites, "N")).plus(*estimates.warnings(outputs))
 
 
+def _is_unassessed(outputs: Outputs, mutation: Mutation) -> bool:
+    path = outputs.path("unassessed.tsv")
+    rows = [line.split("\t") for line in path.read_text().splitlines()] if path.exists() else []
+    return any(row[0] == mutation.chrom and int(row[1]) < mutation.pos <= int(row[2]) for row in rows)
+
+
 def false_duplication(work: Path) -> Score:
     outputs, mutations, score = _run("false-duplication", work)
-    called = match([each for each in mutations if each.name == "U2AF1"], outputs.calls)
-    told = _saying(outputs, "U2AF1")
-    named = bool(called or told) or "U2AF1" in outputs.path("report.html").read_text()
-    return score.plus(check("U2AF1 is called or named", named), *estimates.warnings(outputs, true=told))
-
-
-def ffpe_amplicons(work: Path) -> Score:
-    outputs, _, score = _run("ffpe-amplicons", work)
-    return score.plus(*estimates.warnings(outputs, required=["damaged_dna"]))
-
-
-def xenograft(work: Path) -> Score:
-    outputs, _, score = _run("xenograft", work)
-    told = _saying(outputs, "species")
-    return score.plus(check("warns of another species", bool(told)), *estimates.warnings(outputs, true=told))
+    (u2af1,) = (each for each in mutations if each.name == "U2AF1")
+    told = u2af1 in match([u2af1], outputs.calls) or _is_unassessed(outputs, u2af1)
+    return score.plus(check("U2AF1 is called, or unassessed", told), *estimates.warnings(outputs))
 
 
 def rows() -> Iterator[Row]:
-    for name in ("amplicons", "two-alleles", "clustered", "ion-deletion", "tumors-as-controls"):
-        yield Row(f"read-case/{name}", [CASES / name], partial(calls_only, name))
-    for run in (haplotypes, false_duplication, ffpe_amplicons, xenograft):
-        name = run.__name__.replace("_", "-")
-        yield Row(f"read-case/{name}", [CASES / name], run)
+    for name, required in _REQUIRED_WARNINGS.items():
+        yield Row(f"read-case/{name}", [CASES / name], partial(read_case, name, required))
+    yield Row("read-case/haplotypes", [CASES / "haplotypes"], haplotypes)
+    yield Row("read-case/false-duplication", [CASES / "false-duplication"], false_duplication)
     yield Row("read-case/duplicates", [CASES / "duplicates"], partial(duplicates, False))
     yield Row("read-case/duplicates-counted", [CASES / "duplicates"], partial(duplicates, True))

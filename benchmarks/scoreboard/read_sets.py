@@ -193,6 +193,7 @@ def formalin(with_normal: bool, work: Path) -> Score:
     return score_calls(outputs, [], complete=False).plus(
         Figure("hairpins trusted", FAULTS, trusted, 0),
         Figure("hairpins pass", FAULTS, len(match(hairpins, outputs.calls)), 0),
+        *estimates.warnings(outputs, true=["hairpins", "damaged_dna", "no_tumor"]),
     )
 
 

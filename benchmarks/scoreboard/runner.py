@@ -54,8 +54,9 @@ def run_row(work: Path, row: Row) -> Result:
 
 
 def run_rows(rows: Sequence[Row], work: Path, jobs: int) -> Iterator[Result]:
-    """The results in the order of `rows`."""
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ[variable] = "1"
+    """The results in the order of `rows`. One job runs in this process."""
+    if jobs == 1:
+        yield from map(partial(run_row, work), rows)
+        return
     with ProcessPoolExecutor(jobs, get_context("spawn")) as workers:
         yield from workers.map(partial(run_row, work), rows)
