@@ -1,28 +1,37 @@
-"""Rerun the benchmarks behind the first table of docs/benchmarks.md: python -m benchmarks SCRATCH [NAME ...]
+"""Rerun the main benchmarks that are not on the scoreboard: python -m benchmarks SCRATCH [NAME ...]
 
 Each one's output goes to SCRATCH/NAME.txt. Simulated reads and the peers' calls are kept there and reused, so use a new
 folder after a change to the simulator. somatin itself always runs anew.
 """
 
 import argparse
+import os
 import subprocess
 import sys
 from pathlib import Path
 
-# In the order of the table. {} is the scratch folder.
+from benchmarks.scoreboard.figures import DATA
+
+# In the order of the page. {} is the scratch folder.
 BENCHMARKS = {
-    "spiked": "reads.spiked --work {}/spiked",
-    "mixtures": "tin.real --scratch {}/mixtures",
-    "purity": "joint.real",
-    "known": "reads.known --work {}/known",
-    "tin-speed": "tin.speed hcc1143 --scratch {}/tin",
+    "megabases": "megabases --work {}/megabases",
+    "exome": "megabases.exome --work {}/exome",
+    "tin": "tin.accuracy --scratch {}/tin",
     "mutect2": "mutect2.rescue {}/mutect2",
     "no-normal": "mutect2.no_normal {}/mutect2",
-    "tin": "tin.accuracy --scratch {}/tin",
+    "calibration": "calibration calls",
+    "burden": "calibration burden",
+    "table5": "joint.table5",
     "blood": "tin.blood --scratch {}/blood",
-    "joint": "joint.accuracy",
+    "breakpoints": "segment.breakpoints",
+    "fractions": "segment.fractions",
+    "identity": "segment.identity",
+    "long-alleles": "reads.long_alleles --work {}/long-alleles",
+    "quality": "segment.quality",
     "pileup-speed": "pileup.speed --only population --work {}/pileup",
-    "run-speed": "reads.speed --work {}/mutect2",
+    "tin-speed": "tin.speed hcc1143 --scratch {}/tin",
+    "joint-speed": "joint.speed {}/joint",
+    "throughput": "formats.throughput --rows 2000000",
 }
 
 
@@ -34,7 +43,7 @@ def main() -> None:
     if unknown := set(args.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
     args.scratch.mkdir(parents=True, exist_ok=True)
-    failed = []
+    os.environ["SOMATIN_TEST_DATA"], failed = str(DATA), []
     for name in args.names or BENCHMARKS:
         words = [word.replace("{}", str(args.scratch)) for word in f"benchmarks.{BENCHMARKS[name]}".split()]
         print(f"\n$ python -m {' '.join(words)}", flush=True)

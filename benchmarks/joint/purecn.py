@@ -3,7 +3,7 @@
     python -m benchmarks.joint.purecn SCRATCH [--patients 0 1 ...]
 
 PureCN expects a caller to have removed artifacts, so these patients have none. Its results are kept in SCRATCH and
-used again. Both times leave out start-up, and include segmentation.
+used again. Both times leave out start-up, and include segmentation; somatin's includes its report.
 """
 
 import argparse
@@ -18,9 +18,9 @@ from benchmarks.joint.common import THIN_EXOME, Score, scenario, show  # isort: 
 import numpy as np
 import pandas as pd
 
+from benchmarks.scoreboard.routes import from_counts
 from somatin.genome import Floats
-from somatin.joint import Kind, call_patient
-from somatin.simulate import Patient, simulate_patient
+from somatin.simulate import Patient, simulate_patient, write_counts
 
 _CASES = ((0.5, False), (0.3, False), (0.6, True))  # purity, and whether the genome has doubled
 
@@ -91,6 +91,16 @@ def run_purecn(patient: Patient, scratch: Path) -> tuple[Floats, pd.Series]:
     return posterior, pd.read_csv(folder / "fit.csv").iloc[0]
 
 
+def run_somatin(patient: Patient, folder: Path) -> tuple[Floats, float, float, float]:
+    """Each site's posterior of being somatic, the purity, the ploidy and the CPU seconds."""
+    files, started = write_counts(patient, folder / "in"), time.process_time()
+    outputs = from_counts(folder, *files)
+    seconds, (sample,) = time.process_time() - started, outputs.joint["samples"].values()
+    posterior, loci = {site.key: site.number("P_SOMATIC") for site in outputs.candidates}, patient.sites.loci
+    in_order = [posterior[key] for key in zip(loci.chrom, loci.pos, loci.ref, loci.alt, strict=True)]
+    return np.array(in_order), sample["purity"] or 0, sample["ploidy"] or 2, seconds
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scratch", type=Path)
@@ -101,11 +111,8 @@ def main() -> None:
         patient = make_patient(number)
         purity = patient.truth.tumor.purity[0]
         theirs, fit = run_purecn(patient, args.scratch.resolve())
-        started = time.process_time()
-        calls = call_patient(patient.sites, patient.depth)
-        seconds, sample = time.process_time() - started, calls.samples[0]
         results = {
-            "somatin": (calls.classes.posterior[:, Kind.SOMATIC], sample.purity or 0, sample.ploidy or 2, seconds),
+            "somatin": run_somatin(patient, args.scratch / f"somatin-{number}"),
             "PureCN": (theirs, fit["purity"], fit["ploidy"], fit["seconds"]),
         }
         for tool, (posterior, found_purity, ploidy, seconds) in results.items():

@@ -6,15 +6,17 @@ The paper gives no purities, so they are chosen to suit the counts. The two that
 where they fit no clone: at 5% to 6% in a tumor of 50% or more, and absent from the adjacent tissue.
 """
 
+import tempfile
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from benchmarks.joint.common import scenario, show  # isort: skip
 
 import numpy as np
 import pandas as pd
 
-from somatin.joint import Kind, call_patient
-from somatin.simulate import SMALL_EXOME, simulate_patient
+from benchmarks.scoreboard.outputs import Outputs, somatin
+from somatin.simulate import SMALL_EXOME, simulate_patient, write_counts
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,15 @@ def call_table_5(name: str) -> pd.DataFrame:
     rows, counts = spare[: len(mutations)], np.array([[m.adjacent, m.tumor] for m in mutations])
     ref, alt, hotspot = sites.ref_count.copy(), sites.alt_count.copy(), sites.hotspot_count.copy()
     ref[rows], alt[rows], hotspot[rows] = counts[..., 0], counts[..., 1], [m.cosmic_count for m in mutations]
-    calls = call_patient(replace(sites, ref_count=ref, alt_count=alt, hotspot_count=hotspot), patient.depth)
-    found = {"filter": calls.filters[rows], "p_somatic": calls.classes.posterior[rows, Kind.SOMATIC]}
+    changed = replace(patient, sites=replace(sites, ref_count=ref, alt_count=alt, hotspot_count=hotspot))
+    with tempfile.TemporaryDirectory() as folder:
+        prefix = Path(folder, "P")
+        sites_file, depth_file = write_counts(changed, prefix)
+        somatin("joint-call", "--sites", sites_file, "--depth", depth_file, "--prefix", prefix, "--quiet")
+        records = {record.key: record for record in Outputs(prefix).candidates}
+    loci = sites.loci.take(rows)
+    own = [records[key] for key in zip(loci.chrom, loci.pos, loci.ref, loci.alt, strict=True)]
+    found = {"filter": [each.filter for each in own], "p_somatic": [each.number("P_SOMATIC") for each in own]}
     return pd.DataFrame(found, index=[f"{name} {mutation.name}" for mutation in mutations])
 
 

@@ -1,9 +1,5 @@
-"""Segments and identity checks on the public test files (SOMATIN_TEST_DATA).
+"""Real hets from the public test files, for the tests of segment and the measure of real noise."""
 
-python -m benchmarks.segment.real
-"""
-
-import os
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +9,6 @@ from somatin.data import Segments, Sites
 from somatin.formats.counts.hets import read_hets
 from somatin.formats.segments import read_segments
 from somatin.genome import Floats, Loci, encode_contigs
-from somatin.model.identity import check_identity, foreign_fractions
-from somatin.model.segmentation import find_segments
 
 
 def hcc1143(data: Path) -> tuple[Sites, Segments]:
@@ -39,22 +33,3 @@ def mixture(path: Path) -> Sites:
     loci = Loci(*encode_contigs(table["contig"]), table["position"].to_numpy(), ref, alt)
     counts = table[["ref_count"]].to_numpy(), table[["alt_count"]].to_numpy()
     return Sites(loci, ("mixture",), *counts, table["allele_frequency"].to_numpy(), np.zeros(len(table)), True)
-
-
-def main() -> None:
-    data = Path(os.environ.get("SOMATIN_TEST_DATA", "../shared/data"))
-    hets, theirs = hcc1143(data)
-    ours = find_segments(hets, None)
-    apart = differences(ours, theirs, hets.loci)
-    print(
-        f"HCC1143: {len(ours.spans)} segments from {len(hets):,} hets; AllelicCapSeg has {len(theirs.spans)}, "
-        f"{(theirs.n_hets >= 10).sum()} of them with 10 hets or more. Minor fractions differ by a median of "
-        f"{np.median(apart):.3f}, and by under 0.05 at {(apart < 0.05).mean():.1%} of hets. "
-        f"Identity warnings: {len(check_identity(hets, normal='normal', sex='XX'))}"
-    )
-    for path in sorted((data / "foreign-dna").glob("*.table")):
-        print(f"{path.name}: {foreign_fractions(mixture(path))['mixture']:.4f}")
-
-
-if __name__ == "__main__":
-    main()

@@ -13,7 +13,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pandas as pd
 
 from benchmarks.tin.cases import SETTINGS, Case, answer_key, score
-from benchmarks.tin.ours import build_pair, run_ours
+from benchmarks.tin.ours import run_ours
 from benchmarks.tin.peer import run_peer
 from somatin.simulate import simulate_patient
 
@@ -23,7 +23,7 @@ def _measure(case: Case, method: str, folder: Path) -> dict[str, Any]:
     if method == "deTiN":
         answer = run_peer(patient, folder / "detin" / case.name)
     else:
-        answer = run_ours(build_pair(patient, SETTINGS[case.setting].route))
+        answer = run_ours(patient, SETTINGS[case.setting].route)
     return score(case, method, answer, answer_key(patient))
 
 

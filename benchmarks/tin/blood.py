@@ -1,13 +1,12 @@
-"""Simulated blood cancers from a caller's file alone and from sites alone, and a real one cut down to ten mutations.
+"""Simulated blood cancers from a caller's file alone and from sites alone.
 
-python -m benchmarks.tin.blood [cancers] [oracle] [controls] [aml31] [peer]
+python -m benchmarks.tin.blood [cancers] [controls] [peer]
 """
 
 import argparse
 import os
 import tempfile
 from dataclasses import replace
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +15,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 import pandas as pd
 
-from benchmarks.tin.blood_oracle import Oracle
+from benchmarks.scoreboard.routes import from_calls, from_counts
+from benchmarks.tin.ours import keys_of
 from benchmarks.tin.peer import run_peer
-from benchmarks.tin.real import DATA, Table
-from somatin import estimate_tin, joint_call
-from somatin.answer import find_answer
-from somatin.formats.counts.sites import read_sites
-from somatin.formats.results.patient import read_results
-from somatin.joint import call_patient
 from somatin.simulate import Patient, blood_scenario, simulate_patient, variant_keys, write_caller_files, write_counts
 from somatin.simulate.caller import judge
 from somatin.simulate.variants import allele_fractions
-from somatin.tin import Pair, analyse_pair
 
 _COUNTED_FRACTION, _COUNTED_TIN = 0.05, 0.7
 
@@ -41,11 +34,6 @@ def patient_of(seed: int, *, clean: bool = False, tumor: bool = True) -> Patient
 
 def _assay(patient: Patient) -> str:
     return "exome" if patient.scenario.assay.n_targets > 1000 else "panel"
-
-
-def _answer(folder: Path) -> set[str]:
-    passed = find_answer(read_results([folder])).passed
-    return {f"{row.chrom}:{row.pos}:{row.ref}:{row.alt}" for row in passed.itertuples()}
 
 
 def _mutations(patient: Patient) -> tuple[set[str], set[str]]:
@@ -65,21 +53,20 @@ def measure(patient: Patient) -> list[dict[str, Any]]:
         table = pd.DataFrame(places | {"Alt": known.loci.alt, "Count": known.hotspot_count})
         table.to_csv(hotspots := folder / "in" / "hotspots.tsv", sep="\t", index=False)
         calls = write_caller_files(patient, folder / "in").vcf
-        by_calls = estimate_tin(calls=[calls], hotspots=hotspots if len(known) else None, prefix=folder / "calls" / "p")
-        by_sites = estimate_tin(sites=sites, tumor="tumor", normal="normal", prefix=folder / "sites" / "p")
-        fit = joint_call(sites=sites, depth=depth, normal="normal", prefix=folder / "sites" / "p").calls.samples[0]
+        by_calls = from_calls(folder / "calls", calls, *["--hotspots", hotspots] * bool(len(known)))
+        by_sites = from_counts(folder / "sites", sites, depth, tumor="tumor", normal="normal")
         by_caller = set(variant_keys(patient.sites.loci.take(judge(patient).passed)))
         for route, result in (("calls", by_calls), ("sites", by_sites)):
-            called, tin, (low, high) = _answer(folder / route), scenario.samples[1].tin or 0, result.summary["ci"]
-            purity = fit.purity if route == "sites" else None
+            called, tin, (low, high) = keys_of(result.calls), scenario.samples[1].tin or 0, result.tin["ci"]
+            purity = result.joint["samples"]["tumor"]["purity"] if route == "sites" else None
             rows.append(
                 {
                     "seed": scenario.seed,
                     "route": route,
                     "assay": _assay(patient),
                     "tin": tin,
-                    "status": result.summary["status"],
-                    "error": abs(result.summary["tin"] - tin) if result.summary["tin"] is not None else np.nan,
+                    "status": result.tin["status"],
+                    "error": abs(result.tin["tin"] - tin) if result.tin["tin"] is not None else np.nan,
                     "holds": low <= tin <= high,
                     "mutations": len(counted),
                     "found": len(called & counted),
@@ -111,24 +98,6 @@ def cancers(args: argparse.Namespace) -> None:
         print(pd.DataFrame({key: _summary(group) for key, group in runs.groupby(by)}).T.round(3).to_string(), "\n")
 
 
-def oracle(args: argparse.Namespace) -> None:
-    """The same patients, at several thresholds of the oracle's posterior."""
-    rows = []
-    for patient in map(patient_of, range(args.first, args.first + args.patients)):
-        best, keys, (everything, counted) = Oracle(patient), variant_keys(patient.sites.loci), _mutations(patient)
-        posterior, (tumor, normal) = best.posterior(), patient.scenario.samples
-        common = {"assay": _assay(patient), "tin": normal.tin, "purity": abs(best.purity() - tumor.purity) <= 0.05}
-        for threshold in (0.5, 0.6, 0.7, 0.8, 0.9):
-            called = set(compress(keys, posterior > threshold))
-            found = {"mutations": len(counted), "found": len(called & counted), "false": len(called - everything)}
-            rows.append(common | found | {"threshold": threshold})
-    runs = pd.DataFrame(rows)
-    means = runs[runs["tin"] <= _COUNTED_TIN].groupby(["assay", "threshold"]).mean()
-    table = {"found": means["found"] / means["mutations"], "false a patient": means["false"]}
-    table["purity within 0.05"] = runs.groupby(["assay", "threshold"])["purity"].mean()
-    print(pd.DataFrame(table).round(3).to_string(), "\n")
-
-
 def controls(args: argparse.Namespace) -> None:
     """Half have no tumor at all, and half a tumor with a clean normal."""
     seeds = range(args.first + 10_000, args.first + 10_000 + args.patients // 2)
@@ -144,27 +113,6 @@ def controls(args: argparse.Namespace) -> None:
     runs["contaminated"], runs["false tumor"] = runs["status"] == "contaminated", runs["has_purity"] & ~runs["tumor"]
     table = runs.assign(patients=1).groupby(["tumor", "route"])[["patients", "contaminated", "false tumor", "false"]]
     print(table.sum().to_string(), "\n")
-
-
-def aml31(_: argparse.Namespace) -> None:
-    """Ten of its mutations at random, with their real capture counts; tumor reads are moved into the normal."""
-    sites, rows = read_sites(DATA / "aml31" / "capture.sites.vcf.gz"), []
-    columns = [sites.samples.index(name) for name in "TN"]
-    whole = Table(sites.loci, sites.ref_count[:, columns], sites.alt_count[:, columns])
-    depths = np.median(whole.ref + whole.alt, axis=0)
-    for seed, tin in ((seed, tin) for tin in (0.0, 0.05, 0.2, 0.5) for seed in range(10)):
-        rng = np.random.default_rng(seed)
-        mixed, chosen = whole.mixed(tin, depths, rng), np.sort(rng.choice(len(sites), 10, replace=False))
-        some = replace(sites, samples=("T", "N"), ref_count=mixed.ref, alt_count=mixed.alt).take(chosen)
-        estimate, purity = (
-            analyse_pair(Pair("T", "N", sites=some)).estimate,
-            call_patient(some, normal="N").samples[0].purity,
-        )
-        rows.append({"true TiN": tin, "TiN": estimate.tin, "purity": purity})
-    print(
-        pd.DataFrame(rows, dtype=float).groupby("true TiN").agg(["count", "min", "median", "max"]).round(3).to_string(),
-        "\n",
-    )
 
 
 def peer(args: argparse.Namespace) -> None:
@@ -183,7 +131,7 @@ def peer(args: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {"cancers": cancers, "oracle": oracle, "controls": controls, "aml31": aml31, "peer": peer}
+    parts = {"cancers": cancers, "controls": controls, "peer": peer}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART")
     parser.add_argument("--patients", type=int, default=200)

@@ -88,7 +88,6 @@ class Answer:
     ci: tuple[float, float]
     rescued: Collection[str]  # as from `variant_keys`
     expected_false: float | None = None
-    pattern: str | None = None
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,6 @@ def score(case: Case, method: str, answer: Answer, key: Key) -> dict[str, Any]:
         "seed": case.seed,
         "method": method,
         "status": answer.status,
-        "pattern": answer.pattern,
         "tin": np.nan if answer.tin is None else answer.tin,
         "ci_low": answer.ci[0],
         "ci_high": answer.ci[1],
