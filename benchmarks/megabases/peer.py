@@ -36,6 +36,17 @@ def _places(mutations: Iterable[Planted], reach: int) -> set[tuple[str, int]]:
     return {(allele.contig, allele.pos + step) for allele in alleles for step in range(-reach, reach + 1)}
 
 
+def _write_windows(mutations: Iterable[Planted], bed: Path) -> Path:
+    """What lies in the targets of each mutation's window."""
+    with bed.open("w") as out:
+        for mutation in mutations:
+            copy, pos = mutation.copy, mutation.allele.pos
+            for start, end in copy.targets:
+                if (start := max(start, pos - 1 - _WINDOW)) < (end := min(end, pos + _WINDOW)):
+                    out.write(f"{copy.contig}\t{copy.offset + start}\t{copy.offset + end}\n")
+    return bed
+
+
 def _unfiltered(workshop: Workshop, tin: float | None) -> Path:
     """Mutect2's own file for the densest tumor. It is kept, and used again while the patient is the same."""
     case, files = Case(max(DENSITIES), tin), workshop.files
@@ -44,14 +55,11 @@ def _unfiltered(workshop: Workshop, tin: float | None) -> Path:
     if Path(f"{vcf}.stats").exists():
         return vcf
     pysam.samtools.dict("-o", str(files.fasta.with_suffix(".dict")), str(files.fasta))
-    options: list[str | Path] = ["-R", files.fasta, "-L", files.intervals, "--germline-resource", files.population]
+    intervals = _write_windows(workshop.mutations(case), vcf.with_suffix(".bed")) if tin else files.intervals
+    options: list[str | Path] = ["-R", files.fasta, "-L", intervals, "--germline-resource", files.population]
     options += [word for bam in workshop.reads(case).values() for word in ("-I", str(bam))]
     if tin is not None:
         options += ["-normal", NORMAL, *fair.OPTIONS]
-    if tin:
-        alleles, windows = (mutation.in_genome for mutation in workshop.mutations(case)), vcf.with_suffix(".bed")
-        windows.write_text("".join(f"{a.contig}\t{a.pos - 1 - _WINDOW}\t{a.pos + _WINDOW}\n" for a in alleles))
-        options += ["-L", windows, "--interval-set-rule", "INTERSECTION"]
     gatk("Mutect2", *options, "--native-pair-hmm-threads", "1", "-O", vcf, log=vcf.with_suffix(".log"))
     return vcf
 
@@ -103,9 +111,11 @@ def main() -> None:
     args = parser.parse_args()
     workshop = Workshop(args.data, args.work.resolve())
     cases = sorted(grid(args.draws), key=lambda case: (case.tin is None, case.tin, -case.density, case.draw))
-    table = pd.DataFrame([row for case in cases for row in _rows(workshop, case)])
-    command = f"python -m benchmarks.megabases.peer --work DIR --draws {args.draws}"
-    STORED_PEER.write_text(f"# Mutect2's figures. Written by: {command}\n" + table.to_csv(sep="\t", index=False))
+    command, rows = f"python -m benchmarks.megabases.peer --work DIR --draws {args.draws}", list[dict[str, Any]]()
+    for case in cases:  # written as it goes, so that a run that is stopped keeps what it has
+        rows += _rows(workshop, case)
+        table = pd.DataFrame(rows).to_csv(sep="\t", index=False)
+        STORED_PEER.write_text(f"# Mutect2's figures. Written by: {command}\n{table}")
 
 
 if __name__ == "__main__":
