@@ -20,6 +20,18 @@ cdef class Rows:
         self.text[self.at] = character
         self.at += 1
 
+    cdef inline void add_integer(self, int64_t value) noexcept:
+        cdef char digits[20]
+        cdef Py_ssize_t first = 20
+        cdef uint64_t rest = value
+        if value < 0:
+            self.put(b"-")
+            rest = -rest
+        while rest or first == 20:
+            first -= 1
+            digits[first], rest = 48 + rest % 10, rest // 10
+        self.add(digits + first, 20 - first)
+
     cdef inline void end_cell(self) noexcept:
         self.put(b"\n")
         self.row += 1
@@ -89,19 +101,24 @@ def join_info(list tags not None, list columns not None):
 
 
 def format_integers(const int64_t[:] values not None):
-    cdef char digits[20]
-    cdef Py_ssize_t row, first
-    cdef uint64_t rest
+    cdef Py_ssize_t row
     cdef Rows out = Rows(values.shape[0], 21 * values.shape[0])
     for row in range(values.shape[0]):
-        rest, first = values[row], 20
-        if values[row] < 0:
-            out.put(b"-")
-            rest = -rest
-        while rest or first == 20:
-            first -= 1
-            digits[first], rest = 48 + rest % 10, rest // 10
-        out.add(digits + first, 20 - first)
+        out.add_integer(values[row])
+        out.end_cell()
+    return out.finish()
+
+
+def format_integer_rows(const int64_t[:, :] values not None, const uint8_t[:] separators not None):
+    """Each row's numbers as one cell, with one of the separators before each."""
+    cdef Py_ssize_t row, column
+    if separators.shape[0] != values.shape[1]:
+        raise ValueError("each column needs its separator")
+    cdef Rows out = Rows(values.shape[0], 21 * values.shape[0] * values.shape[1])
+    for row in range(values.shape[0]):
+        for column in range(values.shape[1]):
+            out.put(separators[column])
+            out.add_integer(values[row, column])
         out.end_cell()
     return out.finish()
 

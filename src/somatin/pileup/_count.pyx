@@ -28,6 +28,7 @@ class DamagedInput(Exception):
     """Its arguments are the sample's number, or -1 for the reference, and what is wrong."""
 
 
+include "vectors.pxi"
 include "reference.pxi"
 include "bam.pxi"
 include "reads.pxi"

@@ -121,16 +121,20 @@ cdef int place_clip(
     Both are read away from the junction, in the direction `step`, and `ref` goes on for `size` more bases.
     `matched` is set to the clip's first base from which it follows the reference.
     """
-    cdef int back = (SEED - 1) * (step < 0), turn, seed, place, found, wrong, rest
-    cdef uint64_t word
+    cdef int back = (SEED - 1) * (step < 0), turn, seed, at, place, found, wrong, rest
+    cdef const uint8_t *wanted
+    cdef const uint8_t *text  # the lowest address at which the seed may lie
     for turn in range(min((size - SEED) // SEED_STEP + 1, N_SEEDS)):
         seed = turn * SEED_STEP
-        word, found, rest = load_word(clip + step * seed - back), -1, size - seed
-        for place in range(n_ref):
-            if load_word(ref + step * (place + seed) - back) != word:
+        wanted, found, rest, at = clip + step * seed - back, -1, size - seed, -1
+        text = ref + step * seed - back - (n_ref - 1) * (step < 0)
+        while True:
+            at = find_six(text, at + 1, n_ref, wanted)
+            if at == n_ref:
+                break
+            if memcmp(wanted, text + at, SEED) != 0:
                 continue
-            if memcmp(clip + step * seed - back, ref + step * (place + seed) - back, SEED) != 0:
-                continue
+            place = at if step > 0 else n_ref - 1 - at
             if step > 0:
                 wrong = count_differences(clip + seed, ref + place + seed, rest)
             else:

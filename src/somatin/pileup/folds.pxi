@@ -23,20 +23,19 @@ cdef inline bint pairs(uint8_t base, uint8_t other) noexcept nogil:
 
 cdef void find_mirrors(Mirrors *mirrors, const uint8_t *bases, int step, const uint8_t *ref) noexcept nogil:
     """For the seed that runs from `bases` in the direction `step`. `ref` points at the site."""
-    cdef uint8_t[8] wanted, used
+    cdef uint8_t[8] wanted
     cdef int first = 0 if step < 0 else 1 - FOLD_SEED, index, place, i
     memset(wanted, 0, 8)
-    memset(used, 0, 8)
     for i in range(FOLD_SEED):
         index = INDEX_OF_BASE[bases[-first - i]]
-        wanted[i], used[i] = 8 >> index if index >= 0 else 0xFF, 0xFF
-    cdef uint64_t seed = load_word(wanted), mask = load_word(used)
-    if seed != mirrors.seed:
-        mirrors.seed, mirrors.count = seed, 0
-        for place in range(-FOLD_REACH, FOLD_REACH + 1):
-            if load_word(ref + place + first) & mask == seed:
-                mirrors.places[mirrors.count] = place
-                mirrors.count += 1
+        wanted[i] = 8 >> index if index >= 0 else 0xFF
+    if load_word(wanted) != mirrors.seed:
+        mirrors.seed, mirrors.count = load_word(wanted), 0
+        place = find_six(ref + first, -FOLD_REACH, FOLD_REACH + 1, wanted)
+        while place <= FOLD_REACH:
+            mirrors.places[mirrors.count] = place
+            mirrors.count += 1
+            place = find_six(ref + first, place + 1, FOLD_REACH + 1, wanted)
 
 
 cdef int misfit_beyond(const Read *read, int offset, int step) noexcept nogil:

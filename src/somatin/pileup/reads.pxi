@@ -190,28 +190,26 @@ cdef inline int measure(const Sample *sample, Read *read) except -1 nogil:
 
 
 cdef inline int find_mismatches(Read *read, Reference *reference) except -1 nogil:
-    """List the read's mismatches after its qualities, where room has been made. Skips eight equal bases at a time."""
+    """List the read's mismatches after its qualities, where room has been made."""
     cdef const uint32_t *cigar = cigar_of(read)
     cdef uint8_t *bases = bases_of(read)
     cdef Mismatch *found = <Mismatch *>mismatches_of(read)
     cdef const uint8_t *expected
     cdef uint8_t *block
-    cdef int32_t offset = 0, shift = 0, size, i, j, k, count = 0
+    cdef int32_t offset = 0, shift = 0, size, i, k, count = 0
     for i in range(read.n_cigar):
         size = cigar[i] >> 4
         if is_kind(cigar[i], ALIGNED):
-            expected = reference_bases(reference, read.pos + shift, read.pos + shift + size + 8)
-            block = bases + offset
-            for j in range(0, size, 8):
-                if load_word(block + j) == load_word(expected + j):
-                    continue
-                for k in range(j, min(j + 8, size)):
-                    if block[k] != expected[k]:
-                        if block[k] == BASE_SAME:
-                            block[k] = expected[k]
-                        elif expected[k] != BASE_N and INDEX_OF_BASE[block[k]] >= 0:
-                            found[count].shift, found[count].offset = shift + k, offset + k
-                            count += 1
+            expected = reference_bases(reference, read.pos + shift, read.pos + shift + size + 16)
+            block = bases + offset  # the qualities and the room for mismatches follow, so it can be read past its end
+            k = skip_equal(block, expected, 0, size)
+            while k < size:
+                if block[k] == BASE_SAME:
+                    block[k] = expected[k]
+                elif expected[k] != BASE_N and INDEX_OF_BASE[block[k]] >= 0:
+                    found[count].shift, found[count].offset = shift + k, offset + k
+                    count += 1
+                k = skip_equal(block, expected, k + 1, size)
         offset += size * is_kind(cigar[i], ON_READ)
         shift += size * is_kind(cigar[i], ON_REFERENCE)
     read.n_mismatches, read.has_events = count, read.n_gaps > 0
@@ -253,13 +251,12 @@ cdef inline int keep_record(Sample *sample, int64_t start, Reference *reference,
     cdef bint has_mate = named and core.flag & (PAIRED | MATE_UNMAPPED | SUPPLEMENTARY) == PAIRED
     read.may_overlap = has_mate and core.mtid == core.tid and core.mpos < read.end
 
-    cdef size_t head = read.name_size + 4 * <size_t>read.n_cigar, packed_size = (read.length + 1) // 2, i
+    cdef size_t head = read.name_size + 4 * <size_t>read.n_cigar, packed_size = (read.length + 1) // 2
     read.start, read.size = sample.store.used, head + 2 * padded(read.length)
     read.data = <uint8_t *>extend(&sample.store, read.size + read.aligned * sizeof(Mismatch))
     memcpy(read.data, source, head)
     cdef uint8_t *bases = bases_of(&read)
-    for i in range(packed_size):
-        memcpy(bases + 2 * i, UNPACKED[source[head + i]], 2)
+    unpack_bases(bases, source + head, packed_size)
     if source[head + packed_size] == NO_QUALITY:
         memset(qualities_of(&read), max(limits.min_base_quality, ASSUMED_BASE_QUALITY), read.length)
     else:

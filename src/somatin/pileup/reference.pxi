@@ -10,13 +10,11 @@ LETTERS = b"=ACMGRSVTWYHKDBN"
 
 cdef uint8_t CODE_OF_LETTER[256]
 cdef int INDEX_OF_BASE[16]  # A, C, G and T give 0 to 3, and the rest -1
-cdef uint8_t UNPACKED[256][2]
 
 cdef void fill_tables() noexcept:
     cdef int code
     for code in range(256):
         CODE_OF_LETTER[code] = BASE_N
-        UNPACKED[code][0], UNPACKED[code][1] = code >> 4, code & 15
         INDEX_OF_BASE[code & 15] = -1
     for index, letter in enumerate("ACGT"):
         CODE_OF_LETTER[ord(letter)] = CODE_OF_LETTER[ord(letter.lower())] = 1 << index

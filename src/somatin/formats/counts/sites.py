@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from somatin.data import ControlQuality, ReadQuality, Sites
 from somatin.errors import InputError
 from somatin.formats import vcf
+from somatin.formats._packed import format_integer_rows
 from somatin.formats.columns import AlleleCodes, ContigCodes, Growing, sorting_order
 from somatin.formats.counts.findings import Findings
 from somatin.genome import Floats, Ints, Loci
@@ -54,7 +55,7 @@ _CONTROL = {
     "target_quality": ("CTRL_TQ", "1", "CTRL_PQ averaged over the target"),
 }
 _MAX_SUM = 2**31 - 1
-_WRITE_ROWS = 20_000
+_WRITE_ROWS = 5000
 
 
 def read_sites(path: Path, *, quality: bool = True) -> Sites:
@@ -241,13 +242,13 @@ def _sample_fields(sites: Sites) -> list[tuple[tuple[str, str, str, str], Ints]]
 def _records(sites: Sites, has_population: bool) -> Iterator[str]:
     fields: dict[str, NDArray[Any]] = {"AD": np.dstack([sites.ref_count, sites.alt_count])}
     fields |= {field[0]: np.atleast_3d(values) for field, values in _sample_fields(sites)}
-    sample = ":".join(",".join(["%d"] * values.shape[2]) for values in fields.values())
-    template = ":".join(fields) + f"\t{sample}" * len(sites.samples)
-    numbers = np.concatenate(list(fields.values()), axis=2).reshape(len(sites), -1).tolist()
+    separators = "\t" + "".join(":" + "," * (values.shape[2] - 1) for values in fields.values())[1:]
+    counts = np.concatenate(list(fields.values()), axis=2).reshape(len(sites), -1).astype(np.int64)
+    keys, numbers = ":".join(fields), format_integer_rows(counts, separators.encode() * len(sites.samples)).tolist()
     loci = sites.loci
     rows = zip(loci.chrom, loci.pos.tolist(), loci.ref, loci.alt, _info(sites, has_population), numbers, strict=True)
     for chrom, pos, ref, alt, info, values in rows:
-        yield f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t{info[1:] or '.'}\t{template % tuple(values)}"
+        yield f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t{info[1:] or '.'}\t{keys}{values}"
 
 
 def _info(sites: Sites, has_population: bool) -> list[str]:
