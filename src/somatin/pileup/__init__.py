@@ -1,4 +1,12 @@
-"""The pileup stage. The panel of controls is built by `somatin.pileup.controls`, which alone needs scipy."""
+"""The pileup stage. The panel of controls is built by `somatin.pileup.controls`, which alone needs scipy.
+
+`plan` cuts the territory into tasks, and `engine` runs each through the compiled `Counter`, which releases the GIL. A
+window holds about a megabyte of each sample's reads, each decoded and compared with the reference once. All that is
+decided about a site comes from the reads around it, never from another site's result. A task, and so a shard or a
+region, owns the sites that lie in it and the depth rows that start in it, and reads beyond its ends as needed. So
+`gather` gives exactly the text of an unsharded run. Whatever rests on a whole sample is written as tallies that add up,
+and is judged later, in `notices` or in `somatin.model.quality`.
+"""
 
 from somatin import _call_like_its_function
 from somatin.pileup.shards import gather

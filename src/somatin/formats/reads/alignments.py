@@ -50,13 +50,13 @@ class Fasta:
             try:
                 with self.open() as reference:
                     for run in np.split(positions, np.flatnonzero(np.diff(positions) > _NEAR) + 1):
-                        text = reference.fetch(contig, int(run[0]), int(run[-1]) + 1).upper().encode()
+                        text = reference.fetch(contig, int(run[0]), int(run[-1]) + 1).encode()
                         found.append(np.frombuffer(text, dtype="S1")[run - run[0]])
             except (OSError, ValueError, IndexError) as error:
                 raise InputError(
                     f"{contig} cannot be read. Check it, and run samtools faidx again", self.path
                 ) from error
-        return np.concatenate(found).astype(np.str_)
+        return np.char.upper(np.concatenate(found).astype(np.str_))
 
 
 @contextmanager

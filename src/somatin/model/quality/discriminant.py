@@ -1,4 +1,8 @@
-"""The chance that a site belongs with those that meet every limit, rather than with those that break one."""
+"""The chance that a site belongs with those that meet every limit, rather than with those that break one.
+
+This is lumosVar's quadratic discriminant. It has not beaten its fallback in any test: on simulated counts the two are
+level, and the small sets of real reads have too few rejected sites to train it.
+"""
 
 from dataclasses import dataclass
 
