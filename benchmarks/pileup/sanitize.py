@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+TESTS = ("tests/pileup", "tests/libraries")
 FLAGS = "-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer"
 
 
@@ -34,7 +35,7 @@ def main() -> None:
         module = Path(subprocess.check_output([sys.executable, "-c", where], env=env, text=True).strip())
         if not module.is_relative_to(copy) or b"__asan_report" not in module.read_bytes():
             raise SystemExit(f"{module} is not the sanitized build")
-        tests = [sys.executable, "-m", "pytest", "-q", "--capture=sys", "tests/pileup", *sys.argv[1:]]
+        tests = [sys.executable, "-m", "pytest", "-q", "--capture=sys", *TESTS, *sys.argv[1:]]
         raise SystemExit(subprocess.run(tests, cwd=ROOT, env=env, check=False).returncode)
 
 

@@ -160,6 +160,6 @@ cdef int next_bam_record(BamReader *reader, const Query *query, int tid, Record 
     reader.data.used = 0
     record.data = <uint8_t *>extend(&reader.data, core.l_qname + rest)
     memset(record.data + core.l_qname - 4, 0, 4)
-    memcpy(record.data, raw, name_size - 1)
+    memmove(record.data, raw, name_size - 1)  # gcc would inline so short a memcpy as a slow instruction
     memcpy(record.data + core.l_qname, raw + name_size, rest)
     return 0
