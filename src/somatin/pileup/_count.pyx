@@ -31,6 +31,7 @@ class DamagedInput(Exception):
 include "vectors.pxi"
 include "reference.pxi"
 include "bam.pxi"
+include "records.pxi"
 include "reads.pxi"
 include "census.pxi"
 include "observe.pxi"
@@ -38,6 +39,7 @@ include "alleles.pxi"
 include "haplotypes.pxi"
 include "window.pxi"
 include "territory.pxi"
+include "candidates.pxi"
 include "folds.pxi"
 include "locus.pxi"
 include "molecules.pxi"
@@ -50,29 +52,23 @@ cdef enum:
     WINDOW_BYTES = 1 << 20  # of reads in a sample; small enough to stay in the processor's cache
     LOOKAHEAD = REACH + TILE
     FAR_LOOKAHEAD = FAR_REACH + TILE  # reads are loaded this far only for a long deletion
-    SHORTEST_HIDDEN = 4  # aligners leave the gap out of many reads of an indel this long
     SHORTEST_MISREAD = 10  # an indel this long is counted in reads that differ from it by a base
 
 
-cdef class Counter:
+cdef class Counter(Finder):
     """Counts one task after another from open files. Each thread needs its own, with files of its own."""
 
     cdef public bint cancelled  # set from another thread to end a task early
     cdef list files
     cdef readonly FastaFile fasta
-    cdef Limits limits
-    cdef Reference reference
-    cdef Window *window
     cdef Locus *locus
     cdef Sample *samples
     cdef int n_samples
 
     # The task at hand.
-    cdef const int64_t[::1] search_starts, search_ends, row_starts, row_ends, hotspots
-    cdef Buffer given, text, sites, tallies, row_sums, runs
+    cdef Coverage coverage
+    cdef Buffer given, sites, tallies
     cdef size_t next_given
-    cdef int64_t[:, :, ::1] hotspot_depths
-    cdef int64_t[:, ::1] base_counts
 
     def __init__(self, files, FastaFile fasta not None, limits):
         self.files, self.fasta, self.limits = list(files), fasta, limits
@@ -109,8 +105,6 @@ cdef class Counter:
         free(self.text.data)
         free(self.sites.data)
         free(self.tallies.data)
-        free(self.row_sums.data)
-        free(self.runs.data)
         free(self.samples)
 
     def count(self, bytes contig, int64_t length, tids, *, regions, search, rows, given, hotspots):
@@ -118,15 +112,7 @@ cdef class Counter:
         cdef const int64_t[::1] starts = regions[0], ends = regions[1]
         cdef Py_ssize_t region
         self.search_starts, self.search_ends = search
-        self.row_starts, self.row_ends = rows
-        self.hotspots = hotspots
-        hotspot_depths = np.zeros((len(hotspots), self.n_samples, 2), dtype=np.int64)
-        base_counts = np.zeros((len(rows[0]), 2), dtype=np.int64)
-        self.hotspot_depths, self.base_counts = hotspot_depths, base_counts
-        self.row_sums.used = self.runs.used = 0
-        cdef size_t size = len(rows[0]) * self.n_samples * sizeof(RowSums)
-        if size:
-            memset(extend(&self.row_sums, size), 0, size)
+        self.hotspots, self.coverage = hotspots, Coverage(rows, hotspots, self.n_samples)
         self.reference.fasta, self.reference.contig, self.reference.length = self.fasta.fastafile, contig, length
         self.reference.near.start = self.reference.near.end = self.reference.far.start = self.reference.far.end = 0
         self.given.used = self.text.used = self.sites.used = self.tallies.used = self.next_given = 0
@@ -142,9 +128,7 @@ cdef class Counter:
                 for region in range(starts.shape[0]):
                     self.count_region(starts[region], ends[region])
         tallies = to_array(&self.tallies, TALLY).reshape(-1, self.n_samples)
-        row_sums = to_array(&self.row_sums, ROW_SUMS).reshape(-1, self.n_samples)
-        coverage = row_sums, base_counts, to_array(&self.runs, RUN), hotspot_depths
-        return (*site_columns(&self.sites, &self.text), tallies), coverage
+        return (*site_columns(&self.sites, &self.text), tallies), self.coverage.arrays()
 
     def census(self):
         """See the type stub."""
@@ -239,8 +223,8 @@ cdef class Counter:
                 self.add_bases(&sample.census)
                 self.choose_snvs(&sample.census)
                 self.choose_alleles(sample)
-                self.add_depth(sample)
-        self.add_base_counts()
+                self.coverage.add_depth(window, sample, &self.reference, &self.limits)
+        self.coverage.add_base_counts(window, &self.reference)
         if merge_sites(window, self.text.data, &self.reference):
             self.count_sites()
         return 0
@@ -293,112 +277,4 @@ cdef class Counter:
         if abs(site.n_alt - site.n_ref) >= SHORTEST_MISREAD and not site.reason & FORCED:
             if 5 * site.support < tallies[site.finder].count[ALT_ALLELE]:
                 site.reason |= SUPERSEDED
-        return 0
-
-    cdef inline int reason_at(self, int64_t pos, int count, int size) noexcept nogil:
-        """`count` fragments spell out the allele. The longer its gap, the more of its reads were aligned without it."""
-        cdef int coverage = self.window.coverage[0][pos - self.window.start]
-        cdef int reason = reason_for(count, coverage, &self.limits)
-        cdef double needed = self.limits.min_allele_fraction * coverage
-        cdef Py_ssize_t above
-        if reason == HINTED:
-            above = first_above(self.hotspots, pos)
-            if above == 0 or self.hotspots[above - 1] != pos:
-                reason = 0
-        if size >= LONG_INDEL and count >= max(MIN_ALT_READS, needed / 2):
-            reason = FOUND  # errors do not make such alleles
-        elif size >= SHORTEST_HIDDEN and count >= max(MIN_ALT_READS, needed / 4):
-            reason |= POSSIBLE
-        return reason if reason and overlaps(self.search_starts, self.search_ends, pos, pos + 1) else 0
-
-    cdef int add_bases(self, Census *census) except -1 nogil:
-        cdef const Window *window = self.window
-        cdef const uint8_t *ref = reference_bases(&self.reference, window.start - 1, window.end + 1) + 1
-        cdef Py_ssize_t span = first_above(self.search_ends, window.start)
-        cdef int64_t first
-        while span < self.search_starts.shape[0] and self.search_starts[span] < window.end:
-            first = max(self.search_starts[span], window.start) - window.start
-            add_contexts(census, window, ref, first, min(self.search_ends[span], window.end) - window.start)
-            span += 1
-        return 0
-
-    cdef int choose_snvs(self, Census *census) except -1 nogil:
-        cdef Window *window = self.window
-        cdef const int32_t *slots = <const int32_t *>window.supported.data
-        cdef const uint8_t *ref = reference_bases(&self.reference, window.start - 1, window.end + 1) + 1
-        cdef uint8_t *text
-        cdef int64_t pos
-        cdef int reason
-        cdef size_t i
-        for i in range(window.supported.used // sizeof(int32_t)):
-            pos = window.start + slots[i] // 4
-            reason = self.reason_at(pos, window.support[slots[i]], 0)
-            if not reason & FOUND and window.coverage[0][pos - window.start] >= CENSUS_DEPTH:
-                if overlaps(self.search_starts, self.search_ends, pos, pos + 1):
-                    census.stray_bases[context_at(ref + slots[i] // 4 - 1)][slots[i] % 4] += window.support[slots[i]]
-            window.support[slots[i]] = 0
-            if reason:
-                text = <uint8_t *>extend(&self.text, 2)
-                text[0], text[1] = ref[slots[i] // 4], 1 << slots[i] % 4
-                add_site(&window.sites, &self.text, pos, 1, 1, reason)
-        window.supported.used = 0
-        return 0
-
-    cdef int choose_alleles(self, const Sample *sample) except -1 nogil:
-        cdef Window *window = self.window
-        cdef size_t n_shown = sort_sites(&window.shown), first = 0, last, size
-        cdef const Site *shown = <const Site *>window.shown.data
-        cdef Site *site
-        cdef int count, level, reason
-        while first < n_shown:
-            last, count, level = first, 0, level_at(window, sample, shown[first].pos, &self.limits)
-            while last < n_shown and compare_alleles(&shown[first], &shown[last]) == 0:
-                if last == first or shown[last].fragment != shown[last - 1].fragment:
-                    count += fragment_level(shown[last].fragment) >= level
-                last += 1
-            reason = self.reason_at(shown[first].pos, count, abs(shown[first].n_alt - shown[first].n_ref))
-            if reason:
-                size = shown[first].n_ref + shown[first].n_alt
-                memcpy(extend(&self.text, size), window.shown_text.data + shown[first].text, size)
-                site = add_site(&window.sites, &self.text, shown[first].pos, shown[first].n_ref, shown[first].n_alt, 0)
-                site.reason, site.finder, site.support = reason, sample.number, count
-            first = last
-        return 0
-
-    cdef int add_depth(self, const Sample *sample) except -1 nogil:
-        """Add the window's coverage to its rows and hotspots, scaled back up where it was capped."""
-        cdef Window *window = self.window
-        cdef const uint8_t *ref = reference_bases(&self.reference, window.start, window.end)
-        cdef Py_ssize_t row = first_above(self.row_ends, window.start)
-        cdef RowSums *sums = <RowSums *>self.row_sums.data
-        cdef int64_t i, first, last
-        cdef int kind
-        for kind in range(2 if window.capped else 0):
-            for i in range(window.end - window.start):
-                window.coverage[kind][i] <<= level_at(window, sample, window.start + i, &self.limits)
-        while row < self.row_starts.shape[0] and self.row_starts[row] < window.end:
-            first = max(self.row_starts[row], window.start) - window.start
-            last = min(self.row_ends[row], window.end) - window.start
-            add_row(&sums[row * self.n_samples + sample.number], &self.runs, window, ref, first, last, sample.number)
-            row += 1
-        for row in range(first_above(self.hotspots, window.start - 1), first_above(self.hotspots, window.end - 1)):
-            for kind in range(2):
-                self.hotspot_depths[row, sample.number, kind] = window.coverage[kind][self.hotspots[row] - window.start]
-        return 0
-
-    cdef int add_base_counts(self) except -1 nogil:
-        cdef Window *window = self.window
-        cdef const uint8_t *ref = reference_bases(&self.reference, window.start, window.end)
-        cdef Py_ssize_t row = first_above(self.row_ends, window.start)
-        cdef int known, strong
-        cdef int64_t first, i
-        while row < self.row_starts.shape[0] and self.row_starts[row] < window.end:
-            known = strong = 0
-            first = max(self.row_starts[row], window.start) - window.start
-            for i in range(first, min(self.row_ends[row], window.end) - window.start):
-                known += ref[i] != BASE_N
-                strong += (ref[i] == BASE_C) | (ref[i] == BASE_G)
-            self.base_counts[row, 0] += known
-            self.base_counts[row, 1] += strong
-            row += 1
         return 0

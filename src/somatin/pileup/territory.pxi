@@ -67,3 +67,67 @@ cdef void add_contexts(Census *census, const Window *window, const uint8_t *ref,
     for i in range(first, last):
         if window.coverage[0][i] >= CENSUS_DEPTH:
             census.bases[context_at(ref + i - 1)] += window.coverage[0][i]
+
+
+cdef class Coverage:
+    """Of one task's rows and hotspots, added up window by window."""
+
+    cdef const int64_t[::1] row_starts, row_ends, hotspots
+    cdef int64_t[:, :, ::1] hotspot_depths
+    cdef int64_t[:, ::1] base_counts
+    cdef Buffer row_sums, runs
+    cdef int n_samples
+
+    def __init__(self, rows, hotspots, int n_samples):
+        self.row_starts, self.row_ends = rows
+        self.hotspots, self.n_samples = hotspots, n_samples
+        self.hotspot_depths = np.zeros((len(hotspots), n_samples, 2), dtype=np.int64)
+        self.base_counts = np.zeros((len(rows[0]), 2), dtype=np.int64)
+        cdef size_t size = len(rows[0]) * n_samples * sizeof(RowSums)
+        memset(extend(&self.row_sums, size), 0, size)
+
+    def __dealloc__(self):
+        free(self.row_sums.data)
+        free(self.runs.data)
+
+    cdef tuple arrays(self):
+        row_sums = to_array(&self.row_sums, ROW_SUMS).reshape(-1, self.n_samples)
+        return row_sums, self.base_counts.base, to_array(&self.runs, RUN), self.hotspot_depths.base
+
+    cdef int add_depth(
+        self, Window *window, const Sample *sample, Reference *reference, const Limits *limits
+    ) except -1 nogil:
+        """Add the window's coverage to its rows and hotspots, scaled back up where it was capped."""
+        cdef const uint8_t *ref = reference_bases(reference, window.start, window.end)
+        cdef Py_ssize_t row = first_above(self.row_ends, window.start)
+        cdef RowSums *sums = <RowSums *>self.row_sums.data
+        cdef int64_t i, first, last
+        cdef int kind
+        for kind in range(2 if window.capped else 0):
+            for i in range(window.end - window.start):
+                window.coverage[kind][i] <<= level_at(window, sample, window.start + i, limits)
+        while row < self.row_starts.shape[0] and self.row_starts[row] < window.end:
+            first = max(self.row_starts[row], window.start) - window.start
+            last = min(self.row_ends[row], window.end) - window.start
+            add_row(&sums[row * self.n_samples + sample.number], &self.runs, window, ref, first, last, sample.number)
+            row += 1
+        for row in range(first_above(self.hotspots, window.start - 1), first_above(self.hotspots, window.end - 1)):
+            for kind in range(2):
+                self.hotspot_depths[row, sample.number, kind] = window.coverage[kind][self.hotspots[row] - window.start]
+        return 0
+
+    cdef int add_base_counts(self, const Window *window, Reference *reference) except -1 nogil:
+        cdef const uint8_t *ref = reference_bases(reference, window.start, window.end)
+        cdef Py_ssize_t row = first_above(self.row_ends, window.start)
+        cdef int known, strong
+        cdef int64_t first, i
+        while row < self.row_starts.shape[0] and self.row_starts[row] < window.end:
+            known = strong = 0
+            first = max(self.row_starts[row], window.start) - window.start
+            for i in range(first, min(self.row_ends[row], window.end) - window.start):
+                known += ref[i] != BASE_N
+                strong += (ref[i] == BASE_C) | (ref[i] == BASE_G)
+            self.base_counts[row, 0] += known
+            self.base_counts[row, 1] += strong
+            row += 1
+        return 0

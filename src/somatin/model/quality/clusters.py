@@ -23,6 +23,7 @@ _PRIOR_CLUSTERS = (4, 4)  # inherited, and stray
 # A clone's clusters: those that a tumor is expected to have, and about as many as the most hypermutated genomes have.
 # Their number is not learnt. In a lone sample it would grow by every cluster that the other two kinds fit badly.
 _USUAL_OF_CLONES, _MOST_OF_CLONES = 3, 200
+_IMBALANCED = 0.2  # of hets in a tumor
 _SHARED_STRAYS = 0.7  # the rest are faint, and in some libraries only
 _LIKE_OTHER_MUTATIONS = 0.5  # the rest belong to a clone that has no other mutation in sight
 _LEAST_LONE, _MOST_LONE = 0.1, 500  # the fraction of a lone variant that is compared, and their number
@@ -76,7 +77,8 @@ def _likelihoods(alt: Floats, rest: Floats, lone: Floats) -> Floats:
         """[clusters, centres]: every sample lies near its own part of a centre [centres, samples]."""
         return np.einsum("csg,ksg->cks", grid, _bell(centres, _SCATTER), optimize=True).prod(axis=2)
 
-    inherited = apart(_bell(0, 0.5)) * 0.6 + apart(_bell(_LOG_ODDS[-1], 1.5)) * 0.4
+    het = (1 - _IMBALANCED) * _bell(0, 0.5) + _IMBALANCED * _bell(0, 1.5)
+    inherited = apart(het) * 0.6 + apart(_bell(_LOG_ODDS[-1], 1.5)) * 0.4
     shared = alike(np.repeat(_LOG_ODDS[:, None], alt.shape[1], axis=1)) @ _bell(logit(0.1), 1.2)
     stray = _SHARED_STRAYS * shared + (1 - _SHARED_STRAYS) * apart((absent + _bell(logit(0.02), 0.8)) / 2)
     of_clone = apart((absent + _bell(logit(0.05), 1) + 2 * _bell(logit(0.25), 0.8)) / 4)

@@ -14,7 +14,7 @@ from somatin.genome import Floats, Ints
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.counts import beta_binomial_kernel, binomial_kernel, fit_weights, log_sum
 from somatin.model.quality.spectrum import USUAL_RATIO, unoriented_damage
-from somatin.model.quality.territory import callable_bases
+from somatin.model.quality.territory import callable_bases, is_callable
 
 SUBSTITUTIONS = ("C>A", "C>G", "C>T", "T>A", "T>C", "T>G")
 
@@ -89,7 +89,7 @@ def orientation_artifacts(sites: Sites, sound: Floats | None = None) -> tuple[Fl
             if odds is not None:
                 found.append(Damage(name, substitution, float(expit(odds).sum())))
             if substitution in USUAL_RATIO and megabases:
-                weight = np.ones(len(rows)) if sound is None else sound[rows]
+                weight = is_callable(sites, sample)[rows] * (1.0 if sound is None else sound[rows])
                 weight[members] *= 1 if odds is None else expit(-odds)
                 more = unoriented_damage(fraction, weight[seen], members[seen], substitution, megabases)
                 if more is not None:

@@ -12,7 +12,7 @@ from somatin.genome import Bools, Floats, Ints
 from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.quality.clusters import Clusters
 from somatin.model.quality.metrics import SUSPECT_LINKED
-from somatin.model.quality.territory import callable_bases
+from somatin.model.quality.territory import callable_bases, is_callable
 
 _LOCUS, _REACH = 150, 25  # bases that one cluster stands for; and that one of its sites does, to each side
 _DENSE = 3  # linked differences, which a patient's own rare variants seldom have
@@ -75,7 +75,7 @@ def other_species(sites: Sites, clusters: Clusters, sound: Floats) -> tuple[Floa
     dense = (clusters.member >= 0) & (sites.n_linked >= _DENSE) & (sites.pop_af < COMMON_FREQUENCY)
     for sample, name in enumerate(sites.samples):
         seen, territory = sites.alt_count[:, sample] >= 2, callable_bases(sites, sample)
-        rows = np.flatnonzero(dense & seen)
+        rows = np.flatnonzero(dense & seen & is_callable(sites, sample))
         if not len(rows) or not territory:
             continue
         gaps = np.diff(place[rows], append=np.inf)

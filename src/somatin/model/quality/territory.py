@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from somatin.data import Sites
+from somatin.data import CALLABLE_DEPTH, Sites
+from somatin.genome import Bools
+
+
+def is_callable(sites: Sites, sample: int) -> Bools:
+    """The sites that lie in the sample's territory. Off an exome's targets, many candidates do not."""
+    return sites.alt_count[:, sample] + sites.not_alt_count[:, sample] >= CALLABLE_DEPTH
 
 
 def callable_bases(sites: Sites, sample: int) -> float | None:
