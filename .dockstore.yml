@@ -10,6 +10,9 @@ workflows:
     primaryDescriptorPath: /wdl/call.wdl
     testParameterFiles:
       - /wdl/examples/call.json
+  - name: tumor_only
+    subclass: WDL
+    primaryDescriptorPath: /wdl/tumor_only.wdl
   - name: pipeline
     subclass: NFL
     primaryDescriptorPath: /nextflow.config

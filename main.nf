@@ -17,7 +17,7 @@ workflow {
             writeEnvironment(projectDir, workflow.workDir.resolve('conda/somatin.yml'))
         }
         def inputs = settings.demo
-            ? SOMATIN_DEMO().map { folder -> inputFiles(settings + demoFiles(folder)) }
+            ? SOMATIN_DEMO().map { folder -> inputFiles(settings + demoFiles(folder) + settings.subMap('gtf').findAll { _name, value -> value }) }
             : channel.value(inputFiles(settings))
 
         def failed = []
@@ -30,7 +30,7 @@ workflow {
 }
 
 def demoFiles(Path folder) {
-    def names = [input: 'samplesheet.csv', fasta: 'reference.fa', intervals: 'targets.bed', population: 'population.vcf.gz', hotspots: 'hotspots.vcf.gz']
+    def names = [input: 'samplesheet.csv', fasta: 'reference.fa', intervals: 'targets.bed', population: 'population.vcf.gz', hotspots: 'hotspots.vcf.gz', gtf: 'genes.gtf']
     return names.collectEntries { parameter, name -> [parameter, folder.resolve(name).toUriString()] }
 }
 
@@ -46,5 +46,5 @@ def finish(Boolean success, List failed, String outdir) {
         list.setText(lines.join('\n') + '\n', 'UTF-8')
         log.warn("No results for ${lines.size()} of the patients:\n  ${lines.join('\n  ')}")
     }
-    log.info("Results are in ${outdir}. Start at ${outdir}/multiqc/multiqc_report.html.")
+    log.info("Results are in ${outdir}. Start at ${outdir}/multiqc/multiqc_report.html. Each patient's .report.html lists the files to use next.")
 }

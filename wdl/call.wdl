@@ -21,7 +21,7 @@ workflow SomatinCall {
     sex: "XX or XY"
     docker: "The image from `make image`, in your own registry"
     preemptible: "Tries on preemptible machines"
-    gtf: "Gene annotation, only to name genes"
+    gtf: "Gene models, which give each mutation its consequence and protein change"
     more_hotspots: "Further files of hotspots"
     max_retries: "Further tries of a task that fails. With Cromwell's memory_retry_multiplier, one that ran out of memory gets more"
     min_base_quality: "pileup: lowest base quality that counts"
@@ -171,9 +171,15 @@ workflow SomatinCall {
 
   Array[File] stage_results = flatten([Segment.results, flatten(EstimateTin.results), JointCall.results])
 
+  # The report needs the reference only for consequences.
+  if (defined(gtf)) {
+    File coding_fasta = fasta
+  }
+
   call tasks.Report {
     input:
-      stage_results = stage_results, patient = route.patient, stem = route.stem,
+      stage_results = flatten([Pileup.territory, stage_results]), patient = route.patient, stem = route.stem,
+      fasta = coding_fasta, fasta_indexes = if defined(gtf) then fasta_indexes else [],
       hotspots = hotspots, hotspots_index = hotspots_index,
       more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes, intervals = intervals, gtf = gtf,
       docker = docker, preemptible = preemptible, max_retries = max_retries
@@ -182,6 +188,8 @@ workflow SomatinCall {
   output {
     File somatic_vcf = Report.somatic[0]
     File somatic_vcf_index = Report.somatic[1]
+    Array[File] pass_vcfs = Report.pass_vcfs
+    Array[File] mafs = Report.mafs
     File vcf = JointCall.vcf
     File joint = JointCall.json
     Array[File] tin = EstimateTin.json

@@ -19,7 +19,7 @@ workflow SomatinRescue {
     docker: "The image from `make image`, in your own registry"
     preemptible: "Tries on preemptible machines"
     intervals: "Targets, only to name genes"
-    gtf: "Gene annotation, only to name genes"
+    gtf: "Gene models. With fasta they give each mutation its consequence and protein change"
     more_hotspots: "Further files of hotspots"
     max_retries: "Further tries of a task that fails. With Cromwell's memory_retry_multiplier, one that ran out of memory gets more"
     contamination_prior: "estimate-tin: prior chance of any tumor in the normal"
@@ -43,6 +43,8 @@ workflow SomatinRescue {
     Array[File] more_hotspots_indexes = []
     File? intervals
     File? gtf
+    File? fasta
+    Array[File] fasta_indexes = []
     String? tissue
     String? sex
     Float? purity
@@ -89,6 +91,7 @@ workflow SomatinRescue {
   call tasks.Report {
     input:
       stage_results = EstimateTin.results, patient = route.patient, stem = route.stem,
+      fasta = fasta, fasta_indexes = fasta_indexes,
       hotspots = hotspots, hotspots_index = hotspots_index,
       more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes, intervals = intervals, gtf = gtf,
       docker = docker, preemptible = preemptible, max_retries = max_retries
@@ -97,6 +100,8 @@ workflow SomatinRescue {
   output {
     File somatic_vcf = Report.somatic[0]
     File somatic_vcf_index = Report.somatic[1]
+    Array[File] pass_vcfs = Report.pass_vcfs
+    Array[File] mafs = Report.mafs
     File tin = EstimateTin.json
     Array[File] rescued = EstimateTin.rescued
     File report = Report.html

@@ -2,8 +2,8 @@ version 1.0
 
 # One task a stage. Each lists its options in a file, one a line, so that names and paths stay text. Empty lines are
 # dropped: an absent input gives one, and so does an empty list under Cromwell. `somatin-wdl link` puts each index beside
-# its file. The trap prints the word that makes Cromwell try again with more memory. Memory goes by the size of the
-# sites: about 70 bytes each, which take 500 bytes in memory.
+# its file. Cromwell takes exit code 137 for an abort and would not try again, so the trap changes the code, and prints
+# the word that asks for more memory. Memory goes by the size of the sites: about 70 bytes each, which take 500 in memory.
 
 task Panel {
   input {
@@ -24,7 +24,7 @@ task Panel {
 
   command <<<
     set -eu
-    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
     cat > options <<'END'
     ~{"--intervals=" + intervals}
     --threads=~{threads}
@@ -84,7 +84,7 @@ task Pileup {
 
   command <<<
     set -eu
-    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
     cat > options <<'END'
     ~{"--intervals=" + intervals}
     ~{"--panel=" + panel}
@@ -109,6 +109,7 @@ task Pileup {
   output {
     File sites = "out/~{stem}.sites.vcf.gz"
     File depth = "out/~{stem}.depth.tsv.gz"
+    Array[File] territory = ["out/~{stem}.callable.bed.gz", "out/~{stem}.unassessed.tsv"]
     Array[File] results = glob("out/*")
   }
 
@@ -137,7 +138,7 @@ task Segment {
 
   command <<<
     set -eu
-    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
     cat - '~{write_lines(arguments)}' > options <<'END'
     --sites=~{sites}
     --depth=~{depth}
@@ -192,7 +193,7 @@ task EstimateTin {
 
   command <<<
     set -eu
-    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
     cat > options <<'END'
     ~{"--sites=" + sites}
     ~{"--segments=" + segments}
@@ -235,8 +236,8 @@ task EstimateTin {
 task JointCall {
   input {
     File sites
-    File depth
-    File segments
+    File? depth
+    File? segments
     Array[File] tin
     String? normal
     String? sex
@@ -251,11 +252,11 @@ task JointCall {
 
   command <<<
     set -eu
-    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
     cat > options <<'END'
     --sites=~{sites}
-    --depth=~{depth}
-    --segments=~{segments}
+    ~{"--depth=" + depth}
+    ~{"--segments=" + segments}
     ~{"--normal=" + normal}
     ~{"--sex=" + sex}
     --prefix=out/~{stem}
@@ -293,6 +294,8 @@ task Report {
     Array[File] more_hotspots_indexes = []
     File? intervals
     File? gtf
+    File? fasta
+    Array[File] fasta_indexes = []
     String patient
     String stem
     String docker
@@ -303,16 +306,19 @@ task Report {
 
   command <<<
     set -eu
-    trap '[ $? != 137 ] || echo OutOfMemory >&2' EXIT
+    trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
     cat - '~{write_lines(stage_results)}' > options <<'END'
     ~{"--intervals=" + intervals}
     ~{"--gtf=" + gtf}
     --patient=~{patient}
     --prefix=out/~{stem}
     END
-    somatin-wdl link hotspots \
-      '~{write_lines(flatten([select_all([hotspots]), more_hotspots]))}' \
-      '~{write_lines(flatten([select_all([hotspots_index]), more_hotspots_indexes]))}' >> options
+    {
+      somatin-wdl link fasta '~{write_lines(select_all([fasta]))}' '~{write_lines(fasta_indexes)}'
+      somatin-wdl link hotspots \
+        '~{write_lines(flatten([select_all([hotspots]), more_hotspots]))}' \
+        '~{write_lines(flatten([select_all([hotspots_index]), more_hotspots_indexes]))}'
+    } >> options
     mapfile -t options < <(sed '/^$/d' options)
     report "${options[@]}"
   >>>
@@ -321,13 +327,15 @@ task Report {
     File html = "out/~{stem}.report.html"
     # Cromwell keeps the files of one glob in one folder. The VCF comes first, then its index.
     Array[File] somatic = glob("out/*.somatic.vcf.gz*")
+    Array[File] pass_vcfs = glob("out/*.pass.vcf.gz")
+    Array[File] mafs = glob("out/*.maf")
     Array[File] results = glob("out/*")
   }
 
   runtime {
     docker: docker
     memory: "~{memory_gb} GB"
-    disks: "local-disk ~{ceil(size(stage_results, 'GB') + size(more_hotspots, 'GB') + size([hotspots, gtf], 'GB')) + 10} HDD"
+    disks: "local-disk ~{ceil(size(stage_results, 'GB') + size(more_hotspots, 'GB') + size([hotspots, gtf, fasta], 'GB')) + 10} HDD"
     preemptible: preemptible
     maxRetries: max_retries
   }

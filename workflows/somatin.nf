@@ -3,6 +3,7 @@
 include { MULTIQC } from '../modules/local/multiqc/main'
 include { SOMATIN_COHORT } from '../modules/somatin/somatin/cohort/main'
 include { SOMATIN_PANEL } from '../modules/somatin/somatin/panel/main'
+include { TUMOR_ONLY } from '../subworkflows/local/tumoronly/main'
 include { BAM_CALL_SOMATIN } from '../subworkflows/somatin/bam_call_somatin/main'
 include { VCF_RESCUE_SOMATIN } from '../subworkflows/somatin/vcf_rescue_somatin/main'
 
@@ -21,9 +22,10 @@ workflow SOMATIN {
     ch_routes = ch_patients
         .filter { patient -> !patient.problem }
         .combine(inputs)
-        .map { patient, named -> patient + [more: [segments: patient.segments, intervals: named.intervals[1], gtf: named.gtf[1]]] }
+        .map { patient, named -> patient + [more: named.subMap('fasta', 'hotspots') + [segments: patient.segments, intervals: named.intervals[1], gtf: named.gtf[1]]] }
         .branch { patient ->
             reads: patient.reads
+            tumor_only: patient.only_sample
             calls: true
         }
 
@@ -46,9 +48,11 @@ workflow SOMATIN {
         settings.shards,
     )
     VCF_RESCUE_SOMATIN(ch_routes.calls.map { patient -> [patient.meta, patient.pairs, patient.more] }, population, hotspots)
+    TUMOR_ONLY(ch_routes.tumor_only.map { patient -> [patient.meta, patient.pairs.first(), patient.more, patient.only_sample] })
 
-    ch_summaries = BAM_CALL_SOMATIN.out.summary.mix(VCF_RESCUE_SOMATIN.out.summary)
-    SOMATIN_COHORT(ch_summaries.collect(sort: { path -> path.name }) { _meta, summary -> summary }.map { summaries -> [[id: 'somatin'], summaries] })
+    ch_summaries = BAM_CALL_SOMATIN.out.summary.mix(VCF_RESCUE_SOMATIN.out.summary, TUMOR_ONLY.out.summary)
+    ch_joined = ch_summaries.mix(BAM_CALL_SOMATIN.out.maf, BAM_CALL_SOMATIN.out.copy_number, VCF_RESCUE_SOMATIN.out.maf, TUMOR_ONLY.out.maf)
+    SOMATIN_COHORT(ch_joined.collect(sort: { path -> path.name }) { _meta, files -> files }.map { files -> [[id: 'somatin'], files] })
 
     ch_versions = channel.topic('versions')
         .map { process, tool, version -> "${process.tokenize(':').last()}:\n  ${tool}: '${version}'".toString() }

@@ -10,14 +10,19 @@ permissions:
   contents: read
 
 jobs:
+  # The oldest and the newest Python that wheels are built for.
   test:
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.14"]
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: requirements/dev.txt
       - uses: actions/setup-java@v4

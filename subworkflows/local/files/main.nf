@@ -1,5 +1,6 @@
 // From the parameters that name files to the shapes that the modules take.
 
+include { genomeFiles } from '../genome/main'
 include { stageOptions } from '../parameters/main'
 
 // The files that a parameter names: none, one, or several as patterns or with commas between them.
@@ -71,7 +72,8 @@ def sheetInput(Map settings) {
 }
 
 // The sheet and the reference files.
-def inputFiles(Map settings) {
+def inputFiles(Map given) {
+    def settings = given + genomeFiles(given)
     def indexed = [fasta: ['.fai', '.gzi'], population: ['.tbi', '.csi'], hotspots: ['.tbi', '.csi']]
     def references = indexed.collectEntries { name, suffixes ->
         def paths = namedFiles(settings, name)
@@ -79,6 +81,6 @@ def inputFiles(Map settings) {
     }
     references += ['intervals', 'panel', 'gtf'].collectEntries { name -> [name, [[id: name], namedFiles(settings, name)]] }
     checkNames(references.population[1])
-    checkNames(references.hotspots[1] + references.intervals[1] + references.gtf[1])
+    checkNames(references.hotspots[1] + references.intervals[1] + references.gtf[1] + (references.gtf[1] ? references.fasta[1] : []))
     return references + [sheet: sheetInput(settings)]
 }

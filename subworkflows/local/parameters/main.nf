@@ -1,5 +1,7 @@
 // Help and validation, both read from nextflow_schema.json, so that no plugin has to be downloaded.
 
+include { genomes } from '../genome/main'
+
 def schemaGroups() {
     return new groovy.json.JsonSlurper().parseText(file("${projectDir}/nextflow_schema.json", glob: false).text)['$defs']
 }
@@ -13,7 +15,7 @@ def helpText() {
     }
     def usage = [
         "somatin ${workflow.manifest.version}: ${workflow.manifest.description}",
-        'Usage: nextflow run . --input SHEET [--fasta FASTA] --outdir DIR [-profile NAME,NAME]',
+        'Usage: nextflow run . --input SHEET [--genome NAME | --fasta FASTA] --outdir DIR [-profile NAME,NAME]',
         'Profiles: docker, podman, singularity, apptainer, conda, slurm, awsbatch, googlebatch, test',
     ]
     return ([usage.join('\n')] + groups).join('\n\n')
@@ -22,11 +24,18 @@ def helpText() {
 // The parameters, each as its schema's type. Engines differ in whether command-line values arrive as text.
 def checkedParameters(Map given) {
     def rules = schemaGroups().values().collectEntries { group -> group['properties'] }
-    def ignored = given.ignore_params?.toString()?.tokenize(', ') ?: []
+    def ignored = ['genomes'] + (given.ignore_params?.toString()?.tokenize(', ') ?: [])
     checkForeign(given.keySet().findAll { name -> !(name in rules.keySet() || name in ignored) }, rules.keySet())
     def settings = rules.collectEntries { name, rule -> [name, isUnset(name, given[name], rule) ? null : converted(name, given[name], rule)] }
 
-    def simulated = ['input', 'fasta', 'intervals', 'population', 'hotspots'].find { name -> settings.demo && settings[name] }
+    // A site's configuration may set a genome for other pipelines.
+    if (!wasTyped('genome') && (settings.demo || !(settings.genome in genomes().keySet()))) {
+        settings.genome = null
+    }
+    if (settings.genome && !(settings.genome in genomes().keySet())) {
+        error("--genome is '${settings.genome}'. Give ${genomes().keySet().join(' or ')}, or name your own files with --fasta and --population.")
+    }
+    def simulated = ['input', 'genome', 'fasta', 'intervals', 'population', 'hotspots'].find { name -> settings.demo && settings[name] }
     if (simulated) {
         error("-profile test simulates its own input. Leave out either the profile or --${simulated}.")
     }

@@ -4,6 +4,7 @@ include { SOMATIN_CHECK } from '../../../modules/local/check/main'
 include { SOMATIN_SHEET } from '../../../modules/local/sheet/main'
 include { onSharedDisk } from '../../somatin/bam_pileup_somatin/main'
 include { fileProblem ; indexesOf } from '../files/main'
+include { onlySample } from '../tumoronly/main'
 
 workflow PATIENTS {
     take:
@@ -40,7 +41,7 @@ workflow PATIENTS {
         .flatMap()
 
     emit:
-    patients = ch_patients // [ meta:, reads:, indexes:, force_sites:, pairs:, segments:, problem: null unless --keep_going let one through ]
+    patients = ch_patients // [ meta:, reads:, indexes:, force_sites:, pairs:, segments:, only_sample:, problem: null unless --keep_going let one through ]
     controls = ch_controls // value: [ reads:, indexes: ], both empty when no panel is to be built
 }
 
@@ -116,21 +117,23 @@ def patientOf(Map route, Map places) {
     }
     def texts = route.samples.collectMany { sample -> [sample.reads, sample.index] } + route.force_sites + [route.segments]
     texts += route.pairs.collectMany { pair -> pair.calls + [pair.segments, pair.tumor_hets, pair.normal_hets] }
+    def problem = problemWith(texts, places, aligned)
     return aligned + [
         meta: meta,
         force_sites: route.force_sites.collect { text -> pathOf(text, places) },
         pairs: pairs,
         segments: pathOf(route.segments, places),
-        problem: problemWith(texts, places, aligned),
+        only_sample: route.lone_calls && !problem ? onlySample(pathOf(route.lone_calls, places)) : null,
+        problem: problem,
     ]
 }
 
 def checkReferences(List patients, Map settings) {
     def has_reads = patients.any { patient -> patient.reads }
-    if (!settings.fasta && !settings.demo && has_reads) {
-        error('The sheet lists reads. Name the reference that they are aligned to with --fasta.')
+    if (!settings.fasta && !settings.genome && !settings.demo && has_reads) {
+        error('The sheet lists reads. Name the reference that they are aligned to with --fasta or --genome.')
     }
-    def unused = ['fasta', 'panel'].findAll { name -> settings[name] && !has_reads }
+    def unused = (settings.gtf ? ['panel'] : ['fasta', 'panel']).findAll { name -> settings[name] && !has_reads }
     if (unused) {
         log.warn("No patient has reads, so nothing uses --${unused.join(', --')}. Check the sheet, or leave that out [unused_option]")
     }

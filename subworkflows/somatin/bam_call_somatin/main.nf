@@ -39,14 +39,17 @@ workflow BAM_CALL_SOMATIN {
     // A reference may come as a value channel or as the tuple itself. Wrapped in a list, it passes `combine` whole.
     ch_hotspots = (hotspots instanceof List ? channel.value(hotspots) : hotspots).map { row -> [row] }
     ch_intervals = (intervals instanceof List ? channel.value(intervals) : intervals).map { row -> [row] }
+    ch_fasta = (fasta instanceof List ? channel.value(fasta) : fasta).map { row -> [row] }
     ch_results = SOMATIN_SEGMENT.out.results
+        .join(BAM_PILEUP_SOMATIN.out.territory)
         .join(PAIRS_TIN_SOMATIN.out.results)
         .join(SOMATIN_JOINTCALL.out.results)
         .join(ch_more)
         .combine(ch_hotspots)
         .combine(ch_intervals)
-        .map { meta, segmented, estimated, _estimates, called, more, known, targets ->
-            reportInput(meta, segmented + estimated + called, known, more + [intervals: targets[1]])
+        .combine(ch_fasta)
+        .map { meta, segmented, territory, estimated, _estimates, called, more, known, targets, reference ->
+            reportInput(meta, segmented + territory + estimated + called, known, more + [intervals: targets[1], fasta: reference])
         }
     SOMATIN_REPORT(ch_results)
 
@@ -61,13 +64,17 @@ workflow BAM_CALL_SOMATIN {
     summary = withOwnMeta(SOMATIN_REPORT.out.summary) // [ meta, summary.json ]
     multiqc = withOwnMeta(SOMATIN_REPORT.out.multiqc) // [ meta, [ *_mqc.json ] ]
     somatic = withOwnMeta(SOMATIN_REPORT.out.vcf.join(SOMATIN_REPORT.out.index)) // [ meta, somatic.vcf.gz, index ]
+    pass_vcf = withOwnMeta(SOMATIN_REPORT.out.pass_vcf) // [ meta, [ each tumor's pass.vcf.gz and its index ] ]
+    maf = withOwnMeta(SOMATIN_REPORT.out.maf) // [ meta, each tumor's MAF ]
+    copy_number = withOwnMeta(SOMATIN_REPORT.out.copy_number) // [ meta, [ pyclone.tsv, allelic_cn.tsv, tumors.seg ] ]
 }
 
-// The report has one input for its files. Those that only name genes go there too, and its meta says which they are.
+// The report has one input for its files. Those that name genes and give consequences go there too, and its meta says which they are.
 def reportInput(Map meta, List results, List hotspots, Map more) {
-    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf].collectEntries { option, given -> [option, [given ?: []].flatten()] }
+    def fasta = more.gtf && more.fasta ? more.fasta : [[:], [], []]
+    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf, fasta: fasta[1]].collectEntries { option, given -> [option, [given ?: []].flatten()] }
     def names = genes.collectEntries { option, paths -> [option, paths.collect { path -> path.name }] }
-    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: []]).flatten().toUnique()]
+    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: [], fasta[2] ?: []]).flatten().toUnique()]
 }
 
 def withOwnMeta(ch_outputs) {

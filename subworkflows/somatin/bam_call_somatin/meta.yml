@@ -15,7 +15,7 @@ input:
       description: '[ meta, [ reads ], [ indexes ], [ VCFs whose sites must be counted ], [ pair ] ]. meta has id, and
         optionally patient (the name to show), samples (a name for each file of reads), normal (one of them), sex and
         purities (a map of guesses by sample). Pairs are those of pairs_tin_somatin; with none, tumor in normal is not
-        estimated. An optional sixth element is a map with gtf (to name genes) and segments (for joint-call, in place
+        estimated. An optional sixth element is a map with gtf (gene models) and segments (for joint-call, in place
         of those that it would find).'
   - fasta:
       description: 'value: [ meta, fasta, [ fai, gzi ] ]'
@@ -51,4 +51,10 @@ output:
       description: '[ meta, [ *_mqc.json ] ]'
   - somatic:
       description: '[ meta, somatic.vcf.gz, index ]. Its PASS records are the patient''s mutations.'
+  - pass_vcf:
+      description: '[ meta, [ each tumor sample''s pass.vcf.gz and its index ] ]'
+  - maf:
+      description: '[ meta, each tumor sample''s MAF ]'
+  - copy_number:
+      description: '[ meta, [ pyclone.tsv, allelic_cn.tsv, tumors.seg ] ], as far as the fit allows'
 authors: []

@@ -22,26 +22,28 @@ workflow BAM_PILEUP_SOMATIN {
 
     ch_counted = SOMATIN_PILEUP.out.sites
         .join(SOMATIN_PILEUP.out.depth, failOnDuplicate: true)
-        .branch { meta, _sites, _depth ->
+        .join(SOMATIN_PILEUP.out.territory)
+        .branch { meta, _sites, _depth, _territory ->
             sharded: meta.shard
             whole: true
         }
 
     // A patient moves on when its own shards are done, and never with one missing. Their order is fixed for -resume.
     ch_parts = ch_counted.sharded
-        .map { meta, sites, depth ->
+        .map { meta, sites, depth, territory ->
             def (number, count) = meta.shard.tokenize('/').collect { text -> text.toInteger() }
-            [groupKey(meta.findAll { key, _value -> key != 'shard' }, count), [number: number, sites: sites, depth: depth]]
+            [groupKey(meta.findAll { key, _value -> key != 'shard' }, count), [number: number, sites: sites, tables: [depth] + territory]]
         }
         .groupTuple()
         .map { key, parts ->
             def ordered = parts.toSorted { part -> part.number }
-            [key.getGroupTarget(), ordered.collect { part -> part.sites }, ordered.collect { part -> part.depth }]
+            [key.getGroupTarget(), ordered.collect { part -> part.sites }, ordered.collectMany { part -> part.tables }]
         }
     SOMATIN_GATHER(ch_parts)
 
     emit:
-    counts = ch_counted.whole.mix(SOMATIN_GATHER.out.sites.join(SOMATIN_GATHER.out.depth)) // [ meta, sites, depth ]
+    counts = ch_counted.whole.map { row -> row.take(3) }.mix(SOMATIN_GATHER.out.sites.join(SOMATIN_GATHER.out.depth)) // [ meta, sites, depth ]
+    territory = ch_counted.whole.map { row -> [row[0], row[3]] }.mix(SOMATIN_GATHER.out.territory) // [ meta, [ callable.bed.gz, unassessed.tsv ] ]
 }
 
 // One task for each 5 GB of reads, and at most 100. Without a shared file system, each would copy the reads whole.

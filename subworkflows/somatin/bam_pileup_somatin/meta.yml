@@ -27,4 +27,6 @@ input:
 output:
   - counts:
       description: '[ meta, sites, depth ]'
+  - territory:
+      description: '[ meta, [ callable.bed.gz, unassessed.tsv ] ]'
 authors: []

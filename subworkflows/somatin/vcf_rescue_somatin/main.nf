@@ -27,13 +27,16 @@ workflow VCF_RESCUE_SOMATIN {
     summary = withOwnMeta(SOMATIN_REPORT.out.summary) // [ meta, summary.json ]
     multiqc = withOwnMeta(SOMATIN_REPORT.out.multiqc) // [ meta, [ *_mqc.json ] ]
     somatic = withOwnMeta(SOMATIN_REPORT.out.vcf.join(SOMATIN_REPORT.out.index)) // [ meta, somatic.vcf.gz, index ]
+    pass_vcf = withOwnMeta(SOMATIN_REPORT.out.pass_vcf) // [ meta, [ each tumor's pass.vcf.gz and its index ] ]
+    maf = withOwnMeta(SOMATIN_REPORT.out.maf) // [ meta, each tumor's MAF ]
 }
 
-// The report has one input for its files. Those that only name genes go there too, and its meta says which they are.
+// The report has one input for its files. Those that name genes and give consequences go there too, and its meta says which they are.
 def reportInput(Map meta, List results, List hotspots, Map more) {
-    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf].collectEntries { option, given -> [option, [given ?: []].flatten()] }
+    def fasta = more.gtf && more.fasta ? more.fasta : [[:], [], []]
+    def genes = [hotspots: hotspots[1], intervals: more.intervals, gtf: more.gtf, fasta: fasta[1]].collectEntries { option, given -> [option, [given ?: []].flatten()] }
     def names = genes.collectEntries { option, paths -> [option, paths.collect { path -> path.name }] }
-    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: []]).flatten().toUnique()]
+    return [meta + [gene_files: names], results + (genes.values() + [hotspots[2] ?: [], fasta[2] ?: []]).flatten().toUnique()]
 }
 
 def withOwnMeta(ch_outputs) {

@@ -12,7 +12,7 @@ input:
       description: '[ meta, [ pair ] ]. meta has id, and optionally patient (the name to show) and sex. A pair is a map
         with any of: calls (a list of files), segments, tumor_hets, normal_hets, tumor and normal (samples'' names), tissue,
         purity, prefix (needed when a patient has several pairs). An optional third element is a map with gtf and intervals,
-        which only name genes.'
+        which name genes, and fasta ([ meta, fasta, [ fai, gzi ] ]), with which the gtf gives consequences.'
   - population:
       description: 'value: [ meta, [ VCFs ], [ indexes ] ]'
   - hotspots:
@@ -30,4 +30,8 @@ output:
       description: '[ meta, [ *_mqc.json ] ]'
   - somatic:
       description: '[ meta, somatic.vcf.gz, index ]. Its PASS records are the patient''s mutations.'
+  - pass_vcf:
+      description: '[ meta, [ each tumor sample''s pass.vcf.gz and its index ] ]'
+  - maf:
+      description: '[ meta, each tumor sample''s MAF ]'
 authors: []

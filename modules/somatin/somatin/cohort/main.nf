@@ -11,6 +11,8 @@ process SOMATIN_COHORT {
     output:
     tuple val(meta), path('*.cohort.tsv'), emit: table
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+    tuple val(meta), path('*.cohort.maf'), emit: maf, optional: true
+    tuple val(meta), path('*.cohort.seg'), emit: seg, optional: true
 
     when:
     task.ext.when == null || task.ext.when
@@ -25,7 +27,7 @@ process SOMATIN_COHORT {
     stub:
     def prefix = task.ext.prefix ?: meta.id
     """
-    touch -- ${quote(prefix)}.cohort.tsv
+    touch -- ${quote(prefix)}.cohort.{tsv,maf,seg}
     """
 }
 

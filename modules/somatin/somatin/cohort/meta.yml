@@ -17,8 +17,8 @@ input:
         description: id
     - summaries:
         type: file
-        description: summary.json files from somatin/report
-        pattern: '*.summary.json'
+        description: summary.json files from somatin/report, and its MAFs and tumors.seg files for the cohort's
+        pattern: '*.{summary.json,maf,tumors.seg}'
 output:
   table:
     - - meta:
@@ -38,6 +38,22 @@ output:
       - somatin --version | cut -d " " -f 2:
           type: eval
           description: Its version
+  maf:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.cohort.maf':
+          type: file
+          description: Every tumor sample's mutations
+          pattern: '*.cohort.maf'
+  seg:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.cohort.seg':
+          type: file
+          description: Every tumor sample's segments, for cBioPortal and GISTIC
+          pattern: '*.cohort.seg'
 topics:
   versions:
     - - ${task.process}:

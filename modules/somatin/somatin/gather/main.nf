@@ -13,6 +13,7 @@ process SOMATIN_GATHER {
     tuple val(meta), path('*.depth.tsv.gz'), emit: depth
     tuple val(meta), path('*.*'), emit: results
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+    tuple val(meta), path('*.{callable.bed.gz,unassessed.tsv}'), emit: territory, optional: true
 
     when:
     task.ext.when == null || task.ext.when
@@ -20,8 +21,9 @@ process SOMATIN_GATHER {
     script:
     def args = task.ext.args ?: ''
     def prefix = task.ext.prefix ?: meta.id
+    def tables = [depth].flatten().groupBy { path -> path.name.endsWith('.callable.bed.gz') ? 'callable' : path.name.endsWith('.unassessed.tsv') ? 'unassessed' : 'depth' }
     """
-    somatin gather --sites ${words(sites)} --depth ${words(depth)} --prefix=${quote(prefix)} ${args}
+    somatin gather --sites ${words(sites)} ${tables.collect { option, paths -> '--' + option + ' ' + words(paths) }.join(' ')} --prefix=${quote(prefix)} ${args}
     """
 
     stub:
@@ -29,7 +31,8 @@ process SOMATIN_GATHER {
     """
     echo "" | gzip > ./${quote(prefix)}.sites.vcf.gz
     echo "" | gzip > ./${quote(prefix)}.depth.tsv.gz
-    touch -- ${quote(prefix)}.sites.vcf.gz.tbi
+    echo "" | gzip > ./${quote(prefix)}.callable.bed.gz
+    touch -- ${quote(prefix)}.{sites.vcf.gz.tbi,unassessed.tsv}
     """
 }
 

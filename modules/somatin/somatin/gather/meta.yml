@@ -21,8 +21,8 @@ input:
         pattern: '*.{vcf,vcf.gz}'
     - depth:
         type: file
-        description: Depth table from somatin/pileup
-        pattern: '*.{tsv,tsv.gz}'
+        description: Depth tables from somatin/pileup, and any files of its territory
+        pattern: '*.{tsv,tsv.gz,bed.gz}'
 output:
   sites:
     - - meta:
@@ -58,6 +58,14 @@ output:
       - somatin --version | cut -d " " -f 2:
           type: eval
           description: Its version
+  territory:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.{callable.bed.gz,unassessed.tsv}':
+          type: file
+          description: Where each sample has the reads for a call, and the hotspots and targets where it has not
+          pattern: '*.{callable.bed.gz,unassessed.tsv}'
 topics:
   versions:
     - - ${task.process}:

@@ -19,6 +19,7 @@ process SOMATIN_PILEUP {
     tuple val(meta), path('*.depth.tsv.gz'), emit: depth
     tuple val(meta), path('*.*'), emit: results
     tuple val("${task.process}"), val('somatin'), eval('somatin --version | cut -d " " -f 2'), topic: versions, emit: versions_somatin
+    tuple val(meta), path('*.{callable.bed.gz,unassessed.tsv}'), emit: territory
 
     when:
     task.ext.when == null || task.ext.when
@@ -50,7 +51,8 @@ process SOMATIN_PILEUP {
     """
     echo "" | gzip > ./${quote(prefix)}.sites.vcf.gz
     echo "" | gzip > ./${quote(prefix)}.depth.tsv.gz
-    touch -- ${quote(prefix)}.sites.vcf.gz.tbi
+    echo "" | gzip > ./${quote(prefix)}.callable.bed.gz
+    touch -- ${quote(prefix)}.{sites.vcf.gz.tbi,unassessed.tsv}
     """
 }
 

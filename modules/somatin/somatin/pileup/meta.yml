@@ -111,6 +111,14 @@ output:
       - somatin --version | cut -d " " -f 2:
           type: eval
           description: Its version
+  territory:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.{callable.bed.gz,unassessed.tsv}':
+          type: file
+          description: Where each sample has the reads for a call, and the hotspots and targets where it has not
+          pattern: '*.{callable.bed.gz,unassessed.tsv}'
 topics:
   versions:
     - - ${task.process}:

@@ -16,6 +16,9 @@ process SOMATIN_REPORT {
     tuple val(meta), val("${task.process}"), val('somatin'), path('*_mqc.json'), topic: multiqc_files, emit: multiqc_files
     tuple val(meta), path('*.somatic.vcf.gz'), emit: vcf, optional: true
     tuple val(meta), path('*.somatic.vcf.gz.{tbi,csi}'), emit: index, optional: true
+    tuple val(meta), path('*.pass.vcf.gz{,.tbi,.csi}'), emit: pass_vcf, optional: true
+    tuple val(meta), path('*.maf'), emit: maf, optional: true
+    tuple val(meta), path('*.{pyclone.tsv,allelic_cn.tsv,tumors.seg}'), emit: copy_number, optional: true
 
     when:
     task.ext.when == null || task.ext.when
@@ -34,7 +37,8 @@ process SOMATIN_REPORT {
     def prefix = task.ext.prefix ?: meta.id
     """
     echo "" | gzip > ./${quote(prefix)}.somatic.vcf.gz
-    touch -- ${quote(prefix)}.{somatic.vcf.gz.tbi,report.html,summary.json,general_mqc.json}
+    echo "" | gzip > ./${quote(prefix)}.tumor.pass.vcf.gz
+    touch -- ${quote(prefix)}.{somatic.vcf.gz.tbi,report.html,summary.json,general_mqc.json,tumor.pass.vcf.gz.tbi,tumor.maf}
     """
 }
 

@@ -14,8 +14,8 @@ tools:
 input:
   - - meta:
         type: map
-        description: id; optionally patient (the name to show) and gene_files, a map from hotspots, intervals and gtf
-          to a list of file names
+        description: id; optionally patient (the name to show) and gene_files, a map from hotspots, intervals, gtf
+          and fasta to a list of file names
     - results:
         type: file
         description: The patient's results, and any files that gene_files names, with their indexes
@@ -85,6 +85,30 @@ output:
           type: file
           description: Its index
           pattern: '*.somatic.vcf.gz.{tbi,csi}'
+  pass_vcf:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.pass.vcf.gz{,.tbi,.csi}':
+          type: file
+          description: Each tumor sample's passing mutations, with their indexes
+          pattern: '*.pass.vcf.gz{,.tbi,.csi}'
+  maf:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.maf':
+          type: file
+          description: The same as a MAF
+          pattern: '*.maf'
+  copy_number:
+    - - meta:
+          type: map
+          description: As it came in
+      - '*.{pyclone.tsv,allelic_cn.tsv,tumors.seg}':
+          type: file
+          description: The inputs of PyClone-VI and PCGR, and the segments for somatin/cohort
+          pattern: '*.{pyclone.tsv,allelic_cn.tsv,tumors.seg}'
 topics:
   versions:
     - - ${task.process}:
