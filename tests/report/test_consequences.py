@@ -20,6 +20,7 @@ EXONS, CODING = [(101, 136), (181, 234)], [(107, 136), (181, 216)]
 CHANGES = {
     (51, "A", "T"): ("intergenic_variant", None),
     (103, "C", "A"): ("5_prime_UTR_variant", None),
+    (104, "ACCAT", "A"): ("start_lost", "p.M1?"),
     (107, "A", "C"): ("start_lost", "p.M1?"),
     (110, "A", "T"): ("stop_gained", "p.K2*"),
     (111, "AAGAATTAAGAGAAGC", "A"): ("inframe_deletion", "p.E3_A7del"),
@@ -116,8 +117,8 @@ def test_each_kind_of_change(annotate, dialect, strand):
     changes = CHANGES if strand == "+" else [mirrored(*change) for change in CHANGES]
     found = annotate(changes, DIALECTS[dialect](strand), GENOME if strand == "+" else reverse(GENOME))
     assert list(zip(found["consequence"], found["protein"], strict=True)) == list(CHANGES.values())
-    assert list(zip(found["gene"], found["transcript"], strict=True)) == [(None, None)] + [("BRAF", "T1")] * 17
-    assert found["effect"][6] == "missense p.E3V"
+    assert list(zip(found["gene"], found["transcript"], strict=True)) == [(None, None)] + [("BRAF", "T1")] * 18
+    assert found["effect"][7] == "missense p.E3V"
 
 
 def test_without_a_mark_the_longest_protein_is_taken_and_a_clinical_transcript_only_for_what_it_alone_changes(
@@ -147,7 +148,7 @@ def test_the_callers_annotation_stands_where_the_gene_models_say_nothing(annotat
 
 
 def test_another_reference_is_refused(annotate):
-    with pytest.raises(InputError, match=r"genome.fa: has other bases than the REF of \d+ of the 18 .* called on"):
+    with pytest.raises(InputError, match=r"genome.fa: has other bases than the REF of \d+ of the 19 .* called on"):
         annotate(CHANGES, gencode_gtf("+"), "T" + GENOME)
 
 

@@ -58,6 +58,8 @@ def _notability(hit: Hit) -> tuple[bool, bool, bool, int]:
 
 def _protein(hit: Hit, contig: str, sequence: pysam.FastaFile) -> str | None:
     transcript, whole = hit.transcript, ""
+    if "start_lost" in hit.terms:
+        return "p.M1?"
     if hit.residues is None:
         return None
     if len(hit.residues.ref) != len(hit.residues.alt):

@@ -60,8 +60,6 @@ def _in_frame(position: int, ref: str, alt: str) -> str | None:
 def protein_change(residues: Residues, terms: frozenset[str], protein: str = "") -> str | None:
     """The whole `protein` places an insertion or a deletion within a repeat."""
     position, ref, alt = residues.position, residues.ref, residues.alt
-    if "start_lost" in terms:
-        return "p.M1?"
     if ref == alt:
         return f"p.{ref[0]}{position}="
     if "frameshift_variant" in terms:

@@ -25,6 +25,7 @@ _TERMS = {
     "inframe_altering": "protein_altering_variant",
     **{term: term for term in ("stop_gained", "stop_lost", "start_lost", "inframe_insertion", "inframe_deletion")},
 }
+_BESIDE_UTR = {"5_prime_UTR_variant": "start_lost", "3_prime_UTR_variant": "stop_lost"}
 _RESIDUES = re.compile(r"(\d+)([A-Z*]+)(?:>\d+([A-Z*]*))?")
 _STANDARD_CODE, _MITOCHONDRIAL_CODE = 0, 2
 
@@ -81,6 +82,9 @@ def _hits(text: str, transcripts: Sequence[Transcript]) -> list[Hit]:
         terms.setdefault(int(gene), set()).update(found)
         if len(rest) > 3 and (change := _RESIDUES.fullmatch(rest[3])):
             residues[int(gene)] = Residues(int(change[1]), change[2], change[2] if change[3] is None else change[3])
+    for own in terms.values():
+        if "coding_sequence_variant" in own:  # all that bcftools says of a deletion that runs on from a UTR
+            own.update(lost for utr, lost in _BESIDE_UTR.items() if utr in own)
     return [Hit(transcripts[number], frozenset(own), residues.get(number)) for number, own in terms.items()]
 
 

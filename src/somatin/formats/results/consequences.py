@@ -14,6 +14,7 @@ _CHANGING_PROTEIN = {
     "inframe_deletion": "In_Frame_Del",
     "protein_altering_variant": "In_Frame_{}",
     "missense_variant": "Missense_Mutation",
+    "coding_sequence_variant": "Missense_Mutation",
 }
 _CLASSES = _CHANGING_PROTEIN | {
     "splice_region_variant": "Splice_Region",
