@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from somatin.simulate import write_cohort
+from somatin.simulate.genes import write_gene_models
 from tests.deploy.cohorts import SarekRun, tiny_patient
 from tests.deploy.containers import docker, image, podman, wheels  # noqa: F401 - fixtures
 from tests.deploy.engine import ROOT, execute, reference_options
@@ -47,7 +48,12 @@ def demo(once):
 def tiny(once):
     """The inputs of two small patients: `one` has T1 and N1, and `two` has T2, R2 and N2."""
     patients = {"one": tiny_patient(1, ["T1"], "N1", 0.2), "two": tiny_patient(2, ["T2", "R2"], "N2", 0.1)}
-    return once("tiny", lambda folder: write_cohort(folder, patients))
+
+    def fill(folder):
+        _, files = write_cohort(folder, patients)
+        write_gene_models(files.fasta, files.intervals, folder / "genes.gtf")
+
+    return once("tiny", fill)
 
 
 @pytest.fixture(scope="session")

@@ -71,11 +71,18 @@ def wait_until(condition, *processes, seconds=PATIENCE):
 def reference_options(inputs):
     """The options, alike for the pipeline and for `somatin run`, that name a simulated cohort's reference files."""
     names = {"fasta": "reference.fa", "intervals": "targets.bed"}
-    names |= {"population": "population.vcf.gz", "hotspots": "hotspots.vcf.gz"}
-    return [word for option, name in names.items() for word in (f"--{option}", inputs / name)]
+    names |= {"population": "population.vcf.gz", "hotspots": "hotspots.vcf.gz", "gtf": "genes.gtf"}
+    present = {option: inputs / name for option, name in names.items() if (inputs / name).exists()}
+    return [word for option, path in present.items() for word in (f"--{option}", path)]
 
 
 def write_program(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text)
     path.chmod(0o755)
+
+
+def quick_compiler(folder):
+    """The value of CC for a build that is only there to be installed. Optimising takes most of its time."""
+    write_program(folder / "quick-cc", '#!/bin/sh\nexec cc "$@" -O0\n')
+    return str(folder / "quick-cc")

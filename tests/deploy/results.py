@@ -44,5 +44,8 @@ def assert_same_patients(results, expected):
 def assert_same_results(results, expected):
     """The pipeline's output folder has what `somatin run` wrote, file for file, and MultiQC's report."""
     assert_same_patients(results, expected)
-    assert contents(results / "somatin.cohort.tsv") == contents(expected / "somatin.cohort.tsv")
+    found, wanted = (
+        {path.name: contents(path) for path in side.glob("somatin.cohort.*")} for side in (results, expected)
+    )
+    assert found == wanted and {"somatin.cohort.tsv", "somatin.cohort.maf"} <= found.keys()
     assert (results / "multiqc" / "multiqc_report.html").is_file()

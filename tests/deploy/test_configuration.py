@@ -2,6 +2,7 @@
 
 import json
 import re
+import tomllib
 
 import jsonschema
 import pytest
@@ -37,10 +38,12 @@ def test_lint_finds_nothing(tmp_path):
 
 
 @pytest.mark.deploy
-@pytest.mark.parametrize(("profile", "setting"), PROFILES.items())
-def test_each_profile_resolves(profile, setting, tmp_path):
-    settings = execute("nextflow", "config", "-flat", "-profile", profile, ROOT, cwd=tmp_path).splitlines()
-    assert set(settings) & set(PROFILES.values()) == {setting}
+@pytest.mark.parametrize("first", range(3))
+def test_each_profile_resolves(first, tmp_path):
+    """Three at a time, of which one names an executor."""
+    names = list(PROFILES)[first::3]
+    settings = execute("nextflow", "config", "-flat", "-profile", ",".join(names), ROOT, cwd=tmp_path).splitlines()
+    assert set(settings) & set(PROFILES.values()) == {PROFILES[name] for name in names}
 
 
 def test_no_profile_is_left_untested():
@@ -58,6 +61,14 @@ def test_the_schema_has_the_parameters_and_defaults_of_the_configuration():
 
 def test_the_pipeline_has_the_version_of_the_package():
     assert f"version = '{__version__}'" in CONFIG
+
+
+def test_github_tests_the_oldest_and_the_newest_python_that_wheels_are_built_for():
+    built = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["cibuildwheel"]["build"]
+    minors = sorted(map(int, re.fullmatch(r"cp3\{(.*)\}-.*", built)[1].split(",")))
+    job = yaml.safe_load((ROOT / ".github" / "workflows" / "ci.yml").read_text())["jobs"]["test"]
+    assert job["strategy"]["matrix"]["python"] == [f"3.{minors[0]}", f"3.{minors[-1]}"]
+    assert "${{ matrix.python }}" in [step.get("with", {}).get("python-version") for step in job["steps"]]
 
 
 @pytest.mark.parametrize("option", OPTIONS, ids=lambda option: option.name)

@@ -10,7 +10,16 @@ import pytest
 
 from tests.deploy.cohorts import OPTIONS
 from tests.deploy.containers import IN_CONTAINERS
-from tests.deploy.engine import DEPLOY_BIN, ROOT, environment, execute, pipeline, reference_options, trace
+from tests.deploy.engine import (
+    DEPLOY_BIN,
+    ROOT,
+    environment,
+    execute,
+    pipeline,
+    quick_compiler,
+    reference_options,
+    trace,
+)
 from tests.deploy.results import assert_same_patients, assert_same_results, contents
 
 pytestmark = IN_CONTAINERS
@@ -36,7 +45,7 @@ def test_each_task_runs_in_a_container_as_a_user_with_no_home(image, podman, rep
     (folder / "site.config").write_text("podman.runOptions = '--user 4321:4321 --read-only --passwd=false'\n")
     inputs = shutil.copytree(tiny, open_folder / "inputs")
     (inputs / "sheet.csv").write_text((pair / "sheet.csv").read_text().replace(f"{tiny}/", ""))
-    options = ("-profile", "podman", "--container", image, "-c", "site.config", "--shards", 2)
+    options = ("-profile", "podman", "--container", image, "-c", "site.config")
     options += ("--input", inputs / "sheet.csv", *reference_options(inputs))
     execute("nextflow", "run", ".", *options, cwd=folder, env=podman, umask=0)
 
@@ -69,19 +78,23 @@ for name in cc gcc clang somatin; do if command -v $name; then exit 1; fi; done
 python3 -m venv --without-pip /tmp/new
 $pip --python /tmp/new/bin/python install --quiet --no-compile --no-index \\
     --only-binary :all: --find-links /wheels /out/*.whl
-/tmp/new/bin/somatin demo --outdir /out/results
+/tmp/new/bin/somatin run "$@" --outdir /out/results
 /tmp/new/bin/joint-call --version
 """
 
 
-def test_a_repaired_wheel_runs_the_demo_where_there_is_no_compiler(image, podman, wheels, repository, demo, tmp_path):
+def test_a_repaired_wheel_runs_a_pair_where_there_is_no_compiler(
+    image, podman, wheels, repository, tiny, pair, tmp_path
+):
     source, out = tmp_path / "source", tmp_path / "out"
     execute("git", "clone", "--quiet", repository, source)
-    env = environment()
+    env = environment(CC=quick_compiler(tmp_path))
     execute(source / "tools" / "wheel", out, env=env | {"PATH": f"{env['PATH']}:{DEPLOY_BIN}"})
     (wheel,) = out.glob("*.whl")
     assert re.search(r"manylinux_2_\d+", wheel.name)
 
     volumes = ("--volume", f"{wheels}:/wheels:ro", "--volume", f"{out}:/out")
-    execute("podman", "run", "--rm", *volumes, image, "sh", "-ec", INSTALL_AND_RUN, env=podman)
-    assert_same_patients(out / "results", demo)
+    volumes += tuple(word for folder in (tiny, pair) for word in ("--volume", f"{folder}:{folder}:ro"))
+    script = ("sh", "-ec", INSTALL_AND_RUN, "sh", pair / "sheet.csv", *reference_options(tiny))
+    execute("podman", "run", "--rm", *volumes, image, *script, env=podman)
+    assert_same_patients(out / "results", pair / "expected")

@@ -54,8 +54,8 @@ def test_lint_fails_only_for_want_of_a_published_image(kind, nf_core, repository
     assert execute("git", "status", "--porcelain", cwd=checkout) == ""
 
 
-def test_installed_components_publish_whole_files_also_when_resumed(nf_core, demo, tmp_path, somatin):
-    other, inputs = tmp_path / "other", demo / "inputs"
+def test_installed_components_publish_whole_files_also_when_resumed(nf_core, tiny, pair, tmp_path, somatin):
+    other, inputs = tmp_path / "other", tiny
     shutil.copytree(ROOT / "tests" / "deploy" / "other_pipeline", other)
     (other / "modules").mkdir()
     for kind, name in COMPONENTS:
@@ -65,7 +65,7 @@ def test_installed_components_publish_whole_files_also_when_resumed(nf_core, dem
     assert len(installed["subworkflows"]["somatin"]) == 4
 
     (tmp_path / "sheet.csv").write_text(f"patient,sample,status,vcf\nrescued,T1,1,{inputs}/T1/mutect2.vcf\n")
-    somatin("run", tmp_path / "sheet.csv", *reference_options(inputs)[4:], "--outdir", tmp_path / "expected")
+    somatin("run", tmp_path / "sheet.csv", *reference_options(inputs)[4:8], "--outdir", tmp_path / "expected")
     controls = (inputs / "N1.bam", inputs / "N2.bam")
     somatin("panel", *controls, *reference_options(inputs)[:6], "--prefix", tmp_path / "controls")
 
@@ -73,12 +73,12 @@ def test_installed_components_publish_whole_files_also_when_resumed(nf_core, dem
         output = execute("nextflow", "run", ".", "--inputs", inputs, "--outdir", outdir, "-resume", cwd=other)
         assert "undefined parameter" not in output
         assert ("Submitted process" in output) == (outdir == "first")
-        for patient in ("contaminated", "rescued"):
+        for patient in ("one", "rescued"):
             assert f"Answer of {patient}: {patient}.somatic.vcf.gz {patient}.somatic.vcf.gz.tbi" in output
             assert f"MultiQC content of {patient} from somatin" in output
         published = other / outdir / "somatin"
-        shards = set(published.glob("contaminated.shard_[12]_of_2.*"))
-        assert len(shards) == 6
-        assert_same_files(set(published.glob("contaminated.*")) - shards, demo / "contaminated")
+        shards = set(published.glob("one.shard_[12]_of_2.*"))
+        assert len(shards) == 10
+        assert_same_files(set(published.glob("one.*")) - shards, pair / "expected" / "one")
         assert_same_files(published.glob("rescued.*"), tmp_path / "expected" / "rescued")
         assert contents(published / "controls.panel.npz") == contents(tmp_path / "controls.panel.npz")

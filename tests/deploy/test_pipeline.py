@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from importlib.metadata import version
 
 import pysam
@@ -11,7 +12,7 @@ import yaml
 from somatin import __version__
 from somatin.simulate.cohort import DEMO_PATIENTS
 from tests.deploy.engine import ROOT, environment, execute, trace
-from tests.deploy.results import assert_same_results
+from tests.deploy.results import assert_same_results, contents
 
 
 @pytest.fixture(scope="module")
@@ -53,8 +54,44 @@ def test_calls_and_purity_are_the_simulated(results, truth, patient):
     assert len(called & somatic) >= 0.7 * len(somatic)
     assert len(called & somatic) >= 0.9 * len(called)
 
+    in_tumors = set()
+    for path in results.glob(f"{patient}/*.pass.vcf.gz"):
+        records = list(pysam.VariantFile(path))
+        assert all("CONSEQUENCE" in call.info and call.samples[0]["AD"][1] for call in records)
+        in_tumors |= {f"{call.chrom}:{call.pos}:{call.ref}:{call.alts[0]}" for call in records}
+    assert in_tumors == called
+
     tumor, purity = max(truth[patient]["purity"].items(), key=lambda item: item[1])
     assert summary(results, patient, "joint")["samples"][tumor]["purity"] == pytest.approx(purity, abs=0.1)
+
+
+def test_the_nf_tests_expect_what_the_demo_gives_and_not_half_or_twice_as_much(results):
+    """nf-test is not run here, so a bound in its files is named, and the same thing is measured in these results."""
+
+    def rows(suffix):
+        return [line for line in contents(results / "contaminated" / f"contaminated.{suffix}") if line[0] != "#"]
+
+    tin = summary(results, "contaminated", "tin")
+    measured = {"sites": len(rows("sites.vcf.gz")), "depth rows": len(rows("depth.tsv.gz"))}
+    measured |= {"mutations": sum("\tPASS\t" in line for line in rows("somatic.vcf.gz"))}
+    measured |= {"rescued": tin["n_rescued"], "TiN": tin["tin"]}
+    measured |= {"purity": summary(results, "contaminated", "joint")["samples"]["T1"]["purity"]}
+    named = set()
+    for path in [*ROOT.glob("modules/**/*.nf.test"), *ROOT.glob("subworkflows/**/*.nf.test")]:
+        text = path.read_text()
+        assert not re.search(r"(>|==) \d{2,}", text), f"{path} has a bound that has no name or only one side"
+        bounds = [(int(low), int(high), name) for low, high, name in re.findall(r"in (\d+)\.\.(\d+) // (.*)", text)]
+        for middle, margin, name in re.findall(r"- ([\d.]+)\) < ([\d.]+) // (.*)", text):
+            bounds.append((float(middle) - float(margin), float(middle) + float(margin), name))
+        for low, high, name in bounds:
+            assert 0.75 * measured[name] < low <= measured[name] <= high < 1.3 * measured[name], (path, name)
+            named.add(name)
+    assert named == set(measured)
+
+
+def test_the_wdls_examples_name_the_demos_files(results):
+    named = re.findall(r'"(inputs/[^"]*)"', "".join(path.read_text() for path in ROOT.glob("wdl/examples/*.json")))
+    assert len(named) > 10 and [name for name in named if not (results / name).is_file()] == []
 
 
 def test_multiqc_has_every_patient_and_the_versions(results, truth):

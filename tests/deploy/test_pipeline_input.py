@@ -6,7 +6,8 @@ import pysam
 import pytest
 
 from somatin.simulate import write_cohort
-from tests.deploy.cohorts import tiny_patient, write_sheet
+from somatin.simulate.genes import write_gene_models
+from tests.deploy.cohorts import tiny_patient, write_sheet, write_tumor_only
 from tests.deploy.engine import pipeline, reference_options, trace
 from tests.deploy.results import assert_same_results
 
@@ -17,6 +18,8 @@ COMMAND = "$(touch ran)`touch ran`"
 def inputs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs") / "Ann's files (v2) [new]"
     write_cohort(folder, {"one": tiny_patient(1, ["T1"], "N1", 0.2), "two": tiny_patient(2, ["T2", "R2"], "N2", 0.1)})
+    write_gene_models(folder / "reference.fa", folder / "targets.bed", folder / "genes.gtf")
+    write_tumor_only(folder / "T2" / "mutect2.vcf", folder / "tumor only.vcf.gz")
     for sample in ("T1", "N1"):
         (folder / f"lane {sample}").mkdir()
         (folder / f"lane {sample}" / "my reads.bam").symlink_to(folder / f"{sample}.bam")
@@ -45,6 +48,7 @@ GOOD = [
     row("=1+1", '001, "é" \\', 0, cram="N2.cram"),
     row(f"-{COMMAND}", "T1", 1, vcf="T1/mutect2.vcf", segments="T1/acs.seg", hets="T1/tumor.hets.tsv"),
     row(f"-{COMMAND}", "N1", 0, hets="T1/normal.hets.tsv"),
+    row("no normal", "biopsy", 1, vcf="tumor only.vcf.gz", purity="0,7"),
 ]
 LOST_FILE = [row("lost file", "T", 1, bam="nowhere.bam")]
 NO_INDEX = [row("no index", "T", 1, bam="lane N1/my reads.bam")]
@@ -71,6 +75,7 @@ def test_odd_input_stays_text_and_bad_patients_are_named_at_the_end(inputs, tmp_
     assert not list(tmp_path.glob("half/*.report.html"))
     assert_same_results(tmp_path / "results", tmp_path / "expected")
     assert list(tmp_path.glob("results/_script_/*.rescued.vcf.gz"))
+    assert list(tmp_path.glob("results/no_normal/*.joint.json"))
     assert not list(tmp_path.rglob("ran"))
 
     failed = (tmp_path / "results" / "pipeline_info" / "failed_patients.txt").read_text().splitlines()
@@ -95,7 +100,7 @@ def refusal(folder, *arguments):
     ("rows", "message"),
     [
         ([*GOOD[:2], *OTHER_BUILD], "Patient other build: other_build.bam.*chr1"),
-        ([*GOOD, *LOST_FILE, *NO_INDEX], r"Patient lost file: .*nowhere.bam: no such file.*2 of 5 patients"),
+        ([*GOOD, *LOST_FILE, *NO_INDEX], r"Patient lost file: .*nowhere.bam: no such file.*2 of 6 patients"),
         (
             [row("p", "T", 1, bam="T1.bam", vcf="o/variant_calling/muse/T/T.bcftools_filtered.vcf.gz")],
             "T/T.vcf.gz: no such.*rejected",
@@ -113,14 +118,14 @@ def test_a_bad_sheet_stops_the_run_before_any_long_work(rows, message, inputs, t
     ("arguments", "message"),
     [
         ([], "--fasta"),
-        (["--populaton", "x.vcf"], "Unknown parameter --populaton. Did you mean --population?"),
+        (["--somatic-treshold", "0.9"], "Did you mean --somatic_threshold?"),
         (["--shards", "many"], "--shards is 'many'"),
         (["-profile", "podman"], "make image"),
-        (["--somatic-threshold", "0.9"], "Did you mean --somatic_threshold?"),
+        (["--genome", "hg38"], "--genome is 'hg38'. Give GATK.GRCh38 or GATK.GRCh37"),
         (["--somatic_threshold", "1"], "--somatic_threshold is '1'. Give a number between 0 and 1."),
         (["--controls", "a.txt", "--panel", "b.npz"], "Give only one"),
     ],
-    ids=["no reference", "misspelt", "not a number", "no image", "with a hyphen", "out of range", "two panels"],
+    ids=["no reference", "misspelt", "not a number", "no image", "no such genome", "out of range", "two panels"],
 )
 def test_a_bad_parameter_is_refused(arguments, message, inputs, tmp_path):
     assert message in refusal(tmp_path, "--input", inputs / "samplesheet.csv", *arguments)

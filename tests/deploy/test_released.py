@@ -32,7 +32,10 @@ def test_a_component_takes_the_same_inputs_and_adds_outputs_only_at_the_end(name
 @pytest.mark.parametrize(("name", "released"), released_items("wdl"))
 def test_the_wdl_keeps_its_names_and_needs_no_new_input(name, released):
     today = TODAY["wdl"][name]
-    assert {part: set(released[part]) - set(today[part]) for part in released} == {part: set() for part in released}
+    kept = today | {
+        "inputs": [*today["inputs"], *(text.replace("?", "") for text in today["inputs"])]
+    }  # or now optional
+    assert {part: set(released[part]) - set(kept[part]) for part in released} == {part: set() for part in released}
     added = set(today["inputs"]) - set(released["inputs"])
     assert [text for text in added if "?" not in text and not text.endswith("=")] == []
 

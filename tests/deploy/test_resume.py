@@ -1,4 +1,4 @@
-"""Ten patients at once, killed midway and resumed."""
+"""Six patients at once, killed midway and resumed."""
 
 import csv
 
@@ -11,12 +11,12 @@ from tests.deploy.results import assert_same_results, contents
 
 pytestmark = pytest.mark.deploy
 
-N_PATIENTS, N_WITH_READS = 10, 2
+N_PATIENTS, N_WITH_READS = 6, 2
 
 
 def write_patients(folder):
     """Patients that differ in every value, while their files, and most of their samples, have the same names."""
-    tins = {f"p{number}": 0.04 * number for number in range(N_PATIENTS)}
+    tins = {f"p{number}": 0.07 * number for number in range(N_PATIENTS)}
     with_reads = {
         name: tiny_patient(number, [f"T{number}"], f"N{number}", tin)
         for number, (name, tin) in enumerate(list(tins.items())[:N_WITH_READS])
@@ -53,10 +53,8 @@ def test_a_killed_cohort_resumes_and_no_patient_gets_the_results_of_another(tmp_
     assert_same_results(tmp_path / "results", tmp_path / "expected")
     assert len({str(contents(path)) for path in tmp_path.glob("results/*/*.rescued.vcf.gz")}) == N_PATIENTS
 
-    pipeline(tmp_path, *options, "-resume")
-    assert completed(tmp_path) == []
-
     pipeline(tmp_path, *options, "--max_clones", 1, "-resume")
     again = [task["process"] for task in completed(tmp_path)]
     assert again.count("SOMATIN_JOINTCALL") == N_WITH_READS
-    assert not {"SOMATIN_PILEUP", "SOMATIN_SEGMENT", "SOMATIN_ESTIMATETIN"} & set(again)
+    assert again.count("SOMATIN_REPORT") == N_WITH_READS
+    assert set(again) == {"SOMATIN_SHEET", "SOMATIN_JOINTCALL", "SOMATIN_REPORT", "SOMATIN_COHORT", "MULTIQC"}

@@ -1,15 +1,17 @@
 """The pipeline through a real Slurm of one node, which listens on loopback only."""
 
+import json
+import shutil
 import socket
 from contextlib import ExitStack
 
 import pytest
 
+from somatin.formats.vcf import column_line, write_vcf
 from tests.deploy.engine import (
     environment,
     execute,
     pipeline,
-    reference_options,
     started,
     trace,
     wait_until,
@@ -56,7 +58,8 @@ params {
     max_cpus = 200
     max_cores = 200
     max_time = 30.d
-    igenomes_base = '/references'
+    igenomes_base = "${launchDir}/igenomes/"
+    genomes = [:]
     awsqueue = false
     clusterOptions = null
     project = false
@@ -102,15 +105,34 @@ def slurm(tmp_path_factory):
         wait_until(lambda: not jobs(), controller, node, seconds=300)
 
 
-def test_slurm_runs_under_a_sites_configuration_and_a_retry_asks_for_more(slurm, pair, tiny, tmp_path):
+def write_igenomes(folder, tiny):
+    """The tiny cohort's reference where iGenomes has GRCh38's. Its panel of normals lists five of T1's mutations."""
+    genome = folder / "Homo_sapiens" / "GATK" / "GRCh38"
+    fasta = genome / "Sequence" / "WholeGenomeFasta" / "Homo_sapiens_assembly38.fasta"
+    population = genome / "Annotation" / "GATKBundle" / "af-only-gnomad.hg38.vcf.gz"
+    for source, copy, index in (("reference.fa", fasta, ".fai"), ("population.vcf.gz", population, ".tbi")):
+        copy.parent.mkdir(parents=True)
+        for suffix in ("", index):
+            shutil.copy(tiny / f"{source}{suffix}", f"{copy}{suffix}")
+    sites = [key.split(":") for key in json.loads((tiny / "truth.json").read_text())["one"]["somatic"][:5]]
+    panel = population.with_name("1000g_pon.hg38.vcf.gz")
+    write_vcf(panel, [column_line([])], [f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t.\t." for chrom, pos, ref, alt in sites])
+    return "--fasta", fasta, "--population", population, "--panel", panel
+
+
+def test_slurm_runs_with_a_sites_configuration_and_genome_and_a_retry_asks_for_more(
+    slurm, pair, tiny, tmp_path, somatin
+):
+    own, expected = ("--intervals", tiny / "targets.bed", "--gtf", tiny / "genes.gtf"), tmp_path / "expected"
+    somatin("run", pair / "sheet.csv", *write_igenomes(tmp_path / "igenomes", tiny), *own, "--outdir", expected)
     (tmp_path / "site.config").write_text(SITE_CONFIG)
     for stage in ("pileup", "segment"):
         write_program(tmp_path / "starved" / stage, STARVED)
-    inputs = ("--input", pair / "sheet.csv", *reference_options(tiny), "--shards", 2)
+    inputs = ("--input", pair / "sheet.csv", "--genome", "GATK.GRCh38", *own, "--shards", 2)
     output = pipeline(tmp_path, "-profile", "slurm", "--queue", "genomes", "-c", "site.config", *inputs, env=slurm)
 
     assert "WARN" not in output
-    assert_same_results(tmp_path / "results", pair / "expected")
+    assert_same_results(tmp_path / "results", expected)
     lines = execute("scontrol", "--oneliner", "show", "jobs", env=slurm).splitlines()
     jobs = [dict(field.split("=", 1) for field in line.split() if "=" in field) for line in lines]
     memory = {job["JobId"]: job["MinMemoryNode"] for job in jobs}

@@ -1,4 +1,4 @@
-"""Both WDL workflows in the image, with lists written and indexes placed as Cromwell has them."""
+"""The WDL workflows in the image, with lists written and indexes placed as Cromwell has them."""
 
 import json
 import re
@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.deploy.cohorts import OPTIONS, as_flags
+from tests.deploy.cohorts import OPTIONS, as_flags, write_tumor_only
 from tests.deploy.containers import IN_CONTAINERS
 from tests.deploy.engine import DEPLOY_BIN, ROOT, execute, reference_options
 from tests.deploy.results import assert_same_files, contents
@@ -16,15 +16,15 @@ from tests.deploy.results import assert_same_files, contents
 pytestmark = IN_CONTAINERS
 
 
-@pytest.mark.parametrize("workflow", ["rescue", "call"])
+@pytest.mark.parametrize("workflow", ["rescue", "call", "tumor_only"])
 def test_miniwdl_check_has_no_complaint(workflow):
     output = execute(DEPLOY_BIN / "miniwdl", "check", "--strict", ROOT / "wdl" / f"{workflow}.wdl")
-    assert f"workflow Somatin{workflow.title()}" in output
+    assert f"workflow Somatin{workflow.title().replace('_', '')}" in output
 
 
-def example(workflow, demo):
-    """A workflow's example inputs, which are the demo's files."""
-    text = (ROOT / "wdl" / "examples" / f"{workflow}.json").read_text().replace('"inputs/', f'"{demo}/inputs/')
+def example(workflow, tiny):
+    """A workflow's example inputs. They name the demo's files, which the tiny cohort has too."""
+    text = (ROOT / "wdl" / "examples" / f"{workflow}.json").read_text().replace('"inputs/', f'"{tiny}/')
     return {key.partition(".")[2]: value for key, value in json.loads(text).items()}
 
 
@@ -58,6 +58,8 @@ def run(image, podman, tmp_path):
         answer = Path(outputs["somatic_vcf"])
         assert answer.name.endswith(".somatic.vcf.gz")
         assert Path(outputs["somatic_vcf_index"]).name == f"{answer.name}.tbi"
+        for name, suffix in (("pass_vcfs", ".pass.vcf.gz"), ("mafs", ".maf")):
+            assert [Path(path).name.endswith(suffix) for path in outputs[name]] == [True]
         return outputs | {"results": [Path(path) for path in outputs["results"]]}
 
     return run_workflow
@@ -69,8 +71,8 @@ def reads(tiny, tumor):
     return inputs | {"fasta": fasta, "fasta_indexes": [f"{fasta}.fai"], "intervals": tiny / "targets.bed"}
 
 
-def test_call_runs_its_example_of_a_pair(run, demo):
-    assert_same_files(run("call", example("call", demo))["results"], demo / "contaminated")
+def test_call_runs_its_example_of_a_pair(run, tiny, pair):
+    assert_same_files(run("call", example("call", tiny) | {"patient": "one"})["results"], pair / "expected" / "one")
 
 
 def test_call_takes_a_lone_tumor_with_its_segments_and_no_other_list(run, tiny, tmp_path, somatin):
@@ -102,26 +104,28 @@ def test_call_builds_a_panel_and_takes_every_option(run, sarek, tiny):
     assert contents(Path(outputs["controls_panel"])) == contents(sarek.expected / "somatin.panel.npz")
 
 
-def test_rescue_runs_a_pair_with_an_empty_list_and_keeps_text_as_text(run, demo, tmp_path, somatin):
-    patient, inputs = "#it's $(x) & `y`", demo / "inputs"
+def test_rescue_runs_a_pair_with_an_empty_list_and_keeps_text_as_text(run, tiny, tmp_path, somatin):
+    patient, inputs = "#it's $(x) & `y`", tiny
     options = {name: OPTIONS[name] for name in ("contamination_prior", "rescue_threshold", "rescue_filters")}
     (tmp_path / "sheet.csv").write_text(
         "sample,patient,status,vcf,segments,hets\n"
         f"T1,{patient},1,{inputs}/T1/mutect2.vcf,{inputs}/T1/acs.seg,{inputs}/T1/tumor.hets.tsv\n"
         f"N1,{patient},0,,,{inputs}/T1/normal.hets.tsv\n"
     )
+    options |= {"gtf": tiny / "genes.gtf", "fasta": tiny / "reference.fa", "intervals": tiny / "targets.bed"}
     arguments = (*reference_options(inputs)[4:6], *as_flags(options), "--outdir", tmp_path / "expected")
     somatin("run", tmp_path / "sheet.csv", *arguments)
-    no_hotspots = {key: value for key, value in example("rescue", demo).items() if "hotspots" not in key}
+    no_hotspots = {key: value for key, value in example("rescue", tiny).items() if "hotspots" not in key}
     outputs = run("rescue", no_hotspots | options | {"patient": patient})
     assert_same_files(outputs["results"], tmp_path / "expected" / re.sub(r"\W", "_", patient))
 
 
-def test_rescue_takes_a_lone_tumors_calls_and_no_other_list(run, tiny, sarek, tmp_path, somatin):
-    calls = tiny / "T1" / "mutect2.vcf"
-    (tmp_path / "sheet.csv").write_text(f"patient,sample,vcf\nlone,T1,{calls}\n")
-    genes = {"gtf": sarek.gtf, "intervals": sarek.intervals}
-    somatin("run", tmp_path / "sheet.csv", *as_flags(genes), "--outdir", tmp_path / "expected")
-    assert_same_files(
-        run("rescue", genes | {"patient": "lone", "calls": [calls]})["results"], tmp_path / "expected" / "lone"
-    )
+def test_tumor_only_takes_a_vcf_of_one_sample_and_no_other_list(run, tiny, tmp_path, somatin):
+    calls, files = write_tumor_only(tiny / "T1" / "mutect2.vcf", tmp_path / "T1.vcf.gz"), reads(tiny, "T1")
+    (tmp_path / "sheet.csv").write_text(f"patient,sample,vcf,purity\nlone,T1,{calls},0.7\n")
+    given = {"gtf": tiny / "genes.gtf", "fasta": files["fasta"], "max_clones": 1}
+    somatin("run", tmp_path / "sheet.csv", *as_flags(given), "--outdir", tmp_path / "expected")
+    given |= {"patient": "lone", "calls": calls, "tumor_name": "T1", "purity": 0.7}
+    outputs = run("tumor_only", given | {"fasta_indexes": files["fasta_indexes"]})
+    assert_same_files(outputs["results"], tmp_path / "expected" / "lone")
+    assert outputs["input_warnings"] == []

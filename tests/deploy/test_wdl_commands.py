@@ -17,14 +17,16 @@ FILES = {"tumor_reads": 2, "tumor_indexes": 2, "normal_reads": 1, "normal_index"
 
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("code", [1, 137])
-def test_only_a_lack_of_memory_asks_cromwell_for_more(task, code, tmp_path):
+def test_only_a_lack_of_memory_asks_cromwell_for_more_and_never_looks_like_an_abort(task, code, tmp_path):
+    """Cromwell takes 130, 137 and 143 for its own abort, and does not try such a task again."""
     for program in ("somatin", *(path.name for path in (ROOT / "bin").iterdir())):
         write_program(tmp_path / "bin" / program, f"#!/bin/sh\nexit {code}\n")
     (tmp_path / "empty").write_text("\n")
     command = textwrap.dedent(re.search(r"<<<\n(.*)>>>", TASKS[task], re.DOTALL)[1])
     env = environment()
     env["PATH"] = f"{tmp_path}/bin:{env['PATH']}"
-    output = execute("bash", "-c", re.sub(r"~\{.*?\}", "empty", command), cwd=tmp_path, env=env, expect=code)
+    script = re.sub(r"~\{.*?\}", "empty", command)
+    output = execute("bash", "-c", script, cwd=tmp_path, env=env, expect=75 if code == 137 else code)
     assert output == ("OutOfMemory\n" if code == 137 else "")
     assert "maxRetries: max_retries" in TASKS[task]
 

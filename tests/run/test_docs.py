@@ -36,6 +36,7 @@ def unlisted_outputs(folder):
     ]
     endings = {re.sub(r"^[^.]*|\.tbi$", "", path.name) for path in [*written, *folder.glob("controls.*")]}
     assert {".somatic.vcf.gz", ".germline.vcf.gz", ".panel.npz", ".cohort.tsv", ".tin_mqc.json"} <= endings
+    endings = {re.sub(r"^(?!\.cohort)\.\w+(?=\.(pass|maf|allelic_cn)\b)", ".<sample>", ending) for ending in endings}
     return {ending for ending in endings if f"`P{ending.replace('.mutect2.', '.<name>.')}`" not in MANUAL}
 
 
@@ -81,7 +82,7 @@ def test_every_option_and_exported_name_is_on_its_page():
 def test_every_parameter_of_the_pipeline_and_the_wdl_is_in_the_manual():
     groups = json.loads((ROOT / "nextflow_schema.json").read_text())["$defs"].values()
     names = {name for group in groups for name in group["properties"]}
-    for workflow in ("call", "rescue"):
+    for workflow in ("call", "rescue", "tumor_only"):
         inputs = re.search(
             r"^workflow .*?input \{(.*?)^  \}", (ROOT / "wdl" / f"{workflow}.wdl").read_text(), re.M | re.S
         )

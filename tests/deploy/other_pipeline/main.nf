@@ -16,11 +16,12 @@ workflow {
     def calls = [demo('T1/mutect2.vcf')]
 
     def patient = [
-        [id: 'contaminated', samples: ['T1', 'N1'], normal: 'N1'],
+        [id: 'one', samples: ['T1', 'N1'], normal: 'N1'],
         [demo('T1.bam'), demo('N1.bam')],
         [demo('T1.bam.bai'), demo('N1.bam.bai')],
         calls,
         [[tumor: 'T1', normal: 'N1', calls: calls]],
+        [gtf: demo('genes.gtf')],
     ]
     BAM_CALL_SOMATIN(channel.of(patient), fasta, intervals, population, hotspots, [[:], []], '2')
 
