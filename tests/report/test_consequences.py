@@ -147,6 +147,11 @@ def test_the_callers_annotation_stands_where_the_gene_models_say_nothing(annotat
     assert found["consequence"][1] == "inframe_deletion"
 
 
+def test_gene_models_of_other_contigs_are_warned_of_and_make_nothing_intergenic(annotate, caplog):
+    assert annotate(CHANGES, gencode_gtf("+"), contig="8")["consequence"].isna().all()
+    assert "has no CDS on the mutations' contigs" in caplog.text
+
+
 def test_another_reference_is_refused(annotate):
     with pytest.raises(InputError, match=r"genome.fa: has other bases than the REF of \d+ of the 19 .* called on"):
         annotate(CHANGES, gencode_gtf("+"), "T" + GENOME)

@@ -24,6 +24,7 @@ from somatin.report.calls import call_table, held_table
 from somatin.report.headline import headlines
 from somatin.report.multiqc import sections
 from somatin.report.tumors import about_tumor
+from somatin.report.wording import about_mutations
 from somatin.results.joint import Burden, Clone
 
 
@@ -186,6 +187,16 @@ def test_a_low_count_and_an_inherited_snp_are_no_hotspots_and_possible_ones_come
     assert column(call_table(answer), "Gene") == ["SURE", "HOT", "MAYBE", "POOR", "ONCE", "SNP"]
     assert column(call_table(answer), "Result")[:3] == ["Passed", "Possible", "Possible"]
     assert call_table(answer).filters["hotspot"] == "Hotspots (2)"
+
+
+def test_the_first_box_names_the_hotspots_and_counts_the_possible():
+    answer = made_up(gene="BRAF", effect="missense p.Val600Glu", filter=["PASS", "ambiguous"], hotspot=[900, 2])
+    facts = about_mutations(answer, "p.somatic.vcf.gz", None, []).facts
+    assert [(fact.label, fact.value, fact.note) for fact in facts] == [
+        ("Hotspots", "1", "BRAF p.V600E"),
+        ("Protein-changing", "1", ""),
+        ("Possible, besides", "1", "FILTER ambiguous; 0 in hotspots"),
+    ]
 
 
 def test_burden_purity_and_both_counts_reach_the_row_the_page_and_multiqc(contaminated, tmp_path):

@@ -40,9 +40,8 @@ def unlisted_outputs(folder):
     return {ending for ending in endings if f"`P{ending.replace('.mutect2.', '.<name>.')}`" not in MANUAL}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
-def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def follow(page, run):
+    """Run a page's commands in turn. Each text that it shows is part of what the last one printed."""
     printed = ""
     for language, text in blocks(ROOT / page):
         if language == "text":
@@ -53,14 +52,21 @@ def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, mo
                 if program == "cd":
                     os.chdir(*arguments)
                 elif program == "somatin":
-                    printed = somatin(*arguments).err
+                    printed = run(arguments)
                 else:
                     assert " ".join(words) in RUN_ELSEWHERE or "# needs " in line
-    assert list(tmp_path.rglob("*.rescued.vcf.gz"))
-    if page == "docs/usage.md":
-        ((_, example),) = blocks(ROOT / "docs" / "python.md")
-        assert "contaminated" in subprocess.check_output([sys.executable, "-c", example], text=True)
-        assert unlisted_outputs(Path.cwd()) == set()
+    assert list(Path.cwd().rglob("*.rescued.vcf.gz"))
+
+
+def test_every_command_runs_and_prints_what_is_shown(somatin, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("README.md", lambda arguments: somatin(*arguments).err)
+    # The README's demo has made these inputs, and the pipeline's test makes them with this very command.
+    inputs_only = ["demo", "--inputs-only", "--outdir", "demo"]
+    follow("docs/usage.md", lambda arguments: "" if arguments == inputs_only else somatin(*arguments).err)
+    ((_, example),) = blocks(ROOT / "docs" / "python.md")
+    assert "contaminated" in subprocess.check_output([sys.executable, "-c", example], text=True)
+    assert unlisted_outputs(Path.cwd()) == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

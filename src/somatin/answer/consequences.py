@@ -1,5 +1,6 @@
 """What each of a patient's mutations does: from gene models where there are any, and else as its caller said."""
 
+import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,11 +14,13 @@ from somatin.answer.decide import Answer
 from somatin.answer.protein import protein_change, shortened, translate
 from somatin.errors import InputError
 from somatin.formats.reads.alignments import Fasta, prepare_fasta
-from somatin.formats.reference.builds import check_same_build
+from somatin.formats.reference.builds import check_same_build, chromosome_key
 from somatin.formats.reference.csq import Hit, find_hits
 from somatin.formats.reference.gene_models import read_gene_models
 from somatin.formats.results.consequences import INTERGENIC, PROTEIN_CHANGING, from_words, in_words, severity, worst
 from somatin.genome import Bools, Loci, encode_contigs
+
+log = logging.getLogger(__name__)
 
 _COLUMNS = ["gene", "consequence", "protein", "transcript"]
 _BASES = re.compile("[ACGT]+")
@@ -71,8 +74,11 @@ def _protein(hit: Hit, contig: str, sequence: pysam.FastaFile) -> str | None:
 def _from_models(answer: Answer, gtf: Path, reference: Path) -> Iterator[tuple[int, tuple[str | None, ...]]]:
     """Rows of the answer, each with its `_COLUMNS`."""
     transcripts, loci = read_gene_models(gtf).transcripts, loci_of(answer.found.variants)
-    if not any(transcript.coding for transcript in transcripts):
-        return  # the file only names genes
+    coding = {transcript.contig for transcript in transcripts if transcript.coding}
+    if coding.isdisjoint(map(chromosome_key, loci.contigs)):
+        if len(loci):
+            log.warning("%s has no CDS on the mutations' contigs, so it gives no consequences. Check the file", gtf)
+        return
     with prepare_fasta(reference) as fasta, fasta.open() as sequence:
         check_same_build({reference: fasta.lengths, "the results": answer.found.contig_lengths})
         rows = np.flatnonzero(_on_reference(loci, fasta, sequence))

@@ -1,7 +1,7 @@
 """What the page says of each tumor sample: its purity and burden, where it could not be assessed, and its files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -66,7 +66,10 @@ def about_tumor(joint: JointSummary, rows: Sequence[Headline]) -> Statement:
     burdens = {row.tumor: _burdens(row) for row in rows}
     if any(burdens.values()):
         text.append("Burden is the expected number of mutations at a VAF of 10% or more, called or not.")
-    facts = [fact for name, fit in joint.samples.items() for fact in (_purity(name, fit), *burdens.pop(name, ()))]
+    facts = []
+    for name, fit in joint.samples.items():
+        own = burdens.pop(name, [])
+        facts += [replace(_purity(name, fit), starts_row=bool(own)), *own]
     facts += [fact for others in burdens.values() for fact in others]  # a caller's file may name the tumor otherwise
     return Statement(
         "plain", f"Fitted to {counted(len(joint.samples), 'sample')}", headline, " ".join(text), tuple(facts)

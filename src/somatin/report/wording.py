@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from somatin.answer import Answer
 from somatin.answer.consequences import changes_protein
 from somatin.answer.notable import in_hotspots, possible_mutations
@@ -12,6 +14,7 @@ from somatin.results.tin import TinEstimate, TinSummary
 
 MISSING = "\N{EN DASH}"
 
+_MOST_NAMED = 4
 _PATTERNS = {
     "sibling": "It carries only some of the tumor's changes, as an earlier or sibling clone would.",
     "mixture": "Some of the tumor's changes are stronger in it than others, so it seems to hold more than one clone.",
@@ -45,6 +48,7 @@ class Fact:
     label: str
     value: str
     note: str = ""
+    starts_row: bool = False
 
 
 @dataclass(frozen=True)
@@ -146,6 +150,15 @@ def about_pair(tin: TinSummary) -> Statement:
     )
 
 
+def _by_name(variants: pd.DataFrame) -> str:
+    """The first few, as in BRAF p.V600E."""
+    named = (
+        " ".join(word for word in row if isinstance(word, str)) for row in variants[["gene", "protein"]].to_numpy()
+    )
+    names = [name for name in named if name]
+    return ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+
+
 def about_mutations(answer: Answer, file: str, joint: JointSummary | None, pairs: Sequence[TinSummary]) -> Statement:
     passed, possible = answer.passed, possible_mutations(answer)
     text = [f"They are the PASS records of {file}." if len(passed) else f"No record of {file} passed."]
@@ -165,12 +178,13 @@ def about_mutations(answer: Answer, file: str, joint: JointSummary | None, pairs
             "elsewhere some are missed."
         )
     kept, rescued = (int(passed[name].sum()) for name in ("kept", "rescued"))
+    hotspots = passed[in_hotspots(passed)].sort_values("hotspot", ascending=False, kind="stable")
     has_calls = any(tin.has_calls for tin in pairs)
     parts = [
         ("Passed by the caller", kept, "", has_calls),
         ("Rescued", rescued, "rejected for the normal's reads", has_calls),
         ("Found only in the reads", len(passed) - kept - rescued, "", has_calls and len(passed) > kept + rescued),
-        ("Hotspots", hotspots := int(in_hotspots(passed).sum()), "", hotspots),
+        ("Hotspots", len(hotspots), _by_name(hotspots), len(hotspots)),
         ("Protein-changing", int(changes_protein(passed).sum()), "", passed["consequence"].notna().any()),
         ("Persisting", lasting := int(passed["persisting"].sum()), "far more in the normal than TiN gives", lasting),
         (

@@ -1,10 +1,11 @@
 """One patient through the stages that the plan chose."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from somatin.errors import InputError
+from somatin.errors import InputError, Notice
 from somatin.formats.calls import read_calls
 from somatin.formats.counts.hets import read_hets
 from somatin.formats.reads.alignments import prepare_fasta
@@ -22,6 +23,8 @@ from somatin.run.routes import only_sample
 from somatin.run.settings import Resources, optional_path
 from somatin.segment import segment
 from somatin.tin import TinOptions, estimate_tin
+
+log = logging.getLogger(__name__)
 
 
 def reads_inputs(samples: Sequence[SampleReads | Control], resources: Resources) -> dict[str, Any]:
@@ -166,6 +169,9 @@ def run_patient(
 ) -> Path:
     """Write the patient's results in `folder`. Returns the summary that the cohort table is made from."""
     if sample := only_sample(plan):
+        if resources.population:
+            message = f"{plan.patient} has only a VCF of one sample, so --population is not used for it"
+            log.warning("%s", Notice("unused_option", f"{message}. Keep the caller's POPAF, or add INFO/POP_AF"))
         with bar.step("joint-call"):
             results = _call_tumor_only(plan, sample, folder / plan.id, options)
     else:

@@ -83,8 +83,11 @@ def _hits(text: str, transcripts: Sequence[Transcript]) -> list[Hit]:
         if len(rest) > 3 and (change := _RESIDUES.fullmatch(rest[3])):
             residues[int(gene)] = Residues(int(change[1]), change[2], change[2] if change[3] is None else change[3])
     for own in terms.values():
-        if "coding_sequence_variant" in own:  # all that bcftools says of a deletion that runs on from a UTR
-            own.update(lost for utr, lost in _BESIDE_UTR.items() if utr in own)
+        # Of a deletion that runs on from a UTR, bcftools says different things on the two strands.
+        for utr, lost in _BESIDE_UTR.items():
+            if utr in own and own & {"coding_sequence_variant", lost}:
+                own.add(lost)
+                own.discard("frameshift_variant")
     return [Hit(transcripts[number], frozenset(own), residues.get(number)) for number, own in terms.items()]
 
 
