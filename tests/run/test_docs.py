@@ -36,12 +36,12 @@ def unlisted_outputs(folder):
     ]
     endings = {re.sub(r"^[^.]*|\.tbi$", "", path.name) for path in [*written, *folder.glob("controls.*")]}
     assert {".somatic.vcf.gz", ".germline.vcf.gz", ".panel.npz", ".cohort.tsv", ".tin_mqc.json"} <= endings
+    endings = {re.sub(r"^(?!\.cohort)\.\w+(?=\.(pass|maf|allelic_cn)\b)", ".<sample>", ending) for ending in endings}
     return {ending for ending in endings if f"`P{ending.replace('.mutect2.', '.<name>.')}`" not in MANUAL}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/usage.md"])
-def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def follow(page, run):
+    """Run a page's commands in turn. Each text that it shows is part of what the last one printed."""
     printed = ""
     for language, text in blocks(ROOT / page):
         if language == "text":
@@ -52,14 +52,21 @@ def test_every_command_runs_and_prints_what_is_shown(page, somatin, tmp_path, mo
                 if program == "cd":
                     os.chdir(*arguments)
                 elif program == "somatin":
-                    printed = somatin(*arguments).err
+                    printed = run(arguments)
                 else:
                     assert " ".join(words) in RUN_ELSEWHERE or "# needs " in line
-    assert list(tmp_path.rglob("*.rescued.vcf.gz"))
-    if page == "docs/usage.md":
-        ((_, example),) = blocks(ROOT / "docs" / "python.md")
-        assert "contaminated" in subprocess.check_output([sys.executable, "-c", example], text=True)
-        assert unlisted_outputs(Path.cwd()) == set()
+    assert list(Path.cwd().rglob("*.rescued.vcf.gz"))
+
+
+def test_every_command_runs_and_prints_what_is_shown(somatin, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("README.md", lambda arguments: somatin(*arguments).err)
+    # The README's demo has made these inputs, and the pipeline's test makes them with this very command.
+    inputs_only = ["demo", "--inputs-only", "--outdir", "demo"]
+    follow("docs/usage.md", lambda arguments: "" if arguments == inputs_only else somatin(*arguments).err)
+    ((_, example),) = blocks(ROOT / "docs" / "python.md")
+    assert "contaminated" in subprocess.check_output([sys.executable, "-c", example], text=True)
+    assert unlisted_outputs(Path.cwd()) == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -81,7 +88,7 @@ def test_every_option_and_exported_name_is_on_its_page():
 def test_every_parameter_of_the_pipeline_and_the_wdl_is_in_the_manual():
     groups = json.loads((ROOT / "nextflow_schema.json").read_text())["$defs"].values()
     names = {name for group in groups for name in group["properties"]}
-    for workflow in ("call", "rescue"):
+    for workflow in ("call", "rescue", "tumor_only"):
         inputs = re.search(
             r"^workflow .*?input \{(.*?)^  \}", (ROOT / "wdl" / f"{workflow}.wdl").read_text(), re.M | re.S
         )
