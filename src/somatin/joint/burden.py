@@ -3,28 +3,19 @@
 import numpy as np
 from scipy.special import ndtr
 
-from somatin.data import Depth, Sites
 from somatin.genome import Floats
 from somatin.joint.classes import Classifier
 from somatin.model.alleles.mixture import Kind
 from somatin.results.joint import Burden
 
 LEAST_VAF = 0.1
-_CALLABLE_DEPTH = 10
 
 
-def callable_megabases(sites: Sites, depth: Depth | None) -> list[float | None]:
-    """By sample, from the depth table."""
-    if depth is None:
-        return [None] * len(sites.samples)
-    return list((depth.spans.end - depth.spans.start) @ (depth.depth >= _CALLABLE_DEPTH) / 1e6)
-
-
-def mixture_interval(means: Floats, errors: Floats, weights: Floats) -> tuple[float, float]:
-    """The central 95% of a mixture of normals."""
+def mixture_interval(means: Floats, errors: Floats, weights: Floats, share: float = 0.95) -> tuple[float, float]:
+    """The central `share` of a mixture of normals."""
     places = np.sort((means[:, None] + errors[:, None] * np.linspace(-4, 4, 33)).ravel())
     below = ndtr((places[:, None] - means) / errors) @ weights / weights.sum()
-    low, high = np.interp([0.025, 0.975], below, places)
+    low, high = np.interp([(1 - share) / 2, (1 + share) / 2], below, places)
     return float(low), float(high)
 
 

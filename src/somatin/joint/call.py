@@ -9,7 +9,6 @@ from somatin.data import Depth, Segments, Sites
 from somatin.genome import Bools, Floats
 from somatin.hotspots import is_hotspot
 from somatin.joint.breakpoints import other_side
-from somatin.joint.burden import callable_megabases
 from somatin.joint.classes import Classes, Classifier
 from somatin.joint.copy_number import major_shift
 from somatin.joint.fit import Data
@@ -27,7 +26,7 @@ from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.priors import population_notices, priors_of
 from somatin.model.alleles.trust import trust_of
 from somatin.model.depth import normalise_depth
-from somatin.model.identity import check_identity, foreign_shares
+from somatin.model.identity import identify
 from somatin.model.quality import assess_quality, with_trust
 from somatin.model.segmentation import find_segments
 from somatin.model.sex import infer_sex
@@ -78,9 +77,9 @@ def call_patient(
     options: JointOptions = JointOptions(),  # noqa: B008
 ) -> JointCalls:
     """Call one patient. `depth` has the samples of `sites`, in their order; `purities` are guesses, by sample."""
-    notices, quality = check_identity(sites, normal=normal, depth=depth, sex=sex), assess_quality(sites)
-    codes = {notice.code for notice in notices}
-    shares = np.minimum(foreign_shares(sites), MOST_SHARE) if "foreign_dna" in codes else np.zeros(1)
+    quality = assess_quality(sites)
+    notices, shares = identify(sites, normal=normal, depth=depth, sex=sex, animal=quality.species_samples)
+    codes, shares = {notice.code for notice in notices}, np.minimum(shares, MOST_SHARE)
     own, foreign = without_foreign_reads(sites, shares)
     theirs = foreign >= MOST_FOREIGN_CHANCE
     patients = own.take(~theirs) if theirs.any() else own
@@ -94,6 +93,7 @@ def call_patient(
     observed = observe(
         own,
         priors,
+        depth,
         ratios,
         segments,
         quality=quality,
@@ -103,7 +103,6 @@ def call_patient(
         normal=normal,
         sex=sex,
         options=options,
-        megabases=callable_megabases(sites, depth),
     )
 
     guesses = np.array([(purities or {}).get(name, np.nan) for name in sites.samples])

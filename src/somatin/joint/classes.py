@@ -72,7 +72,7 @@ class Classifier:
         hypotheses = fit.hypotheses.of_hets()
         trials = Trials.of(sites, fit.state[region], fit.chance[region], hypotheses, assay)
         het = sum_by(trials.site, len(sites), (trials.likelihood * hypotheses.weight[trials.state, :, HET]).sum(axis=1))
-        return sites.likelihoods(het, np.zeros((len(sites), n_classes(assay, fit.fit.tumor.fractions))))
+        return sites.likelihoods(het, np.zeros((len(sites), n_classes(assay, fit.fit.tumor.fractions))), assay)
 
     def _likelihoods(self, placed: _Placed, fit: RegionStates) -> Floats:
         found = self._weigh(placed.sites, placed.region, fit)

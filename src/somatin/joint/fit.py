@@ -36,7 +36,7 @@ _STATES_A_REGION = 4  # that its variants are tried against
 _LEAST_STATE_CHANCE = 0.01
 _RATE_ROUNDS = 2
 _GUESS_SD = 0.2  # a pathologist's purity is about this far off
-# A normal's TiN is Beta(1, 4) and a tumor's purity Beta(1.5, 1), with a floor for a sample that is not what it is said to be.
+# A normal's TiN is Beta(1, 4) and a tumor's purity Beta(1.5, 1), with a floor for a mislabelled sample.
 _TIN_SHAPE, _PURITY_SHAPE, _MISLABELLED = 3, 0.5, 0.02
 
 

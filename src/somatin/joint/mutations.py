@@ -96,7 +96,7 @@ class Trials:
         outside = _outside_clones(sites.reads, cells, copies, germline, assay)
         clones = fitted[:, HET + 1 :] if purity.any() else outside[:, [0, 2]]
         mutations = (1 - _STRAY) * np.hstack([outside[:, 1:], clones]) + _STRAY * outside[:, :1]
-        return sites.likelihoods(fitted[:, HET], mutations)
+        return sites.likelihoods(fitted[:, HET], mutations, assay)
 
 
 def likely(chance: Floats, most: int, least: float) -> tuple[Ints, Floats]:

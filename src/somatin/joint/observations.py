@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import pdtr
 
-from somatin.data import Depth, Segments, Sites
+from somatin.data import CALLABLE_DEPTH, Depth, Segments, Sites
 from somatin.genome import Bools, Floats, Ints, Spans
 from somatin.joint.copy_number import HetTerm
 from somatin.joint.fit import Data
@@ -120,9 +120,16 @@ class Observations:
         return Evidence.of(VafGrid.of(counts, self.noise), priors, traits, near, self.assay)
 
 
-def _coverage_of_ratios(ratios: DepthRatios) -> Coverage:
-    ratios = ratios.take(ratios.usable)
-    return coverage_of(ratios.spans, ratios.log2_ratio, ratios.samples, ratios.baseline)
+def _coverage_of(depth: Depth, ratios: DepthRatios, normal: str | None) -> Coverage:
+    """Changes that all samples share cancel against a baseline that is a tumor, so it also gets a track."""
+    log2_ratio, usable = ratios.log2_ratio, ratios.usable
+    is_tumor = ratios.baseline not in (None, normal)
+    if is_tumor:
+        column = depth.samples.index(ratios.baseline)
+        alone = normalise_depth(replace(depth, samples=(depth.samples[column],), depth=depth.depth[:, [column]]))
+        log2_ratio, usable = log2_ratio.copy(), usable & alone.usable
+        log2_ratio[:, column] = alone.log2_ratio[:, 0]
+    return coverage_of(ratios.spans.take(usable), log2_ratio[usable], ratios.samples, ratios.baseline, flat=is_tumor)
 
 
 def _depth_at_sites(sites: Sites, rows: Bools) -> Depth:
@@ -148,7 +155,8 @@ def _measure_depth(
         if len(contrast) and depth.n_targets.any():
             return coverage, depth, contrast
         if snps.any():
-            at_sites = _coverage_of_ratios(normalise_depth(_depth_at_sites(sites, snps), normal=normal, sites=sites))
+            of_snps = _depth_at_sites(sites, snps)
+            at_sites = _coverage_of(of_snps, normalise_depth(of_snps, normal=normal, sites=sites), normal)
             if _varies_by_region(summarise_depth(at_sites, regions).take(regions.autosomal)):
                 coverage = at_sites
     return coverage, summarise_depth(coverage, regions), coverage.contrast
@@ -181,9 +189,18 @@ def with_fitted_noise(observed: Observations, shift: Floats, sure: Bools) -> Obs
     return replace(observed, assay=assay, imbalance=imbalance, stray_share=stray)
 
 
+def _callable_megabases(sites: Sites, depth: Depth | None) -> list[float | None]:
+    """By sample: as pileup counted them, or else from the depth table."""
+    counted = [seen.megabases() for seen in sites.sequenced_in(sites.samples)] or [None] * len(sites.samples)
+    if depth is None or None not in counted:
+        return counted
+    return list((depth.spans.end - depth.spans.start) @ (depth.depth >= CALLABLE_DEPTH) / 1e6)
+
+
 def observe(
     sites: Sites,
     priors: Priors,
+    table: Depth | None,
     ratios: DepthRatios | None,
     segments: Segments,
     *,
@@ -194,11 +211,10 @@ def observe(
     normal: str | None,
     sex: str | None,
     options: JointOptions,
-    megabases: list[float | None],
 ) -> Observations:
     counts, n_samples = counts_of(sites, quality.slippage), len(sites.samples)
     is_het = one_for_each_read(sites.loci, is_het & trusted)
-    coverage = no_coverage(segments.spans, n_samples) if ratios is None else _coverage_of_ratios(ratios)
+    coverage = _coverage_of(table, ratios, normal) if table and ratios else no_coverage(segments.spans, n_samples)
     regions = tile(segments.spans, sites.loci, is_het, coverage.spans)
     region, common = regions.locate(sites.loci), _common(counts, priors, trusted)
     snps = (is_het | common) & ~counts.is_indel
@@ -225,7 +241,7 @@ def observe(
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(
         *(sites, counts, priors, quality.blemish_counts, trusted, is_het, region, regions, haploid, share, coverage),
-        *(depth, contrast, imbalance, assay, stray, bool(diploid), options, megabases),
+        *(depth, contrast, imbalance, assay, stray, bool(diploid), options, _callable_megabases(sites, table)),
     )
 
 

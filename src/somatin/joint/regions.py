@@ -31,15 +31,18 @@ class RegionDepth(Rows):
     n_targets: Ints
 
 
-def contrast_of(samples: tuple[str, ...], baseline: str | None) -> tuple[list[int], Floats]:
-    """The samples that have a track, and the contrast of each track."""
-    tracks = [index for index, name in enumerate(samples) if name != baseline]
-    return tracks, np.eye(len(samples))[tracks] - np.array([name == baseline for name in samples])
+def contrast_of(samples: tuple[str, ...], baseline: str | None, *, flat: bool = False) -> tuple[list[int], Floats]:
+    """The samples that have a track, and the contrast of each. The baseline has one if it was set against `flat`."""
+    is_baseline = np.array([name == baseline for name in samples])
+    tracks = np.flatnonzero(~is_baseline | flat).tolist()
+    return tracks, (np.eye(len(samples)) - np.outer(~is_baseline, is_baseline))[tracks]
 
 
-def coverage_of(spans: Spans, log2_ratio: Floats, samples: tuple[str, ...], baseline: str | None) -> Coverage:
+def coverage_of(
+    spans: Spans, log2_ratio: Floats, samples: tuple[str, ...], baseline: str | None, *, flat: bool = False
+) -> Coverage:
     """Noise is taken from the differences of neighbouring targets, which copy number hardly touches."""
-    tracks, contrast = contrast_of(samples, baseline)
+    tracks, contrast = contrast_of(samples, baseline, flat=flat)
     log_ratio = np.log(2) * log2_ratio[:, tracks].astype(float)
     has_reads = np.isfinite(log_ratio).any(axis=0)
     log_ratio, contrast = log_ratio[:, has_reads], contrast[has_reads]

@@ -18,7 +18,7 @@ from somatin.model.alleles.imbalance import BALANCED, clear_shift
 from somatin.results.joint import SampleFit
 
 _MODEL_ERROR = 0.015  # of purity, as a share of it, that no number of reads removes
-_WIDEST_INTERVAL = 0.6  # of a purity that is still given
+_WIDEST_INTERVAL = 0.3  # that holds 60% of the posterior, for a purity that is still given
 _LEAST_PURITY_FOR_PLOIDY = 0.02
 _CLOSE_RIVAL = 4.0  # in log posterior
 _OTHER_PURITY, _OTHER_PLOIDY = 0.1, 0.5  # differences that a user would act on
@@ -27,7 +27,7 @@ _CHANGED_SHIFT = 0.08  # beyond what a region's own biases give
 _SIGNIFICANT = 2.5  # standard errors
 
 
-def _purity_interval(classifier: Classifier, sample: int) -> tuple[float, float]:
+def _purity_interval(classifier: Classifier, sample: int, share: float = 0.95) -> tuple[float, float]:
     """Over the fits with a tumor."""
     fits = [
         (fit, weight)
@@ -35,7 +35,7 @@ def _purity_interval(classifier: Classifier, sample: int) -> tuple[float, float]
         if fit.fit.tumor.fractions.any()
     ]
     purity, error, weight = np.array([(x.fit.tumor.fractions[0, sample], x.errors[0, sample], w) for x, w in fits]).T
-    low, high = mixture_interval(purity, np.hypot(error, _MODEL_ERROR * purity) + 1e-6, weight)
+    low, high = mixture_interval(purity, np.hypot(error, _MODEL_ERROR * purity) + 1e-6, weight, share)
     return round(max(low, 0), 4), round(min(high, 1), 4)
 
 
@@ -62,7 +62,7 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
         elif not fit.tumor.fractions.any():
             known = SampleFit(purity=None, ploidy=None, is_normal=name == normal)
             reason = "too few variants to measure it" if observed.diploid else "no sign of tumor"
-        elif interval and interval[1] - interval[0] > _WIDEST_INTERVAL:
+        elif interval and np.ptp(_purity_interval(classifier, index, 0.6)) > _WIDEST_INTERVAL:
             known = SampleFit(purity=None, purity_ci=interval, ploidy=None, is_normal=name == normal)
             reason = f"the data allow any purity from {interval[0]:.2f} to {interval[1]:.2f}"
         elif purity < _SIGNIFICANT * np.hypot(

@@ -1,5 +1,6 @@
 """The whole of estimate-tin, on tables in memory."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from somatin.model.alleles.noise_fit import measure_errors
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import population_notices, priors_of, site_priors
 from somatin.model.alleles.traits import Traits
-from somatin.model.identity import check_identity, foreign_notices, foreign_shares
+from somatin.model.identity import foreign_notices, foreign_shares, identify
 from somatin.model.quality import assess_quality
 from somatin.model.sex import infer_sex
 from somatin.tin import notices
@@ -32,7 +33,6 @@ from somatin.tin.snv import MEASURED_ERRORS, UNMEASURED_ERRORS, SnvEvidence, inf
 
 # Shares of another person's DNA at which that person's genotypes blur the hets' imbalance, and swamp the patient.
 _FOREIGN_SPOILS_HETS, _FOREIGN_SPOILS_ALL = 0.1, 0.85
-_FIRST_GUESS = 0.2
 _SITES_HOLD_CALLS = 0.3  # least share of a caller's passed calls, for our own sites to be more than a list of SNPs
 
 
@@ -59,12 +59,13 @@ class Analysis:
         return self.calls if self.own is None else (*self.calls, self.own)
 
 
-def _check_identity(pair: Pair, snps: Sites, called: list[Candidates]) -> tuple[list[Notice], Floats]:
+def _check_identity(
+    pair: Pair, snps: Sites, called: list[Candidates], animal: Collection[str]
+) -> tuple[list[Notice], Floats]:
     """The warnings, and another person's share of each sample. A caller's SNPs are too selected to tell more."""
     if pair.sites is not None or pair.hets is not None:
         sites = snps if pair.sites is None else two_samples(pair.sites, pair.tumor, pair.normal)
-        found = check_identity(sites, normal=pair.normal, sex=pair.sex)
-        return found, foreign_shares(sites) if any(notice.code == "foreign_dna" for notice in found) else np.zeros(2)
+        return identify(sites, normal=pair.normal, sex=pair.sex, animal=animal)
     shares = foreign_shares(snps)
     shares[TUMOR] = shares[TUMOR] or share_from_strays(called_snps(pair, called), TUMOR, NORMAL)
     return foreign_notices(dict(zip(snps.samples, shares, strict=True))), shares
@@ -88,12 +89,14 @@ class _Analyst:
         self.called = [call_set.candidates for call_set in pair.call_sets]
         snps = germline_sites(pair, self.called)
         self.xx = (pair.sex or infer_sex(snps, None)) == "XX"
-        self.notices, self.foreign = _check_identity(pair, snps, self.called)
+        quality = None if pair.sites is None else assess_quality(pair.sites)
+        self.notices, self.foreign = _check_identity(
+            pair, snps, self.called, quality.species_samples if quality else ()
+        )
         self.objection = _objection(self.notices, self.foreign)
         self.sites = self.own = None
         self.sequenced = [] if pair.sites is None else pair.sites.sequenced_in((pair.tumor, pair.normal))
-        if pair.sites is not None:
-            quality = assess_quality(pair.sites)
+        if pair.sites is not None and quality is not None:
             self.notices += [*quality.notices, *population_notices(pair.sites)]
             columns = [pair.sites.samples.index(name) for name in (pair.tumor, pair.normal)]
             sites = self.sites = from_sites(pair.sites, columns, quality)
@@ -141,7 +144,7 @@ class _Analyst:
         lacking = bool(found) and np.concatenate(found).sum() < _SITES_HOLD_CALLS * sum(map(len, found))
         return "calls" if lacking else "sites"
 
-    def snv_evidence(self, start: float) -> SnvEvidence | None:
+    def snv_evidence(self, start: float | None) -> SnvEvidence | None:
         source = self.snv_source()
         if source is None or self.options.only_ascnas:
             return None
@@ -165,7 +168,7 @@ class _Analyst:
         usable = len(self.ascna) > 0 and self.foreign.max() < _FOREIGN_SPOILS_HETS
         prior = self.options.contamination_prior
         return estimate(
-            self.snv_evidence(self.ascna.levels[0] if usable else _FIRST_GUESS),
+            self.snv_evidence(self.ascna.levels[0] if usable else None),
             self.ascna if usable else None,
             prior=TISSUE_PRIORS[self.pair.tissue or "adjacent"] if prior is None else prior,
             has_ratios=bool(np.isfinite(self.genome.dilution.ratio).any()),

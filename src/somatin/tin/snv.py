@@ -11,7 +11,7 @@ from somatin.model.alleles.classifier import MUTATIONS, representatives
 from somatin.model.alleles.limits import may_slip
 from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.noise import LEAST_ALT, Counts
-from somatin.model.counts import log_sum
+from somatin.model.counts import at_least, log_sum
 from somatin.tin.candidates import Candidates
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import Events, find_levels
@@ -21,6 +21,7 @@ from somatin.tin.options import TinOptions
 # The normal's error rate as a multiple of the fitted one, with its prior. Near zero it is what TiN must exceed.
 MEASURED_ERRORS: Mapping[float, float] = {0.5: 0.2, 1: 0.6, 2: 0.2}
 UNMEASURED_ERRORS: Mapping[float, float] = {0.2: 0.25, 0.6: 0.3, 1.4: 0.25, 3: 0.11, 6: 0.055, 12: 0.03, 24: 0.005}
+_USUAL_TIN = 0.2
 _MOST_ROWS = 8_000
 _CLUSTER_EVIDENCE, _FEW_CANDIDATES = 4.0, 10  # log likelihood: little but a tumor makes two samples differ so
 _ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only shifts the curve
@@ -60,6 +61,15 @@ def informative(candidates: Candidates, options: TinOptions, *, xx: bool) -> Ite
     )
 
 
+def _first_guess(counts: Counts) -> float:
+    """The median share in the normal, of the candidates that are plainly weaker there."""
+    tumor, normal = counts.fraction.T
+    weaker = (
+        at_least(counts.alt[:, TUMOR], counts.alt.sum(axis=1), counts.depth[:, TUMOR] / counts.depth.sum(axis=1)) < 1e-6
+    )
+    return float(np.median(normal[weaker] / tumor[weaker])) if weaker.any() else _USUAL_TIN
+
+
 def _mean_below(values: Floats, grid: Floats) -> Floats:
     """The mean of [rows, grid] over all lower values of TiN, with a share at zero itself."""
     widths = np.gradient(grid)
@@ -76,11 +86,12 @@ class SnvEvidence:
         informs: Bools,
         *,
         errors: Mapping[float, float],
-        start: float,
+        start: float | None,
     ) -> None:
-        """The classes are learnt from all of `context`. `start` is a guess."""
+        """The classes are learnt from all of `context`. `start` is a guess of TiN."""
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
         self._weight = weight[informs]
+        start = _first_guess(context.counts.take(informs)) if start is None else start
         everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
         coarse = GRID[::6]
         for first in (True, False, False):

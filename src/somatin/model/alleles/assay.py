@@ -16,6 +16,7 @@ from somatin.model.alleles.priors import Priors
 _BASES_A_HET = 1_500  # in a human genome
 _LEAST_BASES = 50_000  # a list of variants with no hets still comes from some assay
 _TWO_READS_LISTED = 48  # the depth under which pileup lists an allele with two reads
+_SHAPE_ERROR, _CROWD = 0.03, 5_000  # of a class's likelihood; and the sites from which that outweighs the priors
 _DEEP_SITES = 1.2  # sites that were listed tend to be the deeper ones
 
 
@@ -33,6 +34,7 @@ class Assay:
     normal: int | None
     n_bases: float  # that would hold all the reads at that depth
     n_private_hets: float  # that a person usually has there, of which no population knows
+    n_candidates: int  # sites with reads that the population does not explain
     options: PriorOptions
     least_alt: float = LEAST_ALT  # reads that a site needed to be listed
     listed_by: int | None = None  # the one sample whose reads counted for that, if not any
@@ -63,7 +65,8 @@ class Assay:
         elif listed_by is not None and len(counts):
             least = round(np.clip(np.quantile(counts.alt[:, listed_by], 0.02), least, 4 + 0.006 * depth[listed_by]))
         n_bases = n_bases or max(_BASES_A_HET * het_like.sum(), _LEAST_BASES)
-        return cls(noise, depth, normal, n_bases, n_private, options, least, listed_by, foreign, measured)
+        n_candidates = int((priors.informs & counts.alt.any(axis=1)).sum())
+        return cls(noise, depth, normal, n_bases, n_private, n_candidates, options, least, listed_by, foreign, measured)
 
     @property
     def n_samples(self) -> int:
@@ -76,6 +79,11 @@ class Assay:
     @property
     def megabases(self) -> float:
         return self.n_bases / 1e6
+
+    @property
+    def misfit(self) -> float:
+        """What a mutation pays, so that thousands of hets or artifacts cannot become a clone by a slight misfit."""
+        return _SHAPE_ERROR * self.n_candidates / (self.n_candidates + _CROWD)
 
     @property
     def has_donor(self) -> bool:

@@ -11,14 +11,14 @@ from somatin.model.alleles.assay import Assay
 from somatin.model.alleles.mixture import Family, Kind
 from somatin.model.alleles.noise import Counts, likelihood
 from somatin.model.alleles.priors import Priors
-from somatin.model.alleles.vaf_grid import LOG_ODDS, VAFS, VafGrid, bell
+from somatin.model.alleles.vaf_grid import FINEST_SD, LOG_ODDS, VAFS, VafGrid, bell
 from somatin.model.counts import total
 
 _BELOW_A_HET = 0.35  # the highest VAF that a clone in the normal is taken to reach
 _LIBRARY_SHIFTS, _LIBRARY_SD = (
     (0.3, -0.7),
     0.3,
-)  # in log odds: of a library that has more of some artifacts, and the rest
+)  # in log odds: of a library with more of them, and the rest
 _RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
@@ -64,7 +64,9 @@ class SharedArtifact:
         weights = bell(logit(levels), self.level_sd).T / np.maximum(assay.listed(levels[:, None]), _RAREST_LISTED)
         used = weights.max(axis=1) > 1e-3
         by_spread = [
-            reads.under(bell(LOG_ODDS[used], sd)).prod(axis=0) if sd else reads.equal(assay.noise)[:, used]
+            reads.under(bell(LOG_ODDS[used], sd)).prod(axis=0)
+            if sd > FINEST_SD
+            else reads.alike(assay.noise.scatter**2 + sd**2)[:, used]
             for sd in self.spreads
         ]
         raised, lowered = (reads.under(bell(LOG_ODDS[used] + shift, _LIBRARY_SD)) for shift in _LIBRARY_SHIFTS)
@@ -155,7 +157,13 @@ class Persisting:
 
 
 FAINT_ARTIFACT = SharedArtifact(
-    "faint artifact", (0.004, 0.008, 0.014, 0.025, 0.042, 0.07), (0, 0.3, 0.8), (0.15, 0.15, 0.02), 10, 0.5, 0.02
+    "faint artifact",
+    (0.004, 0.008, 0.014, 0.025, 0.042, 0.07),
+    (0, 0.15, 0.3, 0.8),
+    (0.08, 0.12, 0.1, 0.02),
+    10,
+    0.5,
+    0.02,
 )
 # Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
 MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (3, 0.7, 0.1), 1.5, 1)

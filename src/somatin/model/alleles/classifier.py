@@ -18,9 +18,6 @@ from somatin.model.alleles.vaf_grid import VafGrid
 MUTATIONS = "mutation"  # the family that a stage's fit supplies; it comes last
 _TYPICAL_BURDEN = 0.3  # the median tumor's, as a share of the papers' prior, which is a mean
 _ROUNDS = 6  # of the rates, and then of each trait
-# No class's shape is known better than this. So a mutation pays it, and thousands of hets or artifacts cannot become
-# a clone on the strength of a slight misfit.
-_SHAPE_ERROR = 0.03
 _GERMLINE, _NOISE = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM), (Kind.ARTIFACT, Kind.REFERENCE)
 
 
@@ -62,10 +59,10 @@ class Evidence(Rows):
     def __len__(self) -> int:
         return len(self.reads)
 
-    def likelihoods(self, het: Floats, mutations: Floats) -> Floats:
+    def likelihoods(self, het: Floats, mutations: Floats, assay: Assay) -> Floats:
         """[sites, classes], given what a fit says of a het, and of each class of mutation."""
         genotypes = self.genotypes.likelihood(het, self.priors)
-        return np.hstack([genotypes, self.others, mutations * (1 - _SHAPE_ERROR) * self.priors.acquired[:, None]])
+        return np.hstack([genotypes, self.others, mutations * (1 - assay.misfit) * self.priors.acquired[:, None]])
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ _TRACE_VAF, _TRACE_SHARE = 0.02, 0.01  # of another person's DNA or of a paralog
 # A population also lacks the variants that are hard to map. Their offsets, in log odds: the mean, the part that the
 # samples share, and each one's own. Then the prior sites of hets as usual, and of those.
 _SKEWS = ((-0.25, 0.3, 0.1), (-0.4, 0.8, 0.25))
-_AS_USUAL_AND_SKEWED = (30.0, 0.6, 0.6)
+_AS_USUAL_AND_SKEWED = (30.0, 0.1, 0.5)
 _HOMOZYGOUS_SHARE = 0.1  # of the variants that a population lacks, against the hets
 
 

@@ -1,6 +1,7 @@
 """The likelihood of each site's reads over a grid of VAFs. A class of variant is a set of weights on that grid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from somatin.model.counts import beta_binomial_kernel, total
 _STEP = 0.4  # in log odds; each point stands for the VAFs within half a step
 LOG_ODDS = np.arange(-18, 15) * _STEP
 VAFS = expit(LOG_ODDS)
+FINEST_SD = _STEP / 2
 _CONCENTRATION = 4 / _STEP**2 / (VAFS * (1 - VAFS))
 _INDEL_LOST, _SLIPS_BOTH_WAYS = 0.03, 1.4  # reads of a homozygous indel that seem to be the reference's
 
@@ -77,11 +79,15 @@ class VafGrid(Rows):
         found += (place - below) * (table[row, below + 1] - found)
         return absent + (found - absent) * np.minimum(vaf / floor, 1)
 
-    def equal(self, noise: Noise) -> Floats:
-        """[sites, grid]: at one VAF in every sample, to within their scatter."""
+    def alike(self, variance: Floats) -> Floats:
+        """[sites, grid]: at one VAF in every sample, to within a `variance` in log odds that is finer than the grid."""
         counts = Counts(self.counts.alt, self.counts.depth, self.counts.best, self.counts.is_indel)
-        deviance, _, weight = counts.compare(np.clip(counts.pooled_fraction, 1e-6, 1 - 1e-6)[:, None], noise.scatter**2)
+        deviance, _, weight = counts.compare(np.clip(counts.pooled_fraction, 1e-6, 1 - 1e-6)[:, None], variance)
         agreement = np.exp(0.5 * total(np.log(weight) - weight * deviance**2)) / np.sqrt(weight.min(axis=1))
-        alt, depth = total(counts.alt), total(counts.depth)
-        table, row = _tabulate(Counts.of(depth - alt, alt, counts.is_indel), VAFS, _CONCENTRATION)
-        return table[row] * agreement[:, None]
+        return self._pooled * agreement[:, None]
+
+    @cached_property
+    def _pooled(self) -> Floats:
+        alt, depth = total(self.counts.alt), total(self.counts.depth)
+        table, row = _tabulate(Counts.of(depth - alt, alt, self.counts.is_indel), VAFS, _CONCENTRATION)
+        return table[row]

@@ -1,6 +1,6 @@
 """The warnings about wrong samples."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations, permutations
 
 import numpy as np
@@ -10,7 +10,7 @@ from somatin.errors import Notice
 from somatin.genome import Floats
 from somatin.model.alleles.donor import share_from_strays
 from somatin.model.alleles.hets import select_hets
-from somatin.model.identity.foreign import estimate_against, estimate_alone
+from somatin.model.identity.foreign import between_hets, estimate_against, estimate_alone
 from somatin.model.identity.swap import holds_more_tumor
 from somatin.model.sex import infer_sex
 
@@ -18,8 +18,6 @@ WARNED_FRACTION = 0.0075
 
 _MIN_EVIDENCE = 12
 _ANOTHER_PERSON = 0.94
-_ERRORS = 0.01  # the most reads of a second allele that errors give, for each read of the first
-_LEAST_HOMOZYGOUS = 0.08  # share of SNPs with one allele in every sample, in a list that is not only of hets
 _MOST_SITES = 400_000
 
 
@@ -63,12 +61,11 @@ def _compare_people(snps: Sites) -> tuple[dict[str, float | None], list[tuple[st
             strangers.append((snps.samples[pair[0]], snps.samples[pair[1]]))
         else:
             fractions |= {name: share for name, share in mixed.items() if share >= 0.2 or not fractions[name]}
-    # For small panels. In a list of hets alone, the SNPs that a sample lacks are those that it has lost.
-    one_allele = np.minimum(snps.ref_count, snps.alt_count) < _ERRORS * np.maximum(snps.ref_count, snps.alt_count)
-    whole = one_allele.all(axis=1).sum() > _LEAST_HOMOZYGOUS * len(snps)
-    for sample, other in permutations(range(len(snps.samples)), 2) if whole and not strangers else ():
-        if not fractions[snps.samples[sample]] and (share := share_from_strays(snps, sample, other)):
-            fractions[snps.samples[sample]] = share
+    # The SNPs that another sample lacks tell from few sites, so long as it has not merely lost them.
+    for sample, other in () if strangers else permutations(range(len(snps.samples)), 2):
+        name, rows = snps.samples[sample], between_hets(snps, other)
+        if not fractions[name] and (share := share_from_strays(snps.take(rows), sample, other)):
+            fractions[name] = share
     return fractions, strangers
 
 
@@ -81,10 +78,14 @@ def foreign_fractions(sites: Sites) -> dict[str, float | None]:
     return _compare_people(_germline_snps(_counts(sites)))[0]
 
 
+def _worth_allowing_for(fractions: Mapping[str, float | None]) -> Floats:
+    shares = np.array([share or 0.0 for share in fractions.values()])
+    return shares * (shares >= WARNED_FRACTION)
+
+
 def foreign_shares(sites: Sites) -> Floats:
     """[samples]: the shares that are large enough to warn of, and to allow for."""
-    shares = np.array([share or 0.0 for share in foreign_fractions(sites).values()])
-    return shares * (shares >= WARNED_FRACTION)
+    return _worth_allowing_for(foreign_fractions(sites))
 
 
 def foreign_notices(fractions: Mapping[str, float | None]) -> list[Notice]:
@@ -107,6 +108,18 @@ def check_identity(
 
     `normal` is the sample declared normal, and `sex` the declared "XX" or "XY". Thin input raises none.
     """
+    return identify(sites, normal=normal, depth=depth, sex=sex)[0]
+
+
+def identify(
+    sites: Sites,
+    *,
+    normal: str | None,
+    depth: Depth | None = None,
+    sex: str | None = None,
+    animal: Collection[str] = (),
+) -> tuple[list[Notice], Floats]:
+    """Those warnings, and `foreign_shares`. In the samples that have an `animal`'s reads, the share is no person's."""
     counts = _counts(sites)
     fractions, strangers = _compare_people(_germline_snps(counts))
     notices = [
@@ -118,7 +131,7 @@ def check_identity(
         )
         for first, second in strangers
     ]
-    notices += foreign_notices(fractions)
+    notices += foreign_notices({name: share for name, share in fractions.items() if name not in animal})
     one_person = not strangers and all((fraction or 0) < 0.1 for fraction in fractions.values())
     if one_person and normal in sites.samples and len(sites.samples) > 1:
         hets, index = select_hets(counts) & counts.loci.autosomal, sites.samples.index(normal)
@@ -139,4 +152,4 @@ def check_identity(
                 "samples; if they are, correct the sex or leave it out",
             )
         )
-    return notices
+    return notices, _worth_allowing_for(fractions)

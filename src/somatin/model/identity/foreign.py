@@ -24,7 +24,7 @@ from somatin.model.counts import (
 
 MIN_DEPTH = 10
 
-_WINDOW = 30
+_WINDOW, _FLANK = 30, 8  # sites
 _MOST_WINDOWS = 150
 _MINOR_FRACTIONS = np.array([0, 0.005, 0.012, 0.02, 0.035, 0.055, 0.08, 0.11, 0.15, 0.2, 0.25, 0.31, 0.37, 0.43, 0.5])
 # Against Hardy-Weinberg. A list of hets has no homozygous sites, and a run of homozygosity has nothing else.
@@ -168,23 +168,26 @@ def _peak(grid: Floats, score: Floats) -> float:
     return float(grid[best] + (grid[1] - grid[0]) * (right - left) / (2 * (2 * top - left - right)))
 
 
-def _surely_homozygous(sites: Sites, sample: int, other: int) -> Bools:
-    """Sites where `sample` has only the alternative allele, between balanced hets that rule out a lost chromosome."""
+def between_hets(sites: Sites, sample: int) -> Bools:
+    """Sites amid balanced hets of `sample`, which rule out that it has lost a chromosome there."""
     depth = sites.ref_count + sites.alt_count
     fraction = sites.alt_count / np.maximum(depth, 1)
-    covered = (depth[:, [sample, other]] >= MIN_DEPTH).all(axis=1)
-    rows = np.flatnonzero(covered & (fraction[:, [sample, other]] > 0.2).any(axis=1))
-    own = fraction[rows, sample]
-    balanced = np.concatenate([[0], np.cumsum(np.abs(own - 0.5) < 0.2)])
-    place = np.arange(len(rows))
-    before = balanced[place] - balanced[np.maximum(place - 8, 0)]
-    after = balanced[np.minimum(place + 9, len(rows))] - balanced[place + 1]
-    homozygous = own > 0.96
-    flanked = homozygous & (np.minimum(before, after) >= 1) & (before + after >= 5)
-    sure = np.zeros(len(sites), dtype=bool)
+    variant = (depth[:, sample] >= MIN_DEPTH) & (fraction > 0.2).any(axis=1)
+    balanced = np.concatenate([[0], np.cumsum(np.abs(fraction[variant, sample] - 0.5) < 0.2)])
+    after = np.cumsum(variant)
+    before = after - variant
+    n_before = balanced[before] - balanced[np.maximum(before - _FLANK, 0)]
+    n_after = balanced[np.minimum(after + _FLANK, variant.sum())] - balanced[after]
+    return (np.minimum(n_before, n_after) >= 1) & (n_before + n_after >= 5)
+
+
+def _surely_homozygous(sites: Sites, sample: int, other: int) -> Bools:
+    """Sites where `sample` has only the alternative allele, and has not lost the other."""
+    depth = sites.ref_count + sites.alt_count
+    homozygous = (depth[:, [sample, other]] >= MIN_DEPTH).all(axis=1) & (sites.alt_count > 0.96 * depth)[:, sample]
+    flanked = homozygous & between_hets(sites, sample)
     # Where almost none is flanked the sample has lost its hets, and what looks like hets are its mutations.
-    sure[rows[flanked]] = flanked.sum() >= 0.15 * homozygous.sum()
-    return sure
+    return flanked & (flanked.sum() >= 0.15 * homozygous.sum())
 
 
 def estimate_against(sites: Sites, sample: int, reference: int) -> ForeignShare | None:
