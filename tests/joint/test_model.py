@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.joint.common import Score, scenario
-from benchmarks.joint.departures import trusting_breakpoints, with_breakpoints_moved
 from benchmarks.joint.table5 import PATIENTS, call_table_5
 from somatin.joint import Kind, call_patient
-from somatin.joint.search import log_guess_prior
+from somatin.joint.fit import log_guess_prior
 from somatin.model.segmentation import find_segments
 from somatin.simulate import SMALL_EXOME, Sample, Scenario, pair_scenario, simulate_patient
 from somatin.simulate import Kind as Truly

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.tin.blood import patient_of
 from benchmarks.tin.cases import Case
-from benchmarks.tin.ours import build_pair
+from benchmarks.tin.ours import run_ours
 from somatin.data import Sites
 from somatin.formats.counts.sites import read_sites
 from somatin.genome import Loci, encode_contigs
@@ -164,7 +164,7 @@ def test_more_patience_widens_the_search(monkeypatch):
 @pytest.mark.parametrize("seed", [1, 5])
 def test_a_trace_of_tin_is_not_taken_for_errors_that_could_not_be_measured(seed):
     patient = simulate_patient(Case("exome", 0.01, seed).scenario)
-    assert analyse_pair(build_pair(patient, "files")).estimate.status == "contaminated"
+    assert run_ours(patient, "files").status == "contaminated"
 
 
 def test_a_bias_that_a_panels_samples_share_is_no_tumor():

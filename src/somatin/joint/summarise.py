@@ -144,9 +144,9 @@ def fit_notices(
         sample = int(np.abs(rival.purity - purity).argmax())
         if abs(rival.purity[sample] - purity[sample]) > _OTHER_PURITY or abs(rival.ploidy - ploidy) > _OTHER_PLOIDY:
             message = (
-                f"Purity {rival.purity[sample]:.2f} with ploidy {rival.ploidy:.1f} fits {observed.sites.samples[sample]} "
-                f"almost as well as {purity[sample]:.2f} with {ploidy:.1f}. Calls allow for both; give --purity if you "
-                "have an estimate"
+                f"Purity {rival.purity[sample]:.2f} with ploidy {rival.ploidy:.1f} fits "
+                f"{observed.sites.samples[sample]} almost as well as {purity[sample]:.2f} with {ploidy:.1f}. Calls "
+                "allow for both; give --purity if you have an estimate"
             )
             notices.append(Notice("rival_fit", message))
             break

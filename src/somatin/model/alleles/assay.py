@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import pdtr
 
 from somatin.data import Sequenced
-from somatin.genome import Floats
+from somatin.genome import Bools, Floats
 from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED, Counts, Noise
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import Priors
 
-_BASES_A_HET = 1_500  # in a human genome
+_BASES_A_HET, _HET_SHARE = 1_500, 0.6  # in a human genome
 _LEAST_BASES = 50_000  # a list of variants with no hets still comes from some assay
 _TWO_READS_LISTED = 48  # the depth under which pileup lists an allele with two reads
 _SHAPE_ERROR, _CROWD = 0.03, 5_000  # of a class's likelihood; and the sites from which that outweighs the priors
@@ -25,6 +25,12 @@ def _typical_depth(depth: Floats) -> Floats:
     reads = depth.sum(axis=1)
     weights = np.minimum(reads, np.quantile(reads, 0.95)) + 1e-9
     return np.quantile(depth, 0.5, axis=0, weights=weights, method="inverted_cdf")
+
+
+def _n_hets(counts: Counts, rows: Bools) -> float:
+    """Those that look like hets; or, where a tumor has moved many, their usual share of a person's variants."""
+    vaf = counts.pooled_fraction[rows]
+    return max(float((np.abs(vaf - 0.5) < 0.2).sum()), _HET_SHARE * float((vaf > 0.2).sum()))
 
 
 @dataclass(frozen=True)
@@ -55,16 +61,17 @@ class Assay:
     ) -> Self:
         """The hets show the size of an assay that pileup did not measure, and the weakest calls a caller's limit."""
         depth = _typical_depth(counts.depth) if len(counts) else np.zeros(len(noise.scatter))
-        het_like, options = np.abs(counts.pooled_fraction - 0.5) < 0.2, priors.options
-        n_known, n_uncovered = ((het_like & rows).sum() for rows in (~priors.informs & priors.covered, ~priors.covered))
-        n_private = 1 + 2 * options.unseen_frequency * _BASES_A_HET * n_known + n_uncovered
+        known, options = ~priors.informs & priors.covered, priors.options
+        n_private = (
+            1 + 2 * options.unseen_frequency * _BASES_A_HET * _n_hets(counts, known) + _n_hets(counts, ~priors.covered)
+        )
         n_bases = sum(seen.bases for seen in sequenced) / max(depth.sum(), 1)
         measured, least = n_bases > 0, LEAST_ALT
         if measured and depth.max() < _TWO_READS_LISTED:
             least = LEAST_ALT_IF_MEASURED
         elif listed_by is not None and len(counts):
             least = round(np.clip(np.quantile(counts.alt[:, listed_by], 0.02), least, 4 + 0.006 * depth[listed_by]))
-        n_bases = n_bases or max(_BASES_A_HET * het_like.sum(), _LEAST_BASES)
+        n_bases = n_bases or max(_BASES_A_HET * _n_hets(counts, known | ~known), _LEAST_BASES)
         n_candidates = int((priors.informs & counts.alt.any(axis=1)).sum())
         return cls(noise, depth, normal, n_bases, n_private, n_candidates, options, least, listed_by, foreign, measured)
 
