@@ -1,9 +1,9 @@
-"""A 35 Mb exome pair made of copies of real reads, from reads to report: its calls, time and memory.
+"""A 39 Mb exome pair made of copies of real reads, from reads to report: its calls, time and memory.
 
 python -m benchmarks.megabases.exome --work DIR
 
 It has 10 mutations a megabase and a TiN of 0.2. Between its targets lie six times as many bases at a twentieth of the
-depth. The reads take 4 GB, and are reused. Each command is a whole process on one thread.
+depth. The reads take 2.3 GB, and are reused. Each command is a whole process on one thread.
 """
 
 import argparse
