@@ -36,7 +36,7 @@ def group_lines(board: Board) -> list[str]:
         for figure in (figure for name in names for figure in board[name] if figure.value is not None):
             sums[figure.name] += figure.value or 0
             sums["true"] += (figure.truth or 0) * (figure.name == "found")
-        if sums["true"] or "false" in sums:
+        if "denied" in sums or "false" in sums:
             denied = f"{sums['denied']:.0f} ({sums['denied'] / max(sums['true'], 1):.1%})"
             found = f"{group:<16}{sums['true']:>7.0f}{sums['found']:>7.0f}"
             lines.append(f"{found}{denied:>14}{sums['false']:>7.0f}{sums['expected false']:>10.1f}")
