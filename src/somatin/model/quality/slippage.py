@@ -10,7 +10,8 @@ from somatin.model.counts import at_least, binomial_kernel, log_choose
 # The start is a library made with PCR: 1.5% of reads lose a base of ten As, 0.15% of six and 9% of fifteen.
 _LOG_ODDS_AT_TEN_UNITS, _BY_LOG_UNITS, _BY_UNIT_BASE = -4.2, 4.5, -0.5
 _INSERTION, _SUBSTITUTION = 0.4, 0.25  # their rates, as shares of a deletion's
-_OTHER_SUBSTITUTION = 0.01  # one that no slip spells, such as a G in the middle of a run of As
+# One that no slip spells, such as a G in the middle of a run of As. Real reads have these at 0.1% in the longest runs.
+_OTHER_SUBSTITUTION = 0.01
 _MOST, _LEAST_DOUBLE_SLIP = 0.25, 0.05  # of the reads that slip one way; of those slips that go further than a unit
 _SHIFTS = np.arange(-4, 2.6, 0.25)  # from the start, in log odds. Higher ones would swallow an unstable tumor's indels.
 _SAMPLE_SD, _LENGTH_SD, _SITE_SD = 1.0, 0.5, 0.5  # of a kind of repeat in a sample; of a length in it; of one repeat
