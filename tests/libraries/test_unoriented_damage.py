@@ -11,11 +11,13 @@ CHANGES = ("CA", "CG", "CT", "TA", "TC", "TG")
 USUAL_SPECTRUM = (0.14, 0.1, 0.4, 0.08, 0.2, 0.08)
 
 
-def judged(changes, fractions, megabases, depth):
-    """A tumor, beside a normal that has errors alone. Every allele is read in both orientations."""
+def judged(changes, fractions, megabases, depth, one_sided=False):
+    """A tumor, beside a normal that has errors alone. Alleles are read in both orientations, unless `one_sided`."""
     rng = np.random.default_rng(len(changes))
     alt = np.column_stack([np.maximum(rng.binomial(depth, fractions), 2), rng.binomial(depth, 5e-4, len(changes))])
     sites = make_sites(depth - alt, alt, quality=good_reads(rng, depth - alt, alt))
+    if one_sided:
+        sites.quality.f1r2[:, 0, 1] = alt[:, 0]
     ref_base, alt_base = np.array([list(change) for change in changes], dtype=object).T
     seen = Sequenced(int(megabases * 1e6) * depth, 0, {10: int(megabases * 1e6)})
     loci = replace(sites.loci, ref=ref_base, alt=alt_base)
@@ -53,3 +55,10 @@ def test_a_faint_tumors_own_signature_is_no_damage(spectrum, n_sites, megabases)
     changes = np.random.default_rng(1).choice(CHANGES, n_sites, p=spectrum)
     quality = judged(changes, np.full(n_sites, 0.06), megabases, 300)
     assert not quality.damage and not quality.orientation_artifact.any()
+
+
+@pytest.mark.parametrize(("megabases", "codes"), [(1, ["damaged_dna"]), (35, [])])
+def test_one_sided_sites_are_filtered_in_any_territory_but_warned_of_only_where_dense(megabases, codes):
+    quality = judged(["CA"] * 400, np.full(400, 0.05), megabases, 150, one_sided=True)
+    assert np.median(quality.orientation_artifact) > 0.99
+    assert [notice.code for notice in quality.notices] == codes

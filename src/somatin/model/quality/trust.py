@@ -17,11 +17,14 @@ from somatin.model.quality.metrics import LEAST_SEVERITY, SUSPECT_REPEAT, severi
 from somatin.model.quality.orientation import Damage, orientation_artifacts
 from somatin.model.quality.slippage import expected_slippage
 from somatin.model.quality.species import other_species
+from somatin.model.quality.territory import callable_bases
 
 _GROUPS = ("SNVs", "indels", "homozygous SNVs", "homozygous indels")
 _CHUNK = 200_000  # sites judged at once
 _DAMAGE_NAMES = {"C>T": "C>T (formalin deamination)", "C>A": "G>T (oxidation)"}
-_MANY_DAMAGED_SITES = 100  # damage without orientation is found only where there is much of it
+# For a warning: one-sided sites in all, and in a megabase. Undamaged libraries have up to about 30 a megabase, from the
+# sequencer. Damage without orientation is found only where there is much of it.
+_MANY_DAMAGED_SITES, _DENSE_DAMAGE = 100, 100
 _NEGLIGIBLE = 0.001
 _ONE_ALLELE = 0.1  # with fewer reference reads than this for each of the variant's, they are likely its errors
 _PLAIN_FRACTION = 0.25  # nearly all alleles above this are true
@@ -83,17 +86,18 @@ def _sample_chances(sites: Sites, sample: int, homozygous: Bools, clustered: Flo
     return chance, [name for index, name in enumerate(_GROUPS) if models[index] is None]
 
 
-def _damage_notices(found: list[Damage]) -> tuple[Notice, ...]:
+def _damage_notices(found: list[Damage], sites: Sites) -> tuple[Notice, ...]:
     notices = []
     for damage in found:
         start = f"{damage.sample} has about {damage.n_sites:,.0f} candidate sites from "
         start += _DAMAGE_NAMES.get(damage.substitution, damage.substitution)
+        megabases = (callable_bases(sites, sites.samples.index(damage.sample)) or 0) / 1e6
         if not damage.oriented:
             message = (
                 f"{start} damage, to judge by their number and low fractions. They are filtered, and true changes of "
                 "this kind at such fractions go with them"
             )
-        elif damage.n_sites >= _MANY_DAMAGED_SITES:
+        elif damage.n_sites >= max(_MANY_DAMAGED_SITES, _DENSE_DAMAGE * megabases):
             message = (
                 f"{start} damage to one strand. They are filtered, and true changes of this kind with few reads may go "
                 "with them"
@@ -139,7 +143,7 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
         trust=np.ones(len(sites)),
         orientation_artifact=expit(log_odds),
         method="none",
-        notices=(*species_notices, *hairpin_notices(sites, hairpin), *_damage_notices(found)),
+        notices=(*species_notices, *hairpin_notices(sites, hairpin), *_damage_notices(found, sites)),
         damage=tuple(found),
         slippage=np.maximum(expected_slippage(sites), context_errors(sites)),
         damage_log_odds=log_odds,
