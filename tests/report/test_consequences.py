@@ -162,4 +162,4 @@ def test_gene_models_without_a_reference_only_name_genes(somatin, contaminated, 
     arguments = ("report", contaminated / "p.joint.vcf.gz", "--prefix", tmp_path / "r")
     assert "With --fasta" in somatin(*arguments, "--gtf", tmp_path / "genes.gtf").err
     assert not any("CONSEQUENCE" in record.info for record in pysam.VariantFile(tmp_path / "r.somatic.vcf.gz"))
-    assert "Give --gtf too" in somatin(*arguments, "--fasta", tmp_path / "genes.gtf", expect=2).err
+    assert "Give --gtf too" in somatin(*arguments, "--fasta", tmp_path / "genes.gtf").err

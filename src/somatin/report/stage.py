@@ -12,7 +12,6 @@ from somatin.answer.consequences import with_consequences
 from somatin.answer.gaps import gaps_by_gene
 from somatin.answer.handoff import optional_suffixes, write_handoff
 from somatin.answer.tumors import tumors_of
-from somatin.errors import UsageError
 from somatin.formats.output import Outputs
 from somatin.formats.results import somatic_vcf
 from somatin.formats.results.headlines import SUFFIX
@@ -69,7 +68,7 @@ def report(
     hotspot_files = [Path(hotspots)] if isinstance(hotspots, str | Path) else list(hotspots or ())
     genes: dict[str, Any] = {"hotspots": hotspot_files, "gtf": gtf, "targets": intervals}
     if fasta and not gtf:
-        raise UsageError("--fasta serves only to find consequences, which need gene models. Give --gtf too")
+        log.warning("--fasta serves only to find consequences, which need gene models. Give --gtf too")
     if gtf and not fasta:
         log.info("The gene models only name genes. With --fasta they also give consequences and protein changes")
     answer = with_consequences(find_answer(results, **genes), gtf=gtf, fasta=fasta)
