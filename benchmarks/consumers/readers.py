@@ -40,8 +40,8 @@ def main(results: Path, scratch: Path) -> None:
     for name in ("vcfs", "maf"):
         (scratch / name).mkdir()
     shutil.copy(results / "somatin.cohort.maf", scratch / "maf")
-    shared = ("Chromosome", "Start_Position", "End_Position", "Variant_Type", "Reference_Allele", "Tumor_Seq_Allele2")
-    shared += ("Tumor_Sample_Barcode", "t_alt_count")
+    shared = ["Chromosome", "Start_Position", "End_Position", "Variant_Type", "Reference_Allele", "Tumor_Seq_Allele2"]
+    shared += ["Tumor_Sample_Barcode", "t_alt_count"]
     converted: Counter[str] = Counter()
     alike: Counter[str] = Counter()
     for vcf in sorted(results.glob("*/*.pass.vcf.gz")):
