@@ -138,15 +138,23 @@ def test_a_mans_declared_normal_gets_a_fitted_share_of_tumor(tin):
         assert (calls.samples[1].purity, calls.samples[1].ploidy) == (0, None)
 
 
-def test_sites_beyond_a_misplaced_breakpoint_are_called_as_if_it_were_right():
+def with_breakpoints_moved(segments, share):
+    """Each is moved this share of the way into the next segment."""
+    spans, inner = segments.spans, np.flatnonzero(np.diff(segments.spans.contig) == 0)
+    start, end = spans.start.copy(), spans.end.copy()
+    start[inner + 1] = end[inner] = end[inner] + (share * (end[inner + 1] - start[inner + 1])).astype(int)
+    return replace(segments, spans=replace(spans, start=start, end=end))
+
+
+def test_sites_beyond_a_misplaced_breakpoint_are_called_as_if_it_were_right(monkeypatch):
     patient = simulate([[0.6]], altered=0.7, subclonal=0, depth=300)
     segments = find_segments(patient.sites, patient.depth)
     misplaced = with_breakpoints_moved(segments, 1 / 5)
     moved = segments.spans.locate(patient.sites.loci) != misplaced.spans.locate(patient.sites.loci)
     moved &= patient.kind != "snp"
     right, averaged = (call_patient(patient.sites, patient.depth, given) for given in (segments, misplaced))
-    with trusting_breakpoints():
-        trusting = call_patient(patient.sites, patient.depth, misplaced)
+    monkeypatch.setattr("somatin.joint.call.other_side", lambda seen: (seen.region, np.zeros(len(seen.region))))
+    trusting = call_patient(patient.sites, patient.depth, misplaced)
 
     def distance(calls):
         return np.abs(calls.classes.posterior - right.classes.posterior)[moved, Kind.SOMATIC].mean()
