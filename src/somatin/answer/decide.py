@@ -21,12 +21,14 @@ from somatin.formats.results.patient import PairResults, Results
 from somatin.formats.results.somatic_vcf import Mutations
 from somatin.genome import Loci, contig_key, contig_order, encode_contigs
 from somatin.hotspots import is_hotspot
-from somatin.model.alleles.noise import LEAST_ALT
+from somatin.model.alleles.noise import LEAST_ALT, USUAL_ERROR_RATE
 from somatin.model.alleles.options import COMMON_FREQUENCY, POSSIBLE
+from somatin.model.counts import at_least
 
 _CALLED = ("kept", "rescued")
 _NO_VARIANT = ("reference", "weak_in_tumor", "uncounted")
 _VISIBLE = 0.01  # fraction at which a hotspot is held even though errors could explain it
+_ERROR_PRONE, _BY_ERRORS = 2, 0.01  # a site's error rate, as a multiple of its sample's; and the chance of its reads
 _SAME_READS = 1.5  # ratio within which the fractions of a multi-base change and of its part agree
 
 
@@ -55,7 +57,7 @@ class Answer:
         return replace(found, variants=found.variants[rows], counts=found.counts[rows], carries=found.carries[rows])
 
 
-def _pair_names(pair: PairResults, results: Results) -> tuple[str, str]:
+def pair_names(pair: PairResults, results: Results) -> tuple[str, str]:
     """As the reads name them. A caller's file may have other names, such as TUMOR and NORMAL."""
     given = (pair.summary.tumor, pair.summary.normal) if pair.summary else ("tumor", "normal")
     fits = results.joint.samples if results.joint else {}
@@ -92,7 +94,7 @@ def _possible(table: pd.DataFrame) -> pd.Series:
 
 def _gather(results: Results, spellings: dict[str, str]) -> pd.DataFrame:
     """The evidence on the variants that some source calls, or that are possible, hotspots or the normal's own."""
-    pairs = evidence.stack(evidence.of_candidates(pair.judged, *_pair_names(pair, results)) for pair in results.pairs)
+    pairs = evidence.stack(evidence.of_candidates(pair.judged, *pair_names(pair, results)) for pair in results.pairs)
     wanted = pairs["verdict"].isin([*_CALLED, "normal_own"]) | pairs["hotspot"].gt(0) | _possible(pairs)
     pairs = _normalised(pairs[pairs["pos"].isin(pairs["pos"][wanted])], spellings)
     if results.joint_vcf is None:
@@ -185,10 +187,13 @@ def _counts(variants: pd.DataFrame, table: pd.DataFrame, samples: Sequence[str])
     return np.stack(found, axis=1) if found else np.zeros((len(variants), 0, 3))
 
 
-def _carries(variants: pd.DataFrame, counts: np.ndarray, is_normal: np.ndarray) -> np.ndarray:
-    """A lone read may be an error, but some sample must have the allele."""
-    alt, in_all = np.nan_to_num(counts[..., 1]), variants["filter"].isin(["germline", "population", "normal_own"])
-    carries = (alt >= 2) & (~is_normal | in_all.to_numpy()[:, None])
+def _carries(variants: pd.DataFrame, counts: np.ndarray, is_normal: np.ndarray, error_rate: np.ndarray) -> np.ndarray:
+    """A sample has an allele if errors would seldom give its reads; and some sample must have it."""
+    alt, depth = np.nan_to_num(counts[..., 1]), np.nan_to_num(counts[..., 2])
+    in_all = variants["filter"].isin(["germline", "population", "normal_own"]).to_numpy()
+    carries = (
+        (alt >= 2) & (at_least(alt, depth, _ERROR_PRONE * error_rate) < _BY_ERRORS) & (~is_normal | in_all[:, None])
+    )
     if len(is_normal):
         carries[np.arange(len(alt)), np.where(is_normal, -1, alt).argmax(axis=1)] |= ~carries.any(axis=1)
     return carries
@@ -206,7 +211,7 @@ def find_answer(
     lengths, summaries = _contig_lengths(results), [*results.tin_summaries, *filter(None, [results.joint])]
     spellings = {contig_key(name): name for name in lengths}
     table = _fold_parts(_gather(results, spellings))
-    pairs = [_pair_names(pair, results) for pair in results.pairs if pair.has_table]
+    pairs = [pair_names(pair, results) for pair in results.pairs if pair.has_table]
     normals = {normal for _, normal in pairs} | {name for name in results.samples if results.is_normal(name)}
     samples = [*results.samples, *(name for pair in pairs for name in pair)]
     samples = sorted(dict.fromkeys(samples), key=lambda name: name in normals)
@@ -223,7 +228,9 @@ def find_answer(
     variants["gene"] = np.where(variants["gene"].isna(), named, variants["gene"])
 
     counts = _counts(variants, table, samples)
-    carries = _carries(variants, counts, np.array([name in normals for name in samples], dtype=bool))
+    measured = results.joint.noise.error_rate if results.joint and results.joint.noise else {}
+    error_rate = np.array([measured.get(name, USUAL_ERROR_RATE) for name in samples])
+    carries = _carries(variants, counts, np.array([name in normals for name in samples], dtype=bool), error_rate)
     has_joint = results.joint_vcf is not None or results.has("somatic.tsv")
     complete = all(pair.has_table for pair in results.pairs) and (has_joint or (bool(pairs) and not results.joint))
     judged = has_joint or any(len(pair.judged) or (pair.summary and pair.summary.has_calls) for pair in results.pairs)

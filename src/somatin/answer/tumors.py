@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from somatin.answer.decide import Answer, _pair_names
+from somatin.answer.decide import Answer, pair_names
 from somatin.answer.notable import POSSIBLE
 from somatin.formats.output import distinct_names
 from somatin.formats.results.patient import Results
@@ -32,7 +32,7 @@ def _cut(found: Mutations, samples: list[str], wanted_filter: str) -> Mutations:
 def tumors_of(answer: Answer, results: Results) -> list[Tumor]:
     """Empty unless the answer is whole. A tumor's normal is the declared one, or else that of its first pair."""
     found = answer.for_vcf
-    pairs = [_pair_names(pair, results) for pair in results.pairs if pair.has_table]
+    pairs = [pair_names(pair, results) for pair in results.pairs if pair.has_table]
     declared = [name for name in found.samples if results.is_normal(name)]
     normals = {*declared, *(normal for _, normal in pairs)}
     names = [name for name in found.samples if name not in normals] if answer.complete and answer.judged else []

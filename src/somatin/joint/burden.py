@@ -11,11 +11,11 @@ from somatin.results.joint import Burden
 LEAST_VAF = 0.1
 
 
-def mixture_interval(means: Floats, errors: Floats, weights: Floats, share: float = 0.95) -> tuple[float, float]:
-    """The central `share` of a mixture of normals."""
+def mixture_interval(means: Floats, errors: Floats, weights: Floats) -> tuple[float, float]:
+    """The central 95% of a mixture of normals."""
     places = np.sort((means[:, None] + errors[:, None] * np.linspace(-4, 4, 33)).ravel())
     below = ndtr((places[:, None] - means) / errors) @ weights / weights.sum()
-    low, high = np.interp([(1 - share) / 2, (1 + share) / 2], below, places)
+    low, high = np.interp([0.025, 0.975], below, places)
     return float(low), float(high)
 
 

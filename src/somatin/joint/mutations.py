@@ -15,7 +15,7 @@ from somatin.model.alleles.vaf_grid import VafGrid
 from somatin.model.counts import sum_by
 
 _TAIL_CCFS = np.geomspace(0.03, 1, 10)[:, None]  # the tail is flat in the logarithm of CCF
-_PRESENT = 0.6  # chance that a sample has a mutation of the uneven tail
+_PRESENT = 0.6  # chance that a sample has a mutation that is in no clone
 _SHARES_OF_COPIES = np.array([0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1])[:, None]  # of the tumor's, for a stray mutation
 _STRAY = 0.02  # share of any class's mutations, whose copy number or multiplicity the fit has missed
 _LEAST_LISTED = 0.3  # share of the tail; fewer would let errors stand for a faint tumor
@@ -44,17 +44,23 @@ def by_clone(members: Floats, n_clones: int) -> Floats:
     return found
 
 
+def _in_some(present: Floats, absent: Floats, assay: Assay) -> Floats:
+    """Of a mutation that each sample may lack, but not all of the tumors. The last axis is the samples."""
+    either, lacked = _PRESENT * present + (1 - _PRESENT) * absent, (1 - _PRESENT) * absent
+    some = np.maximum(either[..., assay.tumors].prod(axis=-1) - lacked[..., assay.tumors].prod(axis=-1), 0)
+    in_normal = 1 if assay.normal is None else either[..., assay.normal]
+    return some * in_normal / (1 - (1 - _PRESENT) ** len(assay.tumors))
+
+
 def _outside_clones(reads: VafGrid, purity: Floats, copies: Floats, germline: Floats, assay: Assay) -> Floats:
     """[sites, columns]: a stray, on any share of the tumor's copies; then the tail, with one CCF in all samples, with
     its own in each, and in one tumor sample alone. `copies` [sites, samples] are those of the average cell.
     """
     tumor_dna = np.clip(1 - (1 - purity) * germline[:, None] / copies, 0, 1)
-    stray = reads.at(_SHARES_OF_COPIES * tumor_dna[:, None]).prod(axis=2).mean(axis=1)
+    stray = _in_some(reads.at(_SHARES_OF_COPIES * tumor_dna[:, None]), reads.absent[:, None], assay).mean(axis=1)
     tail = reads.at(np.minimum(_TAIL_CCFS * (purity / copies)[:, None], 1))
     present, typical = tail.mean(axis=1), _TAIL_CCFS * purity / 2
-    uneven = (_PRESENT * present + (1 - _PRESENT) * reads.absent).prod(axis=1) / (
-        1 - (1 - _PRESENT) ** len(assay.tumors)
-    )
+    uneven = _in_some(present, reads.absent, assay)
     everywhere = np.column_stack([tail.prod(axis=2).mean(axis=1), uneven])
     found = [stray[:, None], everywhere / max(assay.listed(typical).mean(), _LEAST_LISTED)]
     for sample in assay.tumors:

@@ -100,7 +100,8 @@ class Observations:
         at_tip = (loci.pos < _PSEUDOAUTOSOMAL[0]) | (loci.pos > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
         stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
-        traits = Traits.of(loci, counts, self.blemishes[rows])
+        units = None if self.sites.repeat_unit is None else self.sites.repeat_unit[rows]
+        traits = Traits.of(loci, counts, self.blemishes[rows], units)
         return self.evidence_of(counts, self.priors.take(rows), traits, region, stray, to_fit)
 
     def evidence_of(
@@ -111,7 +112,8 @@ class Observations:
             self.imbalance.n_hets[region],
             _FOLLOWS_NEIGHBOURS_UNFITTED if self.diploid else _FOLLOWS_NEIGHBOURS,
         )
-        weights = (1.0 if to_fit else weight * n_hets / (n_hets + _HALF_MEASURED)) * (n_hets > 2)
+        weights = np.where(to_fit & ~self.imbalance.homozygous[region], 1, weight * n_hets / (n_hets + _HALF_MEASURED))
+        weights *= n_hets > 2
         near = Neighbours(self.imbalance.shift[region], weights, stray, self.haploid[region])
         # A het on the copy that a pure tumor has lost leaves no site, so those that are listed stand for more.
         unlisted = pdtr(LEAST_ALT - 1, (0.5 - np.abs(self.imbalance.shift)) * self.assay.depth).prod(axis=1) / 2

@@ -18,7 +18,7 @@ from somatin.model.alleles.imbalance import BALANCED, clear_shift
 from somatin.results.joint import SampleFit
 
 _MODEL_ERROR = 0.015  # of purity, as a share of it, that no number of reads removes
-_WIDEST_INTERVAL = 0.3  # that holds 60% of the posterior, for a purity that is still given
+_NEAR_PURITY, _LEAST_AGREEMENT = 0.2, 0.6  # a purity is given if fits with so much of the weight lie that near
 _LEAST_PURITY_FOR_PLOIDY = 0.02
 _CLOSE_RIVAL = 4.0  # in log posterior
 _OTHER_PURITY, _OTHER_PLOIDY = 0.1, 0.5  # differences that a user would act on
@@ -27,7 +27,7 @@ _CHANGED_SHIFT = 0.08  # beyond what a region's own biases give
 _SIGNIFICANT = 2.5  # standard errors
 
 
-def _purity_interval(classifier: Classifier, sample: int, share: float = 0.95) -> tuple[float, float]:
+def _purity_interval(classifier: Classifier, sample: int) -> tuple[float, float]:
     """Over the fits with a tumor."""
     fits = [
         (fit, weight)
@@ -35,14 +35,14 @@ def _purity_interval(classifier: Classifier, sample: int, share: float = 0.95) -
         if fit.fit.tumor.fractions.any()
     ]
     purity, error, weight = np.array([(x.fit.tumor.fractions[0, sample], x.errors[0, sample], w) for x, w in fits]).T
-    low, high = mixture_interval(purity, np.hypot(error, _MODEL_ERROR * purity) + 1e-6, weight, share)
+    low, high = mixture_interval(purity, np.hypot(error, _MODEL_ERROR * purity) + 1e-6, weight)
     return round(max(low, 0), 4), round(min(high, 1), 4)
 
 
 def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: str | None) -> tuple[SampleFit, ...]:
     observed, by_region = classifier.observed, classifier.fits[0]
     fit, found = by_region.fit, []
-    ploidies = ploidy_of(data, fit)
+    ploidies, others = ploidy_of(data, fit), np.array([one.fit.tumor.fractions[0] for one in classifier.fits])
     for index, name in enumerate(observed.sites.samples):
         purity, error, ploidy = (
             float(values[index]) for values in (fit.tumor.fractions[0], by_region.errors[0], ploidies)
@@ -62,9 +62,9 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
         elif not fit.tumor.fractions.any():
             known = SampleFit(purity=None, ploidy=None, is_normal=name == normal)
             reason = "too few variants to measure it" if observed.diploid else "no sign of tumor"
-        elif interval and np.ptp(_purity_interval(classifier, index, 0.6)) > _WIDEST_INTERVAL:
+        elif interval and classifier.weights @ (np.abs(others[:, index] - purity) < _NEAR_PURITY) < _LEAST_AGREEMENT:
             known = SampleFit(purity=None, purity_ci=interval, ploidy=None, is_normal=name == normal)
-            reason = f"the data allow any purity from {interval[0]:.2f} to {interval[1]:.2f}"
+            reason = f"fits from {others[:, index].min():.2f} to {others[:, index].max():.2f} are nearly as good"
         elif purity < _SIGNIFICANT * np.hypot(
             error, observed.noise.error_rate[index]
         ):  # errors are known to within half

@@ -82,10 +82,9 @@ def report(
     plots = [suffix for suffix, section in content.items() if section["data"]]
     with Outputs(prefix) as outputs:
         somatic = outputs.final(somatic_vcf.SUFFIX)
-        meanings = {"PASS": "A somatic mutation", **FILTERS}
         if answer.complete:
-            somatic_vcf.write_somatic_vcf(outputs.path(somatic_vcf.SUFFIX), answer.for_vcf, meanings)
-        handoff = write_handoff(outputs, answer, results, tumors, meanings)
+            somatic_vcf.write_somatic_vcf(outputs.path(somatic_vcf.SUFFIX), answer.for_vcf, FILTERS)
+        handoff = write_handoff(outputs, answer, results, tumors, FILTERS)
         summary = PatientSummary(
             name,
             rows,

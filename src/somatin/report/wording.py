@@ -9,6 +9,7 @@ import pandas as pd
 from somatin.answer import Answer
 from somatin.answer.consequences import changes_protein
 from somatin.answer.notable import in_hotspots, possible_mutations
+from somatin.model.alleles.filters import MEANINGS, RESCUE_MEANINGS
 from somatin.results.joint import JointSummary
 from somatin.results.tin import TinEstimate, TinSummary
 
@@ -19,28 +20,7 @@ _PATTERNS = {
     "sibling": "It carries only some of the tumor's changes, as an earlier or sibling clone would.",
     "mixture": "Some of the tumor's changes are stronger in it than others, so it seems to hold more than one clone.",
 }
-FILTERS = {
-    "other_filters": "Rejected by the caller for another reason",
-    "population": "Common in the population",
-    "normal_own": "The normal's own variant",
-    "read_quality": "Poor reads",
-    "weak_in_tumor": "Too little evidence in the tumor",
-    "tin_undetermined": "TiN is not known",
-    "shallow_normal": "Too few reads in the normal",
-    "germline": "Probably inherited",
-    "artifact": "Probably an artifact",
-    "excess_in_normal": "More in the normal than TiN explains",
-    "normal_is_clean": "The normal is clean",
-    "absent_from_normal": "Not seen in the normal",
-    "foreign_dna": "Could be another person's DNA",
-    "ambiguous": "Neither clearly somatic nor clearly anything else",
-    "reference": "No variant in this patient",
-    "orientation": "Damage to the DNA, as in FFPE",
-    "low_quality": "Poor reads",
-    "off_chromosomes": "On a virus, a decoy or an unplaced contig",
-    "uncounted": "Its reads could not be counted",
-    "different_individuals": "Samples from different people",
-}
+FILTERS = MEANINGS | RESCUE_MEANINGS
 
 
 @dataclass(frozen=True)

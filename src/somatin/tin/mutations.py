@@ -17,7 +17,7 @@ from somatin.model.alleles.traits import Traits
 from somatin.model.alleles.vaf_grid import VafGrid
 from somatin.model.counts import at_least, with_bias
 from somatin.tin.dilution import Dilution
-from somatin.tin.tumor_fractions import ANY_MASS, TumorFractions
+from somatin.tin.tumor_fractions import TAIL_MASS, USUAL_MASS, TumorFractions
 
 TUMOR, NORMAL = range(2)
 _RATIO_ERROR, _UNKNOWN_RATIO_ERROR = 0.05, 0.2  # relative, of the copy ratio at one site
@@ -91,7 +91,8 @@ class PairModel:
         self._normal, self._error_rate = context.counts.sample(NORMAL), float(noise.error_rate[NORMAL])
         ratio = near.dilution.known_ratio
         self._fractions = TumorFractions(context.counts, context.assay, TUMOR, ratio, near.tumor_shift)
-        self.use(ANY_MASS)
+        self._in_tail = self._fractions.under(TAIL_MASS).likelihood
+        self.use(USUAL_MASS)
 
     def use(self, mass: Floats) -> None:
         self._mass, self._tumor = mass, self._fractions.under(mass)
@@ -154,7 +155,8 @@ class PairModel:
         """[candidates, classes]. The mutations are lower in the normal than TiN gives, or at one of its `levels`."""
         tin = levels[0]
         lower, at_levels = np.split(self.somatic([*tin * _LOWER_SHARES, *levels]), [len(_LOWER_SHARES)], axis=1)
-        mutations = np.column_stack([lower.mean(axis=1), at_levels])
+        of_subclones = (1 + self._in_tail / self._tumor.likelihood) / 2  # they may be fainter than any that were learnt
+        mutations = np.column_stack([lower.mean(axis=1) * of_subclones, at_levels])
         found = self.sites.likelihoods(self._unmeasured_hets(tin), mutations, self.context.assay)
         found[np.ix_(self.context.vouched, self._errors)] = 1e-290
         return found
@@ -167,8 +169,8 @@ class PairModel:
         for left in reversed(range(rounds)):
             likelihoods = self.likelihoods(levels)
             rates = rates.learn(likelihoods, traits, weight, final=final and not left)
-            at_levels = rates.members(likelihoods, traits)[:, -len(levels) :].sum(axis=1)
-            self.use(self._fractions.learn(self._mass, weight * at_levels))
+            somatic = rates.members(likelihoods, traits)[:, -len(levels) - 1 :].sum(axis=1)
+            self.use(self._fractions.learn(self._mass, weight * somatic))
         return Learnt(self._mass, rates)
 
 

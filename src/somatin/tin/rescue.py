@@ -8,7 +8,7 @@ from somatin.genome import Bools, Floats, Ints, Rows, Strings
 from somatin.hotspots import is_hotspot
 from somatin.model.alleles.classifier import Posterior, average
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE
-from somatin.model.alleles.filters import Judgement, decide, first_rule
+from somatin.model.alleles.filters import RESCUE_NAMES, Judgement, decide, first_rule
 from somatin.model.alleles.limits import lowest_fraction, persists, trial_mutations
 from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.noise import LEAST_ALT
@@ -27,7 +27,6 @@ _NODES = np.linspace(0.1, 0.9, 5)  # quantiles of TiN's posterior
 _SAME_TIN = 0.05  # in its square root: nodes this close are one
 _MOST_HELD = 1_000  # calls under other filters that are judged, to see whether a filter holds back mutations
 _TRACE = 0.025  # of the tumor's VAF: errors give a deep, clean normal so many reads, and callers reject for them
-_AS_REASONS = {"PASS": "", "reference": "weak_in_tumor", "low_quality": "read_quality"}  # the tables' released names
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def judge(
     ).with_flaws()
     filters = decide(judged)
     filters[common & (filters != "foreign_dna")] = "population"
-    for name, released in _AS_REASONS.items():
+    for name, released in {"PASS": "", **RESCUE_NAMES}.items():
         filters[filters == name] = released
 
     share = context.surroundings.dilution.share(estimate.ci[1] if estimate.tin is None else estimate.tin)[:, 0]
@@ -126,17 +125,17 @@ def judge(
     trace = (candidates.normal_alt > 0) & (candidates.normal_fraction < _TRACE * candidates.tumor_fraction)
     explained = persisting | hotspot | trace
     # A rejection is undone only where the normal's reads can be blamed for it, and tumor DNA for those.
-    bars = {
+    unjudged = {
         "tin_undetermined": nowhere | np.isnan(estimate.p_contaminated),
         "shallow_normal": candidates.normal_depth < options.min_rescue_depth,
+    }
+    blameless = {
         "excess_in_normal": (p_outlier < options.outlier_p) & ~explained,
         "normal_is_clean": (estimate.status == "clean" and estimate.pattern is None) & ~explained,
         "absent_from_normal": (candidates.normal_alt == 0) & ~hotspot,
     }
-    reason = np.where(np.isin(filters, ["", "ambiguous"]), first_rule(bars), "")
-    reason = np.where(
-        (reason == "") | ((filters != "") & ~(bars["tin_undetermined"] | bars["shallow_normal"])), filters, reason
-    )
+    reason = np.where(filters == "", first_rule(unjudged | blameless), filters)
+    reason = np.where(filters == "ambiguous", first_rule(unjudged, "ambiguous"), reason)
     reason = np.where(candidates.passed, "", np.where(in_play, reason, "other_filters"))
     outcomes: dict[str, Bools] = {
         "kept": candidates.passed,

@@ -27,7 +27,8 @@ _MOST_MEMBERS = 2_000
 # Low at faint fractions: where TiN is too high to tell, those go to the artifacts, which is the safer error.
 _USUAL_MASS = np.gradient(_CENTRES) * _CENTRES**2 / (_CENTRES**2 + 0.12**2) / (1 + (_CENTRES / 0.5) ** 4)
 USUAL_MASS = _USUAL_MASS / _USUAL_MASS.sum()
-ANY_MASS = (USUAL_MASS + (_CENTRES < 1) / (_CENTRES < 1).sum()) / 2  # to start from, so that a faint tumor is found
+_TAIL_MASS = (_CENTRES < 0.5) / np.sqrt(np.maximum(_CENTRES, 0.01))  # of small subclones: flat in the logarithm
+TAIL_MASS = _TAIL_MASS / _TAIL_MASS.sum()
 # The share of mutations on every copy that the tumor has left: where hets show a loss, and where there are no hets.
 _EVERY_COPY, _EVERY_COPY_UNSEEN = 0.15, 0.02
 _LOSS = 0.15  # least shift of the hets that can be one

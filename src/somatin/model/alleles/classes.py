@@ -57,7 +57,7 @@ class SharedArtifact:
     def family(self, assay: Assay) -> Family:
         weights = [*self.spread_weights, *[self.raised_weight] * len(self._raised_in(assay))]
         prior_sites = tuple(np.repeat(weights, len(self.levels)))
-        return Family(self.name, Kind.ARTIFACT, 1 + self.a_megabase * assay.megabases, self.firmness, prior_sites)
+        return Family(self.name, Kind.ARTIFACT, 0.5 + self.a_megabase * assay.megabases, self.firmness, prior_sites)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
         reads, levels = _with_donors_reads(reads, assay), np.array(self.levels)
@@ -166,7 +166,7 @@ FAINT_ARTIFACT = SharedArtifact(
     0.02,
 )
 # Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
-MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (3, 0.7, 0.1), 1.5, 1)
+MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (1.5, 0.3, 0.04), 4, 1)
 PERSISTING = Persisting()
 
 

@@ -158,12 +158,13 @@ class Rates:
     def posterior(self, likelihoods: Floats, sites: Evidence) -> Posterior:
         mixture, weighed = self.mixture, self.weighed(likelihoods, sites.traits)
         membership = mixture.kinds[:, None] == np.arange(len(Kind))
-        by_kind = weighed @ (self.rates[:, None] * membership)
-        n_sites, somatic = (self.rates * mixture.fitted) @ membership, mixture.columns(MUTATIONS)
+        by_kind, usual = weighed @ (self.rates[:, None] * membership), mixture.start()
+        as_usual, n_sites = weighed @ (usual[:, None] * membership), (usual * mixture.fitted) @ membership
+        somatic = mixture.columns(MUTATIONS)
         as_mutation = (weighed[:, somatic] * np.minimum(mixture.prior_sites[somatic], 1)).max(axis=1)
         as_mutation = as_mutation / np.maximum(sites.priors.acquired, 1) + 1e-280
         factors = (
-            by_kind[:, kinds].sum(axis=1) / n_sites[[*kinds]].sum() / as_mutation for kinds in (_GERMLINE, _NOISE)
+            as_usual[:, kinds].sum(axis=1) / n_sites[[*kinds]].sum() / as_mutation for kinds in (_GERMLINE, _NOISE)
         )
         return Posterior(by_kind / by_kind.sum(axis=1, keepdims=True), *factors)
 

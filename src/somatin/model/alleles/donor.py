@@ -57,12 +57,16 @@ def share_from_strays(snps: Sites, sample: int, patient: int) -> float:
     """Another person's share of `sample`, from its reads at the common SNPs that the sample `patient` lacks.
 
     It needs few sites, and takes a caller's records too. Half of the reads would be a het that `patient` has lost.
+    A list of variants leaves out most of the SNPs that are lacked, so their number is also set by the patient's own.
     """
     counts = counts_of(snps)
     (fraction, own), common = counts.fraction.T[[sample, patient]], snps.pop_af >= COMMON_FREQUENCY
     lacked = common & (own < _STRAY_FRACTIONS[0]) & (counts.depth[:, patient] >= 20) & (snps.hotspot_count == 0)
     rows = lacked & (counts.alt[:, sample] > LEAST_ALT) & (fraction > np.maximum(10 * own, _STRAY_FRACTIONS[0]))
-    if rows.sum() < max(_LEAST_STRAYS, _STRAY_SHARE * lacked.sum()) or np.median(fraction[rows]) > _STRAY_FRACTIONS[1]:
+    if (
+        rows.sum() < max(_LEAST_STRAYS, _STRAY_SHARE * max(lacked.sum(), (own > 0.2).sum() / 3))
+        or np.median(fraction[rows]) > _STRAY_FRACTIONS[1]
+    ):
         return 0.0
     return float(fraction[rows].sum() / (1 / (2 - snps.pop_af[rows])).sum())  # the mean dose of one who has the allele
 

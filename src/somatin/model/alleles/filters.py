@@ -79,6 +79,17 @@ FILTERS = (  # in order; this also writes the VCFs' headers, the report's words 
     Filter("ambiguous", lambda site: True, "Could be a mutation, but is not likely enough"),
 )
 MEANINGS = {one.name: one.meaning for one in FILTERS}
+# estimate-tin's tables have other names for two of those, and say why a caller's rejection stands.
+RESCUE_NAMES = {"reference": "weak_in_tumor", "low_quality": "read_quality"}
+RESCUE_MEANINGS = {released: MEANINGS[name] for name, released in RESCUE_NAMES.items()} | {
+    "other_filters": "Rejected by the caller for another reason",
+    "population": "Common in the population",
+    "tin_undetermined": "TiN is not known",
+    "shallow_normal": "Too few reads in the normal",
+    "excess_in_normal": "More in the normal than TiN explains",
+    "normal_is_clean": "The normal is clean",
+    "absent_from_normal": "Not seen in the normal",
+}
 
 
 def first_rule(rules: dict[str, Bools], otherwise: str = "") -> Strings:

@@ -5,17 +5,16 @@ from typing import Self
 
 import numpy as np
 
-from somatin.genome import Bools, Floats, Ints, Loci, Rows
+from somatin.genome import Bools, Floats, Ints, Loci, Rows, Strings
 from somatin.model.alleles.mixture import Kind, Mixture
 from somatin.model.alleles.noise import Counts
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.counts import sum_by
 from somatin.model.quality.blemishes import UNEXAMINED
+from somatin.model.quality.kinds import error_kinds
 
-_SUBSTITUTIONS = ("CA", "CG", "CT", "TA", "TC", "TG")
-_INDEL_LENGTHS = (1, 2, 5)  # the least of each kind of indel
-_INDEL_SHARES = np.array([0.55, 0.3, 0.15])
-_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+# The usual shares of each `ErrorKind` among substitutions, and among indels.
+_SUBSTITUTIONS, _INDELS = np.array([1, 1, 1, 1, 1, 1, 0.1]) / 6.1, np.array([0.3, 0.1, 0.25, 0.2, 0.15])
 _CHANGE_PRIOR_SITES = 40
 _SLIPPERY = 0.02  # VAF of a repeat's errors
 # The shares with each number of blemishes, and the sites' worth by which a family leans on them. Mutations fall alike
@@ -35,19 +34,14 @@ _BLEMISHES = {
 
 @dataclass(frozen=True)
 class Traits(Rows):
-    change: Ints  # a substitution, whichever strand it is read on, and then the kinds of indel
+    change: Ints  # its `ErrorKind`
     blemishes: Ints
     slips: Bools  # its errors are a repeat's, which look like any other reads there
 
     @classmethod
-    def of(cls, loci: Loci, counts: Counts, blemishes: Ints) -> Self:
-        codes = {change: code for code, change in enumerate(_SUBSTITUTIONS)}
-        codes |= {change.translate(_COMPLEMENT): code for change, code in codes.items()}
-        change = np.array([codes.get(change, -1) for change in loci.ref + loci.alt], dtype=int)
-        length = np.abs(loci.take(change < 0).length_change)
-        change[change < 0] = len(_SUBSTITUTIONS) + (np.digitize(length, _INDEL_LENGTHS) - 1) % len(_INDEL_LENGTHS)
+    def of(cls, loci: Loci, counts: Counts, blemishes: Ints, repeat_unit: Strings | None = None) -> Self:
         slips = np.zeros(len(loci), dtype=bool) if counts.slippage is None else counts.slippage.max(axis=1) > _SLIPPERY
-        return cls(change, blemishes, slips)
+        return cls(error_kinds(loci, repeat_unit), blemishes, slips)
 
     @classmethod
     def plain(cls, n: int, examined: bool) -> Self:
@@ -91,9 +85,7 @@ def usual_changes(mixture: Mixture, options: PriorOptions) -> Liking:
     somatic = options.somatic_indel_rate / options.somatic_rate
     other = options.unseen_indel_frequency / options.unseen_frequency
     indels = np.array([somatic if family.kind == Kind.SOMATIC else other for family in mixture.families])
-    shares = np.vstack(
-        [np.full((len(_SUBSTITUTIONS), len(indels)), 1 / len(_SUBSTITUTIONS)), np.outer(_INDEL_SHARES, indels)]
-    )
+    shares = np.vstack([np.outer(_SUBSTITUTIONS, np.ones(len(indels))), np.outer(_INDELS, indels)])
     shares[:, [np.isinf(family.firmness) for family in mixture.families]] = 1
     shares /= shares.sum(axis=0)
     return Liking(shares, _CHANGE_PRIOR_SITES * shares, np.arange(len(indels)), len(shares))

@@ -1,0 +1,237 @@
+"""Doubt is carried to each site, a label needs the site's own evidence, and the input's size and form do not matter."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from somatin.data import Depth, Sites
+from somatin.genome import Loci, Spans
+from somatin.joint import JointOptions, Kind, call_patient
+from somatin.model.identity import check_identity
+from somatin.model.segmentation import find_segments
+from somatin.tin import Pair, analyse_pair
+
+seeds = pytest.mark.parametrize("seed", range(3))
+N_CONTIGS = 12
+
+
+class Patient:
+    """Sites by name, each group with its true VAFs, on chromosomes that are 1+1 unless `copies` says otherwise."""
+
+    def __init__(self, seed, purity, depth, copies=None, *, error=3e-4):
+        self.rng, self.purity, self.depth, self.error = np.random.default_rng(seed), np.array(purity), depth, error
+        alleles = np.array([(copies or {}).get(contig, (1, 1)) for contig in range(N_CONTIGS)])
+        self.dosage, self.groups = alleles[:, :, None] * self.purity + 1 - self.purity, []
+        self.total = self.dosage.sum(axis=1)
+
+    def add(self, name, n, vaf, *, contig=None, pop_af=0.0, hotspot=0.0, depth=1.0):
+        """`vaf` may be a function of each site's chromosome."""
+        contig = self.rng.integers(N_CONTIGS, size=n) if contig is None else np.full(n, contig)
+        vaf = np.broadcast_to(vaf(contig) if callable(vaf) else vaf, (n, len(self.purity)))
+        odds = np.exp(self.rng.normal(-0.05, 0.08, (n, 1)))
+        vaf = vaf * odds / (vaf * odds + 1 - vaf)
+        reads = self.rng.poisson(depth * np.array(self.depth) * self.total[contig] / 2)
+        alt = self.rng.binomial(reads, vaf + self.error * (1 - 2 * vaf))
+        columns = (np.full(n, name, dtype=object), contig, reads - alt, alt, np.full(n, pop_af), np.full(n, hotspot))
+        self.groups.append(columns)
+        return self
+
+    def hets(self, name, n, **fields):
+        return self.add(name, n, lambda at: self.dosage[at, self.rng.integers(2, size=n)] / self.total[at], **fields)
+
+    def mutations(self, name, n, ccf=1.0, copies=1, **fields):
+        return self.add(name, n, lambda at: copies * np.array(ccf) * self.purity / self.total[at], **fields)
+
+    def inherited(self, n_snps=1500, n_private=45):
+        self.hets("snp", n_snps, pop_af=0.3).add("snp", n_snps // 2, 1.0, pop_af=0.6)
+        return self.hets("private", n_private)
+
+    def tables(self):
+        name, contig, ref, alt, pop_af, hotspot = map(np.concatenate, zip(*self.groups, strict=True))
+        pos, contigs = self.rng.integers(1, 10**8, len(name)), tuple(map(str, range(1, N_CONTIGS + 1)))
+        loci = Loci(contigs, contig, pos, *(np.full(len(name), base, dtype=object) for base in "CT"))
+        samples, order = tuple("TNPQ"[: len(self.purity)]), np.lexsort((pos, contig))
+        self.name = name[order]
+        targets, start = np.repeat(np.arange(N_CONTIGS), 100), np.tile(np.arange(100) * 10**6, N_CONTIGS)
+        depth = self.depth * self.total[targets] / 2 * self.rng.lognormal(0, 0.08, (len(targets), len(samples)))
+        sites = Sites(loci, samples, ref, alt, pop_af, hotspot, bool(pop_af.any())).take(order)
+        return sites, Depth(Spans(contigs, targets, start, start + 2000), samples, depth)
+
+    def call(self, **options):
+        return call_patient(*self.tables(), **options)
+
+    def share(self, calls, name, *filters):
+        return np.isin(calls.filters[self.name == name], filters).mean()
+
+
+def codes(found):
+    return [notice.code for notice in found]
+
+
+def purities(calls):
+    return [sample.purity for sample in calls.samples]
+
+
+@seeds
+def test_a_trunk_among_the_hets_of_two_pure_samples_is_not_denied_and_purity_allows_for_it(seed):
+    patient = Patient(seed, [0.96, 0.97], 400).inherited().mutations("trunk", 25)
+    calls = patient.mutations("later", 15, [0.25, 1]).mutations("later", 15, [0, 0.9]).call()
+    assert patient.share(calls, "trunk", "germline", "artifact") == 0
+    assert patient.share(calls, "later", "PASS") > 0.95
+    assert calls.samples[0].purity_ci[1] > 0.9
+
+
+@seeds
+def test_private_hets_are_germline_where_no_mutation_could_look_like_them(seed):
+    patient = Patient(seed, [0.15, 0.7], 120, {0: (1, 0), 1: (2, 1), 2: (2, 0), 3: (1, 0)}).inherited(n_private=150)
+    calls = patient.mutations("trunk", 80).call()
+    assert patient.share(calls, "private", "germline") > 0.9
+    assert calls.samples[1].purity_ci[0] < 0.7 < calls.samples[1].purity_ci[1] < 0.8
+
+
+@seeds
+def test_a_tail_of_more_subclones_than_are_fitted_is_called(seed):
+    patient = Patient(seed, [0.8, 0.6, 0.7], 150).inherited().mutations("trunk", 60)
+    ccf = np.exp(patient.rng.uniform(np.log(0.15), 0, (120, 3))) * (np.arange(120)[:, None] % 3 == np.arange(3))
+    calls = patient.mutations("tail", 120, ccf).call(options=JointOptions(max_clones=2))
+    assert patient.share(calls, "tail", "PASS") > 0.9
+    assert patient.share(calls, "tail", "germline", "artifact") == 0
+
+
+@seeds
+def test_a_lone_samples_faint_variants_are_not_artifacts_on_the_prior_alone(seed):
+    patient = Patient(seed, [0.6], 150, {0: (1, 0), 1: (2, 0)}).inherited().mutations("trunk", 60)
+    calls = patient.add("faint", 200, 0.05).call()
+    assert patient.share(calls, "faint", "ambiguous", "reference") > 0.95
+
+
+@seeds
+def test_the_burden_is_known_where_single_calls_are_not(seed):
+    patient = Patient(seed, [0.8], 70, {0: (1, 0), 1: (2, 0), 2: (2, 1)}).inherited(4000, 120).mutations("trunk", 100)
+    calls = patient.call()
+    burden = calls.samples[0].burden
+    assert calls.passed.sum() < burden.ci[1] and burden.ci[0] < 100 < burden.ci[1] < 200
+    assert (burden.megabases, burden.per_megabase) == pytest.approx((2.4, burden.mutations / 2.4), abs=0.05)
+
+
+@seeds
+def test_a_few_mutations_are_called_though_they_leave_tin_undetermined(seed):
+    patient = Patient(seed, [0.7, 0.14], [60, 20]).inherited(300, 6).mutations("trunk", 4)
+    analysis = analyse_pair(Pair("T", "N", sites=patient.tables()[0]))
+    assert analysis.estimate.status == "undetermined"
+    assert 3 <= (analysis.own.verdicts.outcome == "kept").sum() <= 4
+
+
+@seeds
+def test_a_genomes_few_mutations_are_found_among_its_private_hets(seed):
+    patient = Patient(seed, [0.6, 0.06], [60, 30]).inherited(n_private=25_000).mutations("trunk", 100)
+    calls = patient.call(normal="N")
+    assert purities(calls) == pytest.approx([0.6, 0.06], abs=0.04)
+    assert patient.share(calls, "trunk", "PASS") > 0.85 > 0.001 > patient.share(calls, "private", "PASS")
+
+
+@seeds
+def test_shallow_snps_off_the_targets_change_no_call(seed):
+    def called(n_off_target):
+        patient = Patient(seed, [0.5, 0.05], [100, 50]).inherited().mutations("trunk", 40).mutations("minor", 40, 0.3)
+        calls = patient.add("off", n_off_target, 0.0, pop_af=0.2, depth=0.03).call(normal="N")
+        return np.array([patient.share(calls, name, "PASS") for name in ("trunk", "minor")]), calls.lowest_fraction
+
+    (without, lowest), (beside, lowest_beside) = called(0), called(8000)
+    assert beside == pytest.approx(without, abs=0.03)
+    assert lowest_beside == pytest.approx(lowest, rel=0.15)
+
+
+@seeds
+def test_hets_that_one_sample_has_lost_are_no_stranger_in_a_list_of_variants(seed):
+    patient = Patient(seed, [0.1, 0.4, 0.95], 50, {0: (1, 0), 1: (2, 0), 2: (2, 0)}).inherited(3000)
+    sites = patient.tables()[0]
+    assert check_identity(sites.take(sites.alt_count.max(axis=1) >= 3), normal=None) == []
+
+
+@seeds
+def test_a_mutation_on_forty_copies_is_somatic_though_the_normal_is_full_of_it(seed):
+    patient = Patient(seed, [0.7, 0.1], [150, 80], {0: (1, 0), 1: (2, 1), 2: (2, 0), 3: (40, 1)}).inherited()
+    sites, depth = patient.mutations("trunk", 40).mutations("driver", 1, copies=40, contig=3, hotspot=300).tables()
+    focal = sites.loci.on("4") & (patient.name != "driver") & (np.arange(len(sites)) % 10 > 0)
+    patient.name = patient.name[~focal]
+    calls = call_patient(
+        sites.take(~focal), depth.take(~depth.spans.on("4") | (depth.spans.start % 10**7 == 0)), normal="N"
+    )
+    assert patient.share(calls, "driver", "PASS") == 1
+    assert calls.copy_number.total[calls.copy_number.spans.on("4")].max() == pytest.approx(41, rel=0.2)
+
+
+@seeds
+def test_an_inherited_hotspot_under_loh_is_beyond_what_an_impure_tumor_can_give(seed):
+    patient = Patient(seed, [0.3], 300, {0: (1, 0), 1: (1, 0), 2: (2, 1)}).inherited().mutations("trunk", 20)
+    calls = patient.add("inherited", 1, 1 / 1.7, contig=0, hotspot=900).call()
+    assert (patient.share(calls, "inherited", "germline"), patient.share(calls, "trunk", "PASS") > 0.7) == (1, True)
+
+
+@seeds
+def test_a_trace_of_tumor_in_plasma_is_told_from_none_by_its_reads(seed):
+    patient = Patient(seed, [0.6, 0, 0.004, 0], [500, 3000, 3000, 3000], error=5e-5).inherited(300, 6)
+    assert purities(patient.mutations("trunk", 14).call(normal="N"))[1:] == [0, pytest.approx(0.004, rel=0.4), 0]
+
+
+@seeds
+def test_a_faint_plasma_has_a_clean_normal_and_a_blood_clone_is_the_bloods(seed):
+    patient = Patient(seed, [0.04, 0], 3000).inherited(400, 8).mutations("trunk", 12)
+    patient.add("artifact", 20, patient.rng.lognormal(np.log(0.02), 0.6, (20, 1))).add("blood", 2, 0.06, hotspot=900)
+    assert analyse_pair(Pair("T", "N", sites=patient.tables()[0], tissue="blood")).estimate.status == "clean"
+    calls = patient.call(normal="N")
+    assert (patient.share(calls, "trunk", "PASS"), patient.share(calls, "blood", "normal_own")) == (1, 1)
+
+
+@seeds
+def test_an_inbred_strains_mutations_are_not_its_hets(seed):
+    patient = Patient(seed, [0.6], 120).add("strain", 4000, 1.0).mutations("trunk", 150)
+    calls = patient.call()
+    assert patient.share(calls, "trunk", "PASS", "ambiguous") > 0.95
+    assert patient.share(calls, "strain", "germline") > 0.99
+
+
+@seeds
+def test_hets_on_the_same_reads_make_no_breakpoints(seed):
+    sites, _ = Patient(seed, [0], 60).inherited(6000, 0).tables()
+    copies = sites.take(np.repeat(np.arange(len(sites)), np.where(np.arange(len(sites)) % 20 == 0, 12, 1)))
+    copies.loci.pos[:] += np.arange(len(copies)) % 50
+    copies = copies.take(np.lexsort((copies.loci.pos, copies.loci.contig)))
+    assert len(find_segments(copies, None).spans) <= N_CONTIGS + 2
+
+
+@seeds
+def test_a_gain_that_all_samples_share_does_not_cancel_against_the_baseline(seed):
+    patient = Patient(seed, [0.6, 0.62], 80, {0: (2, 1), 1: (2, 1), 2: (1, 0), 3: (3, 1)}).inherited()
+    table = patient.mutations("trunk", 60).call().copy_number
+    assert [table.total[table.spans.on(contig)].tolist() for contig in "1234"] == [[3], [3], [1], [4]]
+
+
+def test_the_joint_fits_tin_is_not_biased_by_a_shallow_normal():
+    found = []
+    for seed in range(8):
+        calls = Patient(seed, [0.7, 0.14], [60, 25]).inherited(600, 15).mutations("trunk", 50).call(normal="N")
+        found.append(calls.samples[1].tumor_dna / calls.samples[0].tumor_dna)
+    assert np.mean(found) == pytest.approx(0.2, rel=0.07)
+
+
+@seeds
+def test_artifacts_that_one_library_has_more_of_are_no_clone(seed):
+    patient = Patient(seed, [0.6, 0], 150).inherited().mutations("trunk", 40)
+    levels = patient.rng.lognormal(np.log(0.03), 0.5, (1500, 1)) * patient.rng.lognormal([0.4, -0.4], 0.25, (1500, 2))
+    calls = patient.add("artifact", 1500, levels).call(normal="N")
+    assert patient.share(calls, "artifact", "PASS") < 0.005
+    assert purities(calls) == pytest.approx([0.6, 0], abs=0.04)
+
+
+def test_the_threshold_alone_decides_what_passes():
+    patient = Patient(0, [0.5, 0.15], [50, 25]).inherited().mutations("trunk", 60).mutations("minor", 60, 0.4)
+    tables = patient.tables()
+    loose, strict = (
+        call_patient(*tables, normal="N", options=replace(JointOptions(), somatic_threshold=x)) for x in (0.3, 0.99)
+    )
+    somatic = loose.classes.posterior[:, Kind.SOMATIC]
+    assert (loose.passed == (somatic >= 0.3)).all() and (strict.passed == (somatic >= 0.99)).all()
+    assert strict.passed.sum() < loose.passed.sum() - 20

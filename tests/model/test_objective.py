@@ -1,0 +1,107 @@
+"""The log posterior: no step lowers it, and its fast parts agree with slow, obvious ones."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.stats import binom
+
+from somatin.joint import call_patient, fit, search
+from somatin.model.alleles.classifier import Rates, representatives
+from somatin.model.alleles.mixture import Family, Kind, Mixture
+from somatin.model.alleles.noise import Counts, Noise
+from somatin.model.alleles.vaf_grid import VafGrid
+from tests.joint.plain import simulate
+from tests.model.panels import Site, clonal, make_panel
+
+MIXTURE = Mixture(
+    (
+        Family("known", Kind.REFERENCE, 40, np.inf),
+        Family("hets", Kind.GERMLINE_HET, 30, 2, (10.0, 0.5)),
+        Family("mutations", Kind.SOMATIC, 5, 0.8, (1.0, 2.0, 0.3)),
+    )
+)
+
+
+def random_sites(seed):
+    rng = np.random.default_rng(seed)
+    return rng.gamma(0.4, size=(200, 6)), rng.uniform(1, 4, 200)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_rates_climb_to_the_peak_that_a_general_optimiser_finds(seed):
+    sites, rates, heights = random_sites(seed), MIXTURE.start(), []
+    for _ in range(25):
+        heights.append(MIXTURE.log_posterior(rates, *sites))
+        rates = MIXTURE.update(rates, *sites, 1)
+    assert np.diff(heights).min() > -1e-9
+    peak = minimize(lambda logs: -MIXTURE.log_posterior(np.append(40, np.exp(logs)), *sites), np.zeros(5))
+    assert rates == pytest.approx([40, *np.exp(peak.x)], rel=0.01)
+
+
+def test_where_two_families_look_alike_their_priors_divide_the_sites_and_the_doubt_is_kept():
+    likelihoods, weight = np.tile([0, 1, 1, 1, 1, 1.0], (60, 1)), np.ones(60)
+    rates, chances = MIXTURE.spread(MIXTURE.update(MIXTURE.start(), likelihoods, weight, 20), likelihoods, weight)
+    mutations = rates[:, 3:].sum(axis=1)
+    assert chances[mutations < 8].sum() > 0.1 < chances[mutations > 25].sum()
+    assert rates[:, 1:].sum(axis=1)[chances.argmax()] == pytest.approx(60, abs=3)
+
+
+def patients(seed):
+    if seed % 2:
+        patient = simulate([[0.2, 0.7], [0.05, 0.3]], n_mutations=(60, 30), n_snps=2000, seed=seed)
+        return patient.sites, patient.depth, None
+    panel = make_panel([*clonal(8, 0.8, 0.2), Site("founder", 0.4, 0.25)], seed=seed)
+    return panel.sites, panel.depth, "N"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_step_of_a_whole_call_lowers_the_log_posterior(monkeypatch, seed):
+    gains = {"fit": [], "traits": []}
+    step = fit.step
+
+    def watched_step(data, start):
+        found = step(data, start)
+        gains["fit"].append(fit.expect(data, found.tumor).log_posterior - fit.expect(data, start.tumor).log_posterior)
+        return found
+
+    def watched(method):
+        def run(self, *sites):
+            found = method(self, *sites)
+            gains["traits"].append(found.log_posterior(*sites) - self.log_posterior(*sites))
+            return found
+
+        return run
+
+    monkeypatch.setattr(fit, "step", watched_step)
+    for name in ("with_blemishes", "with_changes"):
+        monkeypatch.setattr(Rates, name, watched(getattr(Rates, name)))
+    sites, depth, normal = patients(seed)
+    call_patient(sites, depth, normal=normal)
+    for found in gains.values():
+        assert min(found) > -1e-6 and max(found) > 1
+
+
+def test_fits_are_weighted_by_their_scores_and_far_ones_are_dropped():
+    weights = search.weights_of([search.Solution(None, score) for score in (100, 98, 70)])
+    assert weights == pytest.approx([0.731, 0.269], abs=0.001)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_grid_gives_the_binomial_about_a_slightly_uncertain_vaf(seed):
+    rng = np.random.default_rng(seed)
+    depth, vaf = rng.integers(20, 80, (50, 2)), rng.uniform(0.05, 0.9, (50, 1, 2))
+    alt = rng.binomial(depth, vaf[:, 0])
+    found = VafGrid.of(Counts.of(depth - alt, alt, np.zeros(50, dtype=bool)), Noise.typical(np.full(2, 1e-4))).at(vaf)
+    nearby = 1 / (1 + (1 / vaf - 1) * np.exp(rng.normal(0, 0.25, (1, 2000, 1))))
+    slow = binom.pmf(alt[:, None], depth[:, None], nearby).mean(axis=1) / binom.pmf(alt, depth, alt / depth)
+    assert found[:, 0] == pytest.approx(slow, abs=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_representatives_stand_for_every_site_and_keep_the_rare_ones(seed):
+    rng = np.random.default_rng(seed)
+    mutated, depth = np.arange(50_000) % 500 == 0, rng.poisson(60, (50_000, 2))
+    alt = rng.binomial(depth, np.where(mutated[:, None], [0.3, 0.03], 0.5))
+    rows, weight = representatives(alt, depth, np.ones(50_000, dtype=bool), 1000)
+    assert (len(rows), weight.sum(), weight @ mutated[rows]) == pytest.approx((1000, 50_000, 100), rel=0.04)
+    assert mutated[rows].sum() > 90
