@@ -1,23 +1,33 @@
-"""Writes the manual's two reference pages from the code's own help and docstrings: python -m tools.reference"""
+"""Writes the parts of the manual that the code declares: python -m tools.reference
+
+These are the pages of commands and of the Python API, and the marked tables of the reference.
+"""
 
 import argparse
 import dataclasses
 import importlib
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import somatin
 from somatin.cli import COMMANDS
+from somatin.formats import limits
+from somatin.formats.calls import callers
+from somatin.formats.counts import sites
+from somatin.formats.results import joint, somatic_vcf
+from somatin.formats.sheet.rows import MAX_SHEET_BYTES
+from somatin.model.alleles.filters import MEANINGS
+from somatin.report import wording
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 _COMMANDS_INTRODUCTION = """\
 # Commands
 
 Each is `somatin <command>`, and the five stages are also installed under their own names. All take `--help`,
-`--version`, `--quiet` (only warnings and errors) and `--debug` (a traceback on errors). [Usage](usage.md) has examples.
+`--version`, `--quiet` (only warnings and errors) and `--debug` (a traceback on errors). [The guide](usage.md) has examples.
 
 | Exit code | Meaning |
 |---|---|
@@ -29,7 +39,7 @@ _API_INTRODUCTION = """\
 # Python API
 
 Everything here is imported from `somatin`. Each stage is a function of files, and writes
-[what its command does](outputs.md). Messages go to the logger `somatin`.
+[what its command does](reference.md#outputs). Messages go to the logger `somatin`.
 
 ```python
 from pathlib import Path
@@ -108,8 +118,66 @@ def api_page() -> Iterator[str]:
         yield from _class(name, value) if isinstance(value, type) else ()
 
 
+def _meanings(title: str, entries: Iterable[tuple[Any, ...]]) -> list[str]:
+    """Each entry starts with its name and ends with its meaning."""
+    return _table((title, "Meaning"), [_row(f"`{entry[0]}`", entry[-1]) for entry in entries])
+
+
+def _callers() -> list[str]:
+    """The filters that a rescue may undo. Files that no one caller wrote get those of several."""
+    rows = []
+    for caller in vars(callers).values():
+        if isinstance(caller, callers.Caller) and caller.normal_filters not in (frozenset(), callers.KNOWN_FILTERS):
+            names = ", ".join(f"`{name}`" for name in sorted(caller.normal_filters))
+            rows.append(_row(caller.name, names, caller.omission_remedy))
+    return _table(("Caller", "Filters that can be undone", "To get the sites that it omits"), rows)
+
+
+def _limits() -> list[str]:
+    kinds = {
+        "Sample sheet": (MAX_SHEET_BYTES, 0),
+        "Segments": (limits.MAX_SEGMENT_BYTES, limits.MAX_SEGMENT_LINES),
+        "Intervals, or a table of hotspots": (limits.MAX_INTERVAL_BYTES, limits.MAX_INTERVAL_LINES),
+        "Het counts, depth": (limits.MAX_TABLE_BYTES, limits.MAX_TABLE_LINES),
+        "Sites": (limits.MAX_BYTES, limits.MAX_LINES),
+        "Calls": (limits.MAX_CALLS_BYTES, limits.MAX_CALLS_LINES),
+        "A population or hotspot VCF with no index": (limits.MAX_ALLELE_BYTES, limits.MAX_ALLELE_LINES),
+    }
+    rows = [
+        _row(kind, f"{size // limits.MEGABYTE:,}", f"{lines:,}" if lines else "")
+        for kind, (size, lines) in kinds.items()
+    ]
+    return _table(("Input", "Most MB, unpacked", "Most lines"), rows)
+
+
+def reference_tables() -> dict[str, list[str]]:
+    read_fields = [sites._OTHERS, *sites._QUALITY.values(), *sites._LATER_QUALITY.values()]
+    return {
+        "callers": _callers(),
+        "limits": _limits(),
+        "filters": _meanings("FILTER", MEANINGS.items()),
+        "reasons": _meanings("Reason", (entry for entry in wording.FILTERS.items() if entry[0] not in MEANINGS)),
+        "somatic fields": _meanings("INFO", somatic_vcf._INFO.values()) + _meanings("FORMAT", somatic_vcf._FORMAT),
+        "joint fields": _meanings("INFO", ((key, meaning) for key, (_, meaning) in joint.INFO.items())),
+        "sites fields": _meanings("INFO", [*sites._CONTEXT.values(), *sites._CONTROL.values()])
+        + _meanings("FORMAT", read_fields),
+    }
+
+
+def with_tables(page: str) -> str:
+    """The page, with new text between each `<!-- NAME -->` and the next `<!-- end -->`."""
+    for name, lines in reference_tables().items():
+        before, mark, rest = page.partition(f"<!-- {name} -->")
+        page = "\n".join([before + mark, "", *lines, rest[rest.index("<!-- end -->") :]])
+    return page
+
+
 def pages() -> dict[Path, str]:
-    return {DOCS / "commands.md": "\n".join(commands_page()), DOCS / "python.md": "\n".join(api_page())}
+    return {
+        DOCS / "commands.md": "\n".join(commands_page()),
+        DOCS / "python.md": "\n".join(api_page()),
+        DOCS / "reference.md": with_tables((DOCS / "reference.md").read_text(encoding="utf-8")),
+    }
 
 
 if __name__ == "__main__":

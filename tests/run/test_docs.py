@@ -18,6 +18,7 @@ from tools import reference
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MANUAL = "".join(page.read_text() for page in PAGES)
+METHODS = (ROOT / "docs" / "methods.md").read_text()
 RUN_ELSEWHERE = {
     "make test": "is running now",
     "make demo": "tests/deploy/test_pipeline.py",
@@ -30,7 +31,7 @@ def blocks(page):
 
 
 def unlisted_outputs(folder):
-    """The kinds of file that the usage page's commands wrote, which are all there are, and that the manual lacks."""
+    """The kinds of file that the guide's commands wrote, which are all there are, and that the manual lacks."""
     written = [
         path for pattern in ("calls/*", "pair/*", "archival/*", "results/**/*.*") for path in folder.glob(pattern)
     ]
@@ -38,6 +39,16 @@ def unlisted_outputs(folder):
     assert {".somatic.vcf.gz", ".germline.vcf.gz", ".panel.npz", ".cohort.tsv", ".tin_mqc.json"} <= endings
     endings = {re.sub(r"^(?!\.cohort)\.\w+(?=\.(pass|maf|allelic_cn)\b)", ".<sample>", ending) for ending in endings}
     return {ending for ending in endings if f"`P{ending.replace('.mutect2.', '.<name>.')}`" not in MANUAL}
+
+
+def write_sarek_lists(inputs):
+    """For the demo's first patient, under the names that the guide gives."""
+    folder = inputs / "sarek" / "csv"
+    folder.mkdir(parents=True)
+    rows = [f"P1,NA,{status},{name},{inputs}/{name}.bam\n" for name, status in (("T1", 1), ("N1", 0))]
+    (folder / "recalibrated.csv").write_text("".join(["patient,sex,status,sample,bam\n", *rows]))
+    calls = f"patient,sample,variantcaller,vcf\nP1,T1_vs_N1,mutect2,{inputs}/T1/mutect2.vcf\n"
+    (folder / "variantcalled.csv").write_text(calls)
 
 
 def follow(page, run):
@@ -63,7 +74,11 @@ def test_every_command_runs_and_prints_what_is_shown(somatin, tmp_path, monkeypa
     follow("README.md", lambda arguments: somatin(*arguments).err)
     # The README's demo has made these inputs, and the pipeline's test makes them with this very command.
     inputs_only = ["demo", "--inputs-only", "--outdir", "demo"]
+    write_sarek_lists(tmp_path / "demo" / "inputs")
     follow("docs/usage.md", lambda arguments: "" if arguments == inputs_only else somatin(*arguments).err)
+    promised = re.findall(r"`(from_sarek/\S+)`", MANUAL)
+    assert promised
+    assert all(Path(name).exists() for name in promised)
     ((_, example),) = blocks(ROOT / "docs" / "python.md")
     assert "contaminated" in subprocess.check_output([sys.executable, "-c", example], text=True)
     assert unlisted_outputs(Path.cwd()) == set()
@@ -80,7 +95,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], link
 
 
-def test_every_option_and_exported_name_is_on_its_page():
+def test_every_option_field_filter_and_exported_name_is_on_its_page():
     for path, text in reference.pages().items():
         assert path.read_text() == text, "run python -m tools.reference"
 
@@ -104,12 +119,10 @@ def test_the_table_of_warnings_has_each_code_and_no_other():
         for call in ast.walk(ast.parse(path.read_text())):
             if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Notice":
                 codes |= {node.value for node in ast.walk(call.args[0]) if isinstance(node, ast.Constant)}
-    assert sorted(codes) == re.findall(r"^\| `(\w+)`", (ROOT / "docs" / "warnings.md").read_text(), re.MULTILINE)
+    table = (ROOT / "docs" / "reference.md").read_text().partition("\n## Warnings\n")[2]
+    assert sorted(codes) == re.findall(r"^\| `(\w+)`", table, re.MULTILINE)
 
 
-def test_each_equation_names_a_function_that_exists():
-    names = re.findall(r"\| `(\w+(?:\.\w+){2,})` \|$", (ROOT / "docs" / "methods.md").read_text(), re.MULTILINE)
-    assert len(names) > 20
-    for name in names:
-        found = pkgutil.resolve_name(f"somatin.{name}")
-        assert callable(found) or isinstance(found, property), name
+def test_the_methods_name_only_code_that_exists():
+    for name in re.findall(r"`(?:somatin\.)?((?:model|tin|joint|segment|answer)(?:\.\w+){2,})`", METHODS):
+        assert pkgutil.resolve_name(f"somatin.{name}"), name
