@@ -27,7 +27,8 @@ _COMMANDS_INTRODUCTION = """\
 # Commands
 
 Each is `somatin <command>`, and the five stages are also installed under their own names. All take `--help`,
-`--version`, `--quiet` (only warnings and errors) and `--debug` (a traceback on errors). [The guide](usage.md) has examples.
+`--version`, `--quiet` (only warnings and errors) and `--debug` (a traceback on errors).
+[The guide](usage.md) has examples.
 
 | Exit code | Meaning |
 |---|---|
