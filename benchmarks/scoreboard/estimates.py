@@ -10,7 +10,7 @@ from benchmarks.scoreboard.figures import AMOUNT, FOUND, PLOIDY, PURITY, SHARE, 
 from benchmarks.scoreboard.outputs import Outputs, Vcf
 
 # These own up to a doubt and claim nothing of the patient, so they are untrue only where a row says so.
-DOUBTS = ("rival_fit", "low_resolution", "assumed_diploid")
+DOUBTS = ("rival_fit", "low_resolution", "assumed_diploid", "no_population")
 BURDEN_VAF = 0.1
 
 

@@ -1,6 +1,7 @@
 import argparse
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from somatin.cli.options import add_prefix, fraction, number, positive, positive_count
 
@@ -62,6 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="JSON",
         help="estimate-tin's summary, to compare",
     )
+    several: dict[str, Any] = {"type": Path, "nargs": "+", "action": "extend", "default": []}
+    parser.add_argument("--population", metavar="VCF", help="allele frequencies, such as gnomAD's", **several)
+    parser.add_argument("--hotspots", metavar="FILE", help="recurrent mutations, or a BED of driver regions", **several)
     parser.add_argument("--germline-vcf", action="store_true", help="also write the germline calls, with genotypes")
     add_prefix(parser)
     model = parser.add_argument_group("the model (defaults in brackets)")
@@ -84,6 +88,8 @@ def main(args: argparse.Namespace) -> None:
         sex=args.sex,
         purities=dict(args.purity),
         tin=args.tin,
+        population=args.population,
+        hotspots=args.hotspots,
         germline_vcf=args.germline_vcf,
         options=options,
     )

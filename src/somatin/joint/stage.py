@@ -14,6 +14,7 @@ from somatin.formats.counts.depth import for_samples_of, read_depth
 from somatin.formats.counts.sites import read_sites
 from somatin.formats.names import find_sample, match_name
 from somatin.formats.output import Outputs
+from somatin.formats.reference.annotate import Annotator
 from somatin.formats.reference.builds import check_same_build, check_shared_contig
 from somatin.formats.results.joint import described, write_joint_vcf
 from somatin.formats.results.summaries import read_tin_summary
@@ -73,6 +74,16 @@ def _tin_notices(calls: JointCalls, estimates: Sequence[TinSummary]) -> list[Not
     return notices
 
 
+def _no_population(sites: Sites, normal: str | None) -> list[Notice]:
+    if sites.has_population or (normal is not None and len(sites.samples) > 1):
+        return []
+    message = (
+        "There is no normal and no population, so inherited variants are told from mutations by their reads alone, and "
+        "many cannot be. Give --population, such as gnomAD, or run Mutect2 with --germline-resource"
+    )
+    return [Notice("no_population", message)]
+
+
 def _write_germline(path: Path, calls: JointCalls) -> None:
     rows = calls.filters == "germline"
     posterior = calls.classes.posterior[rows]
@@ -105,6 +116,8 @@ def joint_call(
     sex: str | None = None,
     purities: Mapping[str, float] | None = None,
     tin: Sequence[Path] = (),
+    population: Sequence[Path] = (),
+    hotspots: Path | Sequence[Path] | None = None,
     germline_vcf: bool = False,
     options: JointOptions = JointOptions(),  # noqa: B008
 ) -> JointResult:
@@ -120,11 +133,15 @@ def joint_call(
         sex: "XX" or "XY". By default it is inferred.
         purities: guesses by sample, which only break near ties.
         tin: summaries of estimate-tin, to warn if the fit disagrees with them.
+        population: VCFs of allele frequencies, which add to those that the sites have.
+        hotspots: one or more files of recurrent mutations, or BEDs of driver regions, which add likewise.
         germline_vcf: also write `.germline.vcf.gz`.
         options: thresholds and priors.
     """
     if sex not in (None, "XX", "XY"):
         raise UsageError(f"sex is {sex!r}. Give XX or XY")
+    hotspot_files = [Path(hotspots)] if isinstance(hotspots, str | Path) else list(hotspots or ())
+    annotator = Annotator(population, hotspot_files, None)
     with Outputs(prefix) as outputs:
         estimates = [read_tin_summary(path) for path in tin]
         site_table = read_sites(sites)
@@ -135,11 +152,13 @@ def joint_call(
             None if segments is None else read_segments(segments, purity=max(guesses.values(), default=None))
         )
         _check_places(site_table, sites, {depth: depth_table, segments: segment_table})
+        site_table = annotator.annotate(site_table)
 
         calls = call_patient(
             site_table, depth_table, segment_table, normal=normal, sex=sex, purities=guesses, options=options
         )
-        calls = replace(calls, notices=(*calls.notices, *_tin_notices(calls, estimates)))
+        lacking = [*annotator.notices(site_table, ()), *_no_population(site_table, normal)]
+        calls = replace(calls, notices=(*calls.notices, *lacking, *_tin_notices(calls, estimates)))
 
         frames = {
             "somatic.tsv": tables.somatic_table(calls),
@@ -158,7 +177,8 @@ def joint_call(
             tables.summarise(calls, normal),
             version=__version__,
             parameters=vars(options) | {"sex": sex, "purities": guesses},
-            inputs={"sites": sites, "depth": depth, "segments": segments, "tin": list(tin)},
+            inputs={"sites": sites, "depth": depth, "segments": segments, "tin": list(tin)}
+            | {"population": list(population), "hotspots": hotspot_files},
         )
         save_summary(outputs.path("joint.json"), summary)
     for notice in calls.notices:

@@ -1,11 +1,10 @@
 """One patient through the stages that the plan chose."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from somatin.errors import InputError, Notice
+from somatin.errors import InputError
 from somatin.formats.calls import read_calls
 from somatin.formats.counts.hets import read_hets
 from somatin.formats.reads.alignments import prepare_fasta
@@ -23,8 +22,6 @@ from somatin.run.routes import only_sample
 from somatin.run.settings import Resources, optional_path
 from somatin.segment import segment
 from somatin.tin import TinOptions, estimate_tin
-
-log = logging.getLogger(__name__)
 
 
 def reads_inputs(samples: Sequence[SampleReads | Control], resources: Resources) -> dict[str, Any]:
@@ -82,13 +79,17 @@ def _joint_options(options: Mapping[str, Any]) -> dict[str, Any]:
     return {"germline_vcf": own.pop("germline_vcf", False), "options": JointOptions(**own)}
 
 
-def _call_tumor_only(plan: PatientPlan, sample: str, prefix: Path, options: Mapping[str, Any]) -> Sequence[Path]:
+def _call_tumor_only(
+    plan: PatientPlan, sample: str, prefix: Path, resources: Resources, options: Mapping[str, Any]
+) -> Sequence[Path]:
     (pair,) = plan.pairs
     return joint_call(
         sites=Path(pair.calls[0]),
         segments=optional_path(pair.segments),
         sex=plan.sex,
         purities={} if pair.purity is None else {sample: pair.purity},
+        population=resources.population,
+        hotspots=resources.hotspot_files,
         prefix=prefix,
         **_joint_options(options),
     ).files
@@ -169,11 +170,8 @@ def run_patient(
 ) -> Path:
     """Write the patient's results in `folder`. Returns the summary that the cohort table is made from."""
     if sample := only_sample(plan):
-        if resources.population:
-            message = f"{plan.patient} has only a VCF of one sample, so --population is not used for it"
-            log.warning("%s", Notice("unused_option", f"{message}. Keep the caller's POPAF, or add INFO/POP_AF"))
         with bar.step("joint-call"):
-            results = _call_tumor_only(plan, sample, folder / plan.id, options)
+            results = _call_tumor_only(plan, sample, folder / plan.id, resources, options)
     else:
         results = _run_stages(plan, folder, resources, options, threads, bar)
     with bar.step("report"):

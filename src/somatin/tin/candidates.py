@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from somatin.data import Calls, Sites
+from somatin.frequencies import without_stand_in
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, join_loci
-from somatin.model.alleles.options import COMMON_FREQUENCY
 from somatin.model.alleles.priors import population_covers
 from somatin.model.alleles.trust import trust_of
 from somatin.model.quality import Quality
@@ -16,7 +16,6 @@ from somatin.model.quality.blemishes import UNEXAMINED
 
 COUNTS = ("tumor_ref", "tumor_alt", "normal_ref", "normal_alt")
 _DBSNP_FREQUENCY = 3e-4  # stands in for the frequency of a site that is only known to be in dbSNP
-_UNSEEN_FREQUENCY = 1.01e-6  # Mutect2's, for an allele that its population lacks
 _LEAST_RECOUNTED = 0.7  # share of a caller's reads that we must see, for our counts to replace them
 
 
@@ -67,13 +66,7 @@ class Candidates(Rows):
 
 def _caller_frequencies(calls: Calls) -> Floats:
     """The caller's population frequencies, without the constant that it gives to every allele that it did not find."""
-    frequency = np.nan_to_num(calls.pop_af)
-    rare = frequency[(frequency > 0) & (frequency < COMMON_FREQUENCY)]
-    if len(rare):
-        values, counts = np.unique(rare, return_counts=True)
-        if counts.max() >= max(0.2 * len(rare), 2) and values[counts.argmax()] == rare.min():
-            frequency = np.where(frequency == rare.min(), 0, frequency)
-    frequency = np.where(frequency <= _UNSEEN_FREQUENCY, 0, frequency)
+    frequency = without_stand_in(calls.pop_af)
     return np.where(calls.in_dbsnp & (frequency == 0), _DBSNP_FREQUENCY, frequency)
 
 

@@ -12,15 +12,15 @@ from somatin.formats import vcf
 from somatin.formats.calls import callers, vardict
 from somatin.formats.calls.callers import Caller
 from somatin.formats.calls.filters import Haplotypes, Verdicts, allele_filters, judge_filters
+from somatin.formats.calls.frequencies import caller_frequencies, had_resource
 from somatin.formats.calls.marks import callers_records
 from somatin.formats.calls.pair import choose_pair
 from somatin.formats.calls.rows import CallsBuilder, LociBuilder, unfiltered_notice
-from somatin.formats.counts.sites import allele_depths
 from somatin.formats.limits import MAX_CALLS_BYTES, MAX_CALLS_LINES
 from somatin.formats.names import listed
+from somatin.formats.vcf.depths import allele_depths
 from somatin.genome import Bools, Floats, Loci
 
-_FREQUENCY_FIELDS = ("POP_AF", "GND_FREQ", "gnomAD_AF")
 _CLUSTERED_EVENTS = 3
 
 
@@ -42,8 +42,7 @@ def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: f
     caller = callers.recognise(source)
     pair = choose_pair(source, caller, tumor, normal)
     samples = [source.samples.index(name) for name in (pair.tumor, pair.normal)]
-    command = callers.mutect2_command(source)
-    has_resource = command is None or re.search(r"-germline[-_]resource (?!null)", command) is not None
+    has_resource = had_resource(source) is not False
     normal_filters = filters or caller.normal_filters
     if caller is callers.VARDICT and not filters:
         normal_filters |= vardict.normal_filters(source)
@@ -60,7 +59,7 @@ def read_vcf_calls(path: Path, tumor: str | None, normal: str | None, filters: f
             record=first + record,
             counts=_counts(records, samples),
             verdicts=replace(verdicts, normal_only=verdicts.normal_only & pair.as_called),
-            pop_af=_frequencies(records, has_resource),
+            pop_af=caller_frequencies(records, has_resource),
             dbsnp=_in_dbsnp(records)[record],
         )
         first, first_row = first + len(records), first_row + len(record)
@@ -143,14 +142,6 @@ def _counts_without_ad(records: vcf.Records, sample: int) -> Floats:
     if records.has_format("AO"):  # freebayes
         fill(first("RO"), by_allele("AO"))
     return counts
-
-
-def _frequencies(records: vcf.Records, has_resource: bool) -> Floats:
-    frequency = 10.0 ** -records.info_by_allele("POPAF").clip(0, 300)
-    for key in _FREQUENCY_FIELDS:
-        frequency = np.where(np.isnan(frequency), records.info_by_allele(key).clip(0, 1), frequency)
-    # Without a resource, Mutect2 gives every site one default frequency, which says nothing.
-    return frequency if has_resource or len(np.unique(frequency)) > 1 else np.full(len(frequency), np.nan)
 
 
 def _in_dbsnp(records: vcf.Records) -> Bools:

@@ -15,6 +15,8 @@ from somatin.formats import vcf
 from somatin.formats._packed import format_integer_rows
 from somatin.formats.columns import AlleleCodes, ContigCodes, Growing, sorting_order
 from somatin.formats.counts.findings import Findings
+from somatin.formats.counts.foreign import ForeignFields
+from somatin.formats.vcf.depths import allele_depths as allele_depths
 from somatin.genome import Floats, Ints, Loci
 
 FORMAT_LINE = "##somatin_format=sites/1"
@@ -61,6 +63,7 @@ _WRITE_ROWS = 5000
 def read_sites(path: Path, *, quality: bool = True) -> Sites:
     """Read a sites VCF, one row for each alternative allele, sorted. A missing count is read as no reads.
 
+    A caller's own population frequencies and its filters about the reads are read too.
     With `quality=False` the read-quality fields are skipped, which saves over half of the memory.
     """
     source = vcf.open_vcf(path)
@@ -74,7 +77,7 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
     is_ours = "sites/1" in source.values("somatin_format")  # other tools use RU and RL in other senses
     context = [name for name, field in _CONTEXT.items() if is_ours and field[0] in infos]
     control = all(key in infos for key, _, _ in _CONTROL.values())
-    has_population = "POP_AF" in infos
+    has_population, foreign = "POP_AF" in infos, None if is_ours else ForeignFields(source)
     has_counts = False
     contigs, bases, arrays = ContigCodes(), AlleleCodes(), Growing()
     for records in source.chunks():
@@ -89,9 +92,10 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
             alt=bases.encode(alleles.alt),
             ref_count=_whole(counts[..., 0]),
             alt_count=_whole(counts[..., 1]),
-            pop_af=np.nan_to_num(records.info_by_allele("POP_AF", 0, 1)),
             hotspot_count=np.nan_to_num(records.info_by_allele("HOTSPOT", 0)).astype(np.float32),
         )
+        pop_af = records.info_by_allele("POP_AF", 0, 1)
+        arrays.append(**foreign.read(records, pop_af) if foreign else {"pop_af": np.nan_to_num(pop_af)})
         arrays.append(other_count=_other_alleles(records, counts))
         arrays.append(**{name: _context_field(records, name, bases) for name in context})
         if quality:
@@ -110,13 +114,18 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
     columns |= {name: bases.decode(columns[name]) for name in context if _CONTEXT[name][2] == "String"}
     if "phase_set" in columns:
         columns["phase_set"] = _phase_sets(loci, columns["phase_set"])
+    pop_af = arrays.pop("pop_af", order)
+    if foreign:
+        pop_af, has_population = foreign.population(pop_af)
+        faults = {name: arrays.pop(name, order) for name in ("rejected_reads", "in_callers_panel")}
+        columns |= {name: flags for name, flags in faults.items() if flags.any()}
     findings = Findings.read(source.header, path)
     return Sites(
         loci=loci,
         samples=source.samples,
         ref_count=arrays.pop("ref_count", order),
         alt_count=arrays.pop("alt_count", order),
-        pop_af=arrays.pop("pop_af", order),
+        pop_af=pop_af,
         hotspot_count=arrays.pop("hotspot_count", order),
         has_population=has_population,
         quality=ReadQuality(**{name: arrays.pop(name, order) for name in quality_fields}) if quality else None,
@@ -159,22 +168,6 @@ def _phase_sets(loci: Loci, first_linked: Ints) -> Ints:
         if not moves.any():
             return first
         first[rows[moves]] = first[rows[earlier[moves]]]
-
-
-def allele_depths(records: vcf.Records, samples: Iterable[int]) -> Floats:
-    """FORMAT/AD as [alleles, samples, 2], NaN where missing. VarScan's RD beside a lone AD is understood."""
-    alleles = records.alleles
-    pairs = []
-    for sample in samples:
-        depths = records.counts(sample, "AD")
-        ref, alt = depths.at(alleles.record, 0), depths.at(alleles.record, alleles.index)
-        lone = (depths.width[alleles.record] == 1) & ~np.isnan(ref)
-        if lone.any() and records.has_format("RD"):
-            alt = np.where(lone & (alleles.index == 1), ref, alt)
-            ref = np.where(lone, records.counts(sample, "RD").at(alleles.record, 0), ref)
-        unknown = np.isnan(ref) | np.isnan(alt)  # half a count would read as a fraction of 0 or 1
-        pairs.append(np.where(unknown[:, None], np.nan, np.column_stack([ref, alt])))
-    return np.stack(pairs, axis=1)
 
 
 def _whole(values: Floats) -> Ints:

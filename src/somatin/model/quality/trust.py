@@ -9,6 +9,7 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.quality.blemishes import UNEXAMINED, count_blemishes
+from somatin.model.quality.caller import callers_trust
 from somatin.model.quality.clusters import find_clusters
 from somatin.model.quality.context import context_errors
 from somatin.model.quality.discriminant import MIN_CLASS_SIZE, Discriminant, pass_by_limits
@@ -118,6 +119,7 @@ def with_trust(quality: Quality, sites: Sites, homozygous: Bools) -> Quality:
     weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count + 1)
     # Squared, so that one bad read among a contaminated normal's few cannot outvote the tumor.
     trust = np.average(np.column_stack(chances), axis=1, weights=np.square(weight, dtype=float))
+    trust *= callers_trust(sites)
     for chance in (quality.hairpin, quality.other_species):
         trust *= 1 if chance is None else 1 - chance
 
@@ -131,7 +133,8 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     """Judge every site's reads, by a quadratic discriminant that each sample's own sites train.
 
     SNVs and indels are fitted apart, and so are sites with one allele: those that a sample plainly shows as such,
-    and those marked in `homozygous` once genotypes are known. Trust is 1 where `sites` has no read-quality fields.
+    and those marked in `homozygous` once genotypes are known. Without read-quality fields, only a caller's filters
+    lower the trust.
     """
     hairpin = hairpin_chances(sites)
     in_repeat = False if sites.repeat_length is None else sites.repeat_length >= SUSPECT_REPEAT
@@ -140,7 +143,7 @@ def assess_quality(sites: Sites, *, homozygous: Bools | None = None) -> Quality:
     clustered = clusters.of_clone * (1 - has_species.max(initial=0))
     log_odds, found = orientation_artifacts(sites, (1 - hairpin) * (1 - foreign))
     trusting = Quality(
-        trust=np.ones(len(sites)),
+        trust=callers_trust(sites),
         orientation_artifact=expit(log_odds),
         method="none",
         notices=(*species_notices, *hairpin_notices(sites, hairpin), *_damage_notices(found, sites)),
