@@ -83,6 +83,7 @@ class Sites(Rows):
     repeat_length: Ints | None = None  # RL: that repeat's bases in the reference
     n_linked: Ints | None = None  # LINKED: differences nearby that this variant's reads have and reference reads lack
     context: Strings | None = None  # TNC: an SNV's reference base between its neighbours; "" for other alleles
+    driver_region: Bools | None = None  # DRIVER_REGION: in a BED of --hotspots, whatever its frequency
     rejected_reads: Bools | None = None  # in a caller's file: its FILTER finds fault with the allele's reads
     in_callers_panel: Bools | None = None  # or says that its panel of normals lists the allele
     notices: tuple[Notice, ...] = ()  # what pileup warned of, and what reading the file turned up

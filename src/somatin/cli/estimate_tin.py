@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--tumor-hets", type=Path, metavar="FILE", help="the tumor's allele counts at germline hets")
     files.add_argument("--normal-hets", type=Path, metavar="FILE", help="the normal's, at the same sites")
     files.add_argument("--population", metavar="VCF", help="allele frequencies, such as gnomAD's", **several)
-    files.add_argument("--hotspots", metavar="FILE", help="recurrent mutations, such as COSMIC's", **several)
+    files.add_argument("--hotspots", metavar="FILE", help="recurrent mutations, or a BED of driver regions", **several)
     add_prefix(parser)
 
     pair = parser.add_argument_group("the pair")

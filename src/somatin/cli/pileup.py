@@ -62,8 +62,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         action="append",
         default=[],
-        metavar="VCF",
-        help="known somatic alleles with their counts, such as COSMIC's; may be repeated",
+        metavar="FILE",
+        help="known somatic alleles with their counts, such as COSMIC's, or a BED of driver regions; may be repeated",
     )
     parser.add_argument(
         "--panel", type=Path, metavar="P", help="unmatched controls, from somatin panel, or a panel of normals as a VCF"

@@ -15,7 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--population", type=Path, action="append", default=[], metavar="VCF", help="allele frequencies; repeatable"
     )
     parser.add_argument(
-        "--hotspots", type=Path, action="append", default=[], metavar="VCF", help="recurrent mutations; repeatable"
+        "--hotspots",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="recurrent mutations, or a BED of driver regions; repeatable",
     )
     parser.add_argument("--gtf", type=Path, metavar="FILE", help="gene models; with --fasta they give protein changes")
     parser.add_argument("--panel", type=Path, metavar="P", help="unmatched controls, from `somatin panel`")

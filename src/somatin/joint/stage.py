@@ -21,6 +21,7 @@ from somatin.formats.results.summaries import read_tin_summary
 from somatin.formats.results.summary import save_summary
 from somatin.formats.segments import read_segments
 from somatin.formats.tables import write_table
+from somatin.hotspots import with_driver_regions
 from somatin.joint import tables
 from somatin.joint.call import call_patient
 from somatin.joint.options import JointOptions
@@ -82,6 +83,13 @@ def _no_population(sites: Sites, normal: str | None) -> list[Notice]:
         "many cannot be. Give --population, such as gnomAD, or run Mutect2 with --germline-resource"
     )
     return [Notice("no_population", message)]
+
+
+def _with_drivers_as_hotspots(sites: Sites) -> Sites:
+    """For the outputs, so that the answer holds a driver region's rare variants whatever their filter."""
+    if sites.driver_region is None:
+        return sites
+    return replace(sites, hotspot_count=with_driver_regions(sites.hotspot_count, sites.pop_af, sites.driver_region))
 
 
 def _write_germline(path: Path, calls: JointCalls) -> None:
@@ -157,6 +165,7 @@ def joint_call(
         calls = call_patient(
             site_table, depth_table, segment_table, normal=normal, sex=sex, purities=guesses, options=options
         )
+        calls = replace(calls, sites=_with_drivers_as_hotspots(calls.sites))
         lacking = [*annotator.notices(site_table, ()), *_no_population(site_table, normal)]
         calls = replace(calls, notices=(*calls.notices, *lacking, *_tin_notices(calls, estimates)))
 

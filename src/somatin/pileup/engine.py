@@ -18,6 +18,7 @@ from somatin.errors import InputError
 from somatin.formats.counts.findings import BASES, BASES_BY_CHANGE, POSITIONS, STRAY_BASES, STRAYS_BY_CHANGE
 from somatin.formats.counts.territory import Stretch
 from somatin.formats.reads.alignments import open_reads
+from somatin.formats.reference.drivers import in_driver_regions
 from somatin.formats.reference.population import Alleles, fetch_alleles
 from somatin.genome import Floats, Loci, Spans, Strings
 from somatin.pileup import parts, territory
@@ -135,6 +136,8 @@ class Engine:
         loci = Loci((contig,), np.zeros(len(ref), dtype=np.int32), facts["pos"], ref, alt)
         sites = self._sites(loci, facts, unit, tally, hotspots)
         sites = replace(sites, pop_af=parts.frequencies(sites.loci, population, counter.fasta))
+        if inputs.driver_regions:
+            sites = replace(sites, driver_region=in_driver_regions(inputs.driver_regions, sites.loci))
         depth, raw_depth = self._depth(task, sums["coverage"], bases)
         tallies = {
             COVERED_ROWS: (depth.depth > 0).sum(axis=0).tolist(),

@@ -22,6 +22,7 @@ from somatin.formats.reads.alignments import (
     read_cram_slices,
 )
 from somatin.formats.reference.builds import check_same_build, chromosome_key
+from somatin.formats.reference.drivers import DriverRegions, split_hotspot_files
 from somatin.formats.reference.intervals import merge_overlaps, read_intervals
 from somatin.formats.reference.population import (
     AlleleFile,
@@ -58,6 +59,7 @@ class Inputs:
     hotspots: tuple[AlleleFile, ...]
     panel: Panel | AlleleFile | None
     notices: tuple[Notice, ...] = ()  # the same for every shard and region, so they name no folder
+    driver_regions: tuple[DriverRegions, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -102,9 +104,13 @@ def open_inputs(
             frequencies = _open_alleles(population, reference, notices, counts=False)
             sequenced = [name for name in layout.targets or layout.lengths if any(name in s.tids for s in samples)]
             notices += population_warnings(frequencies, sequenced)
-            counts = _open_alleles(as_paths(hotspots), reference, notices, counts=True)
+            catalogues, beds = split_hotspot_files(as_paths(hotspots))
+            counts = _open_alleles(catalogues, reference, notices, counts=True)
+            drivers = _read_driver_regions(beds, reference, notices)
             controls = None if panel is None else _open_panel(panel, layout, reference)
-            yield Inputs(reference, tuple(samples), layout, limit, frequencies, counts, controls, tuple(notices))
+            yield Inputs(
+                reference, tuple(samples), layout, limit, frequencies, counts, controls, tuple(notices), drivers
+            )
 
 
 def parse_region(text: str, fasta: Fasta) -> tuple[str, int, int]:
@@ -245,6 +251,15 @@ def _open_alleles(
         message = f"No row of {files[0].path.name} lies on a contig of {fasta.path.name}, so it is not used"
         notices.append(Notice("hotspots_unused" if counts else "population_unused", f"{message}. Check its genome"))
         return ()
+    return files
+
+
+def _read_driver_regions(paths: Sequence[Path], fasta: Fasta, notices: list[Notice]) -> tuple[DriverRegions, ...]:
+    files = tuple(DriverRegions.read(path, fasta.lengths) for path in paths)
+    for file in files:
+        if file.contigs.isdisjoint(map(chromosome_key, fasta.lengths)):
+            message = f"No region of {file.path.name} lies on a contig of {fasta.path.name}, so it is not used"
+            notices.append(Notice("hotspots_unused", f"{message}. Check its genome"))
     return files
 
 

@@ -116,7 +116,8 @@ def pileup(
         region: only this part, such as "chr1" or "chr1:1001-2000".
         shard: (i, n) for the ith of n parts, from 1, which `gather` joins.
         population: VCFs of allele frequencies. Their common SNPs are counted wherever they are covered.
-        hotspots: one or more files of recurrent mutations, which need fewer reads to be candidates.
+        hotspots: one or more files of recurrent mutations, which need fewer reads to be candidates; or BEDs of
+            driver regions, whose sites are marked for `joint_call`.
         panel: unmatched controls, from `somatin panel`; or a panel of normals as a VCF of sites, such as GATK's.
         force_sites: callers' files, whose variants are counted whatever the reads show.
         merge_samples: count a file whose read groups name several samples as one. By default it is refused.

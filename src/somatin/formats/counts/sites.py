@@ -49,6 +49,7 @@ _CONTEXT = {
     "n_linked": ("LINKED", "1", "Integer", "Differences nearby that this allele's reads have and reference reads lack"),
     "phase_set": ("FIRST_LINKED", "1", "Integer", "Position of the first of those and this allele"),
     "uncounted": ("UNCOUNTED", "0", "Flag", "A forced allele that the reads cannot be counted for"),
+    "driver_region": ("DRIVER_REGION", "0", "Flag", "In a driver region"),
 }
 _CONTROL = {
     "passing_share": ("CTRL_PASS", "1", "Share of the controls' reads above the quality limits"),

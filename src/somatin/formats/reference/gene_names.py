@@ -9,6 +9,7 @@ import numpy as np
 
 from somatin.formats import vcf
 from somatin.formats.reference.builds import chromosome_key
+from somatin.formats.reference.drivers import lists_regions
 from somatin.formats.reference.gene_models import Named, read_gene_models
 from somatin.formats.reference.population import POSITION, open_hotspot_table
 from somatin.formats.tables import CHROM
@@ -23,6 +24,9 @@ _NOT_A_NAME = re.compile(r"[-+.]?|\d+(\.\d+)?|\S+:\d+(-\d+)?")
 
 
 def _of_hotspots(path: Path) -> Iterator[Named]:
+    if lists_regions(path):
+        yield from _of_targets(path)
+        return
     if vcf.is_vcf(path):
         for records in vcf.open_vcf(path).chunks():
             columns = (records.columns[index] for index in (vcf.CHROM, vcf.REF, vcf.INFO))

@@ -1,6 +1,7 @@
 """Target intervals: BED, a Picard interval list, or GATK's `chr:start-end` list."""
 
 import re
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from somatin.formats.tables import CHROM, DELIMITERS, column_key, split_cells
 from somatin.formats.text import quoted, read_lines, require_within
 from somatin.genome import Spans
 
+_MOST_TITLES = 5
 _NOT_DATA = re.compile(r'"?(#|@|(?i:track|browser)\b|sep=)|[\s,;"]*$')
 _REGION = re.compile(r"(\S+):([\d,]+)(?:-([\d,]+))?")
 _CONTIG = re.compile(r"(?i:chr)?(1?\d|2[0-4]|[XYM]|MT)|(?i:chr)\w+_\w+|[A-Z]{2}_?\d{6}\.\d+")
@@ -39,7 +41,7 @@ def read_intervals(path: Path) -> Spans:
                 line
             ):
                 titles.clear()  # a header, and whatever stood above it
-            elif chroms or len(titles) > 5 or _looks_like_a_row(line):
+            elif chroms or len(titles) > _MOST_TITLES or _looks_like_a_row(line):
                 raise _not_an_interval(path, number, line)
             else:
                 titles.append((number, line))
@@ -58,6 +60,12 @@ def read_intervals(path: Path) -> Spans:
     end = end_column.positions()
     end_column.require(end >= start, "at or after the start")
     return merge_overlaps(Spans(contigs.names, contig, start, end).take(end > start))
+
+
+def starts_with_interval(path: Path) -> bool:
+    """Whether there is an interval among the first lines of data, below any titles."""
+    lines = (line for _, line in read_lines(path, MAX_INTERVAL_BYTES, MAX_INTERVAL_LINES) if not _NOT_DATA.match(line))
+    return any(_REGION.fullmatch(line.strip()) or _cells(line) for line in islice(lines, _MOST_TITLES + 3))
 
 
 def _cells(line: str) -> list[str] | None:

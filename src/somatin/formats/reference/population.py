@@ -246,7 +246,7 @@ class AlleleFile:
 
 
 def open_hotspot_table(path: Path) -> Table:
-    wanted = "a VCF with INFO/CNT, or a table with the columns Chromosome, Position and Probability"
+    wanted = "a VCF with INFO/CNT, a BED, or a table with the columns Chromosome, Position and Probability"
     is_header = has_columns(CHROM, POSITION)
     return open_table(path, is_header, wanted, max_bytes=MAX_INTERVAL_BYTES, max_lines=MAX_INTERVAL_LINES)
 

@@ -27,7 +27,7 @@ INFO = {
     "PHASE_SET": ("Integer", "Position of the first variant that lies on the same reads"),
     "TRUST": ("Float", "Chance that the reads are sound"),
     "POP_AF": ("Float", "Population allele frequency"),
-    "HOTSPOT": ("Float", "Tumors seen with this variant"),
+    "HOTSPOT": ("Float", "Tumors seen with this variant, or a stand-in in a driver region"),
 }
 
 

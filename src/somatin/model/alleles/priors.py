@@ -1,6 +1,6 @@
-"""What is known of a site before its reads are seen: its population frequency and its hotspot count."""
+"""What is known of a site before its reads are seen: its population frequency, hotspot count and driver region."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,11 @@ _HETS_FOR_EACH_PRIVATE = 50  # an exome has about 20,000 hets, and 400 that no p
 _INHERITED_FRACTION, _INHERITED_DEPTH = 0.35, 8  # in every sample, for a variant to look inherited
 _LONG_INSERTION, _LONGEST_UNIT, _PERIODIC = 20, 8, 0.6  # bases; bases; share that equal the base a unit before
 _LONG_ERRORS = 0.01  # a guess, that leaves room for chimeric fragments
+# How much likelier than elsewhere an allele in a driver region is acquired rather than inherited; both are guesses.
+# Selection raises a driver gene's mutations some fold. Long indels there, such as FLT3's duplications and CALR's
+# deletion of 52 bases, are common in their diseases and almost never inherited, so they count as the best hotspots do.
+_DRIVER_ODDS, _LONG_DRIVER_ODDS = 5.0, float(_MOST_HOTSPOT_FACTOR)
+_LONG_DRIVER = 15  # bases; the shortest of FLT3's usual duplications
 _COVERED = 0.2  # least share of inherited variants that a population knows, where it has any data; usually it is 0.98
 
 
@@ -29,20 +34,35 @@ class Priors(Rows):
     error: Floats  # of any artifact, or of reads with no variant
     informs: Bools  # no likelier to be inherited than an unknown allele is, and so fit to learn the tumor from
     options: PriorOptions
+    least_private: float = 1.0  # of any site, before driver regions lower theirs
 
 
 def hotspot_factor(count: Floats) -> Floats:
     return np.minimum(1 + count, _MOST_HOTSPOT_FACTOR)
 
 
+def _long_and_unique(loci: Loci, long: Bools) -> Bools:
+    """Those of the `long` indels that are no run of a short unit, and so are not made by slippage."""
+    found = long.copy()
+    for row in np.flatnonzero(long):
+        bases = np.frombuffer(max(loci.ref[row], loci.alt[row], key=len).encode(), np.uint8)
+        found[row] = max((bases[unit:] == bases[:-unit]).mean() for unit in range(1, _LONGEST_UNIT + 1)) < _PERIODIC
+    return found
+
+
 def _error_prior(loci: Loci, length_change: Ints) -> Floats:
     """Errors do not spell out a long insertion, such as a tandem duplication. Slippage can, if it has a short unit."""
-    prior = np.ones(len(loci))
-    for row in np.flatnonzero(length_change >= _LONG_INSERTION):
-        bases = np.frombuffer(loci.alt[row].encode(), np.uint8)
-        if max((bases[unit:] == bases[:-unit]).mean() for unit in range(1, _LONGEST_UNIT + 1)) < _PERIODIC:
-            prior[row] = _LONG_ERRORS
-    return prior
+    return np.where(_long_and_unique(loci, length_change >= _LONG_INSERTION), _LONG_ERRORS, 1.0)
+
+
+def _in_driver_regions(priors: Priors, loci: Loci, in_region: Bools) -> Priors:
+    """A rare allele there is less likely inherited. Its odds against errors stay, since a region has as many as any.
+
+    A short allele may be a common SNP unless a population says otherwise. A catalogue's count is not added to.
+    """
+    long = _long_and_unique(loci, in_region & (np.abs(loci.length_change) >= _LONG_DRIVER))
+    odds = np.select([long, in_region & priors.covered], [_LONG_DRIVER_ODDS, _DRIVER_ODDS], 1.0)
+    return replace(priors, private=priors.private / np.maximum(odds / np.maximum(priors.acquired, 1), 1))
 
 
 def _look_inherited(sites: Sites) -> Bools:
@@ -70,17 +90,19 @@ def site_priors(loci: Loci, pop_af: Floats, hotspot: Floats, covered: Bools, opt
     private /= private.mean() if len(private) else 1
     acquired = hotspot_factor(hotspot) * ((frequency < options.max_somatic_frequency) | (hotspot > 0))
     informs = (frequency < _UNKNOWN * options.unseen_frequency * acquired) & loci.chromosomal
-    return Priors(frequency, covered, private, acquired, _error_prior(loci, length_change), informs, options)
+    error = _error_prior(loci, length_change)
+    return Priors(frequency, covered, private, acquired, error, informs, options, float(private.min(initial=1)))
 
 
 def priors_of(sites: Sites, options: PriorOptions = PriorOptions()) -> Priors:  # noqa: B008
-    return site_priors(sites.loci, sites.pop_af, sites.hotspot_count, population_covers(sites), options)
+    priors = site_priors(sites.loci, sites.pop_af, sites.hotspot_count, population_covers(sites), options)
+    return priors if sites.driver_region is None else _in_driver_regions(priors, sites.loci, sites.driver_region)
 
 
 def unknown_sites(n: int, like: Priors) -> Priors:
     """The priors of `n` sites of which nothing is known."""
     zeros, ones = np.zeros(n), np.ones(n)
-    return Priors(zeros, ones > 0, ones * like.private.min(initial=1), ones, ones, ones > 0, like.options)
+    return Priors(zeros, ones > 0, ones * like.least_private, ones, ones, ones > 0, like.options)
 
 
 def population_notices(sites: Sites) -> list[Notice]:
