@@ -239,6 +239,12 @@ task JointCall {
     File? depth
     File? segments
     Array[File] tin
+    Array[File] population = []
+    Array[File] population_indexes = []
+    File? hotspots
+    File? hotspots_index
+    Array[File] more_hotspots = []
+    Array[File] more_hotspots_indexes = []
     String? normal
     String? sex
     Array[String] purities
@@ -249,6 +255,8 @@ task JointCall {
     Int max_retries = 1
     Int memory_gb = 3 + ceil(10 * size([sites, depth], "GB"))
   }
+
+  Float reference_gb = size(population, "GB") + size(hotspots, "GB") + size(more_hotspots, "GB")
 
   command <<<
     set -eu
@@ -262,6 +270,10 @@ task JointCall {
     --prefix=out/~{stem}
     END
     {
+      somatin-wdl link population '~{write_lines(population)}' '~{write_lines(population_indexes)}'
+      somatin-wdl link hotspots \
+        '~{write_lines(flatten([select_all([hotspots]), more_hotspots]))}' \
+        '~{write_lines(flatten([select_all([hotspots_index]), more_hotspots_indexes]))}'
       sed 's/^./--tin=&/' '~{write_lines(tin)}'
       sed 's/^./--purity=&/' '~{write_lines(purities)}'
       cat '~{write_lines(arguments)}'
@@ -279,7 +291,7 @@ task JointCall {
   runtime {
     docker: docker
     memory: "~{memory_gb} GB"
-    disks: "local-disk ~{ceil(3 * size([sites, depth], 'GB')) + 10} HDD"
+    disks: "local-disk ~{ceil(3 * size([sites, depth], 'GB') + reference_gb) + 10} HDD"
     preemptible: preemptible
     maxRetries: max_retries
   }

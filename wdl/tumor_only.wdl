@@ -14,6 +14,9 @@ workflow SomatinTumorOnly {
     segments: "The tumor's copy-number segments"
     purity: "A guess"
     sex: "XX or XY"
+    population_indexes: "Matched to the VCFs by name, or else by order"
+    hotspots: "Recurrent mutations, or a BED of driver regions"
+    more_hotspots: "Further files of hotspots"
     intervals: "Targets, only to name genes"
     gtf: "Gene models. With fasta they give each mutation its consequence and protein change"
     docker: "The image from `make image`, in your own registry"
@@ -32,6 +35,12 @@ workflow SomatinTumorOnly {
     File? segments
     Float? purity
     String? sex
+    Array[File] population = []
+    Array[File] population_indexes = []
+    File? hotspots
+    File? hotspots_index
+    Array[File] more_hotspots = []
+    Array[File] more_hotspots_indexes = []
     File? intervals
     File? gtf
     File? fasta
@@ -62,6 +71,9 @@ workflow SomatinTumorOnly {
   call tasks.JointCall {
     input:
       sites = calls, segments = segments, tin = [], sex = route.sex, purities = route.purities,
+      population = population, population_indexes = population_indexes,
+      hotspots = hotspots, hotspots_index = hotspots_index,
+      more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes,
       stem = route.stem, arguments = route.joint_call_arguments,
       docker = docker, preemptible = preemptible, max_retries = max_retries
   }
@@ -69,6 +81,8 @@ workflow SomatinTumorOnly {
   call tasks.Report {
     input:
       stage_results = JointCall.results, patient = route.patient, stem = route.stem,
+      hotspots = hotspots, hotspots_index = hotspots_index,
+      more_hotspots = more_hotspots, more_hotspots_indexes = more_hotspots_indexes,
       intervals = intervals, gtf = gtf, fasta = fasta, fasta_indexes = fasta_indexes,
       docker = docker, preemptible = preemptible, max_retries = max_retries
   }
