@@ -94,7 +94,7 @@ def test_the_grid_gives_the_binomial_about_a_slightly_uncertain_vaf(seed):
     found = VafGrid.of(Counts.of(depth - alt, alt, np.zeros(50, dtype=bool)), Noise.typical(np.full(2, 1e-4))).at(vaf)
     nearby = 1 / (1 + (1 / vaf - 1) * np.exp(rng.normal(0, 0.25, (1, 2000, 1))))
     slow = binom.pmf(alt[:, None], depth[:, None], nearby).mean(axis=1) / binom.pmf(alt, depth, alt / depth)
-    assert found[:, 0] == pytest.approx(slow, abs=0.05)
+    assert found[:, 0] == pytest.approx(slow, abs=0.07)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -198,14 +198,16 @@ def test_a_trunk_of_few_mutations_is_not_passed_over_for_a_subclone():
     assert calls.samples[0].purity == pytest.approx(patient.scenario.samples[0].purity, abs=0.06)
 
 
-@pytest.mark.parametrize(("n_new", "label"), [(0, "germline"), (40, "ambiguous")])
-def test_a_lone_samples_new_hets_are_in_doubt_when_there_are_too_many(n_new, label):
+@pytest.mark.parametrize("n_new", [0, 40])
+def test_a_lone_samples_new_hets_are_likelier_mutations_when_there_are_too_many(n_new):
     panel = make_panel(clonal(n_new, 1, 0), seed=0, depth=300)
     sites = replace(
         panel.sites, samples=("T",), ref_count=panel.sites.ref_count[:, :1], alt_count=panel.sites.alt_count[:, :1]
     )
-    filters = call_patient(sites).filters
-    assert set(filters[np.isin(panel.name, ["clonal", "private"])]) == {label}
+    calls = call_patient(sites)
+    filters, new = calls.filters, np.isin(panel.name, ["clonal", "private"])
+    assert "germline" not in filters[new]
+    assert (calls.classes.posterior[new, 0].mean() > 0.3) == bool(n_new)
     assert set(filters[panel.name == "snp"]) == {"germline", "reference"}
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pysam
 import pytest
 
-from somatin import estimate_tin, joint_call, report
+from somatin import JointOptions, estimate_tin, joint_call, report
 from somatin.errors import InputError, Notice
 from somatin.formats.counts.sites import write_sites
 from somatin.formats.reference.gene_names import gene_names
@@ -88,6 +88,7 @@ def test_each_mutation_is_there_once_with_what_supports_it(patient):
 def test_a_hotspot_with_reads_and_an_overruled_call_stay_under_a_filter(patient):
     folder, places = patient
     held = {place: list(record.filter) for place, record in records(folder).items() if "PASS" not in record.filter}
+    held = {place: labels for place, labels in held.items() if labels != ["ambiguous"] or place in places["held"]}
     assert held == {places["held"][0]: ["artifact"], places["inherited"][0]: ["germline"]}
     page = (folder / "p.report.html").read_text()
     top = page[page.index('id="held"') : page.index("The normal is contaminated")]
@@ -96,15 +97,9 @@ def test_a_hotspot_with_reads_and_an_overruled_call_stay_under_a_filter(patient)
 
 @pytest.mark.parametrize(
     ("objection", "p_somatic", "label"),
-    [
-        ("foreign_dna", 0.3, "foreign_dna"),
-        ("germline", 0.3, "PASS"),
-        ("germline", 0.05, "germline"),
-        ("artifact", 0.05, "PASS"),
-        ("artifact", 0.005, "artifact"),
-    ],
+    [("foreign_dna", 0.3, "foreign_dna"), ("ambiguous", 0.3, "ambiguous"), ("", 0.7, "PASS")],
 )
-def test_a_caller_is_overruled_most_readily_for_a_donors_allele(patient, tmp_path, objection, p_somatic, label):
+def test_without_reads_a_callers_call_has_the_filter_of_its_pair(patient, tmp_path, objection, p_somatic, label):
     folder, places = patient
     shutil.copy(folder / "p.tin.json", tmp_path)
     table = pd.read_csv(folder / "p.tin_candidates.tsv.gz", sep="\t", dtype=str, keep_default_na=False)
@@ -208,7 +203,7 @@ def test_a_file_that_is_no_gtf_is_refused(tmp_path):
         gene_names(LOCI, gtf=tmp_path / "genes.gtf")
 
 
-def test_a_faint_call_that_the_caller_passed_stays_when_its_counts_only_lean_to_an_artifact(tmp_path):
+def test_a_faint_call_that_the_caller_passed_is_not_denied_when_its_counts_only_lean_to_an_artifact(tmp_path):
     panel = make_panel([*clonal(30, 0.8, 0), Site("faint", 0.04, 0.01)], seed=0, depth=150, n_artifacts=60)
     sites, row = panel.sites, list(panel.name).index("faint")
     sites.alt_count[row], sites.ref_count[row] = [10, 1], [140, 149]
@@ -218,5 +213,13 @@ def test_a_faint_call_that_the_caller_passed_stays_when_its_counts_only_lean_to_
     estimate_tin(calls=[tmp_path / "calls.vcf"], prefix=tmp_path / "p")
     report([tmp_path], prefix=tmp_path / "p")
     record = records(tmp_path)[sites.loci.chrom[row], sites.loci.pos[row]]
-    assert 0.01 < record.info["P_SOMATIC"] < 0.1
-    assert list(record.filter) == ["PASS"]
+    assert (list(record.filter), record.info["P_SOMATIC"] < 0.6) == (["ambiguous"], True)
+
+
+def test_one_threshold_decides_the_answer_whatever_the_caller_passed(patient, tmp_path):
+    folder, places = patient
+    joint_call(sites=folder / "s.vcf.gz", normal="N", prefix=tmp_path / "p", options=JointOptions(somatic_threshold=2))
+    report([tmp_path, *folder.glob("p.tin*")], prefix=tmp_path / "p")
+    found = records(tmp_path)
+    assert {tuple(found[place].filter) for place in places["clonal"]} == {("ambiguous",)}
+    assert not any("PASS" in record.filter for record in found.values())

@@ -1,5 +1,4 @@
-import json
-
+import pysam
 import pytest
 
 from somatin.formats.tables import read_table
@@ -54,7 +53,8 @@ def test_table_sorts(visit, contaminated):
 def test_table_filters(visit, contaminated):
     page = visit(contaminated / "p.report.html")
     page.select_option("#call-kind", "rescued")
-    n_rescued = json.loads((contaminated / "p.tin.json").read_text())["n_rescued"]
+    answer = pysam.VariantFile(contaminated / "p.somatic.vcf.gz")
+    n_rescued = sum("PASS" in record.filter and "RESCUED" in record.info for record in answer)
     assert f"of {n_rescued} that match" in page.inner_text("#call-shown")
     assert set(column(page, "Result")) == {"Rescued"}
 

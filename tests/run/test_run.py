@@ -110,7 +110,7 @@ def test_a_missing_population_file_is_found_before_any_work(somatin, inputs):
 
 
 def test_each_option_reaches_its_stage(somatin, inputs):
-    somatin(*arguments(inputs), *as_flags(OPTIONS | {"segment_alpha": 0.5}))
+    somatin(*arguments(inputs), *as_flags(OPTIONS | {"segment_alpha": 0.99}))
     prefix = inputs.parent / "out" / "p" / "p"
     recorded = {}
     for stage in ("tin", "joint"):
@@ -122,7 +122,7 @@ def test_each_option_reaches_its_stage(somatin, inputs):
     assert {name: recorded.get(name) for name in given} == given
 
     counts = ("--sites", f"{prefix}.sites.vcf.gz", "--depth", f"{prefix}.depth.tsv.gz", "--normal", "n")
-    for alpha, is_same in ((0.5, True), (1e-5, False)):
+    for alpha, is_same in ((0.99, True), (1e-5, False)):
         somatin("segment", *counts, "--alpha", alpha, "--prefix", inputs / "alone")
         assert ((inputs / "alone.segments.tsv").read_text() == Path(f"{prefix}.segments.tsv").read_text()) == is_same
 

@@ -37,7 +37,7 @@ def test_copy_number_tells_germline_from_somatic_at_high_tin():
 CASES = {
     "plain": ((80, 40), (57, 3), {}, ""),
     "shallow": ((60, 55), (5, 1), {}, "shallow_normal"),
-    "no reads": ((60, 55), (0, 0), {}, "shallow_normal"),
+    "no reads": ((80, 40), (0, 0), {}, "shallow_normal"),
     "unseen": ((80, 40), (30, 0), {}, "absent_from_normal"),
     "het": ((60, 55), (30, 30), {}, "germline"),
     "artifact": ((280, 20), (280, 20), {}, "artifact"),

@@ -18,6 +18,7 @@ from somatin.joint.proposals import (
     with_hidden_trunk,
     without_clone,
 )
+from somatin.model.alleles.classes import MISMAPPED
 from somatin.model.counts import normalise
 
 # Costs and evidence are in log posterior.
@@ -26,6 +27,7 @@ _COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
 # A trunk that is this pure in every sample hides among the hets. It was not placed to suit the data, so it costs less.
 _HIDDEN_PURITY, _COST_OF_HIDDEN_TRUNK = 0.85, 4.0
 _ODDS_OF_A_TUMOR = np.log(10)  # in a sample that was sent as one
+_ALIKE, _LIKE_PARALOGS, _MOST_FOR_PARALOGS = 0.75, 0.6, 8.0  # a ratio of purities; a purity; and for each sample
 _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
 _LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
@@ -191,6 +193,13 @@ def _largest_first(tumor: Tumor) -> Tumor:
     return replace(tumor, fractions=tumor.fractions[[0, *(order + 1)]], rates=rates)
 
 
+def _odds_of_paralogs(data: Data, fit: Fit) -> float:
+    """One collapsed duplication gives many sites at one VAF in every sample, which the classes take as independent."""
+    purity = fit.tumor.fractions[0]
+    alike = purity.min() > _ALIKE * purity.max() and purity.max() < _LIKE_PARALOGS
+    return alike * len(purity) * min(MISMAPPED.family(data.assay).usual, _MOST_FOR_PARALOGS)
+
+
 def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
     """The tumors, fitted again with their subclones in order of size, and no tumor; the best first.
 
@@ -202,7 +211,7 @@ def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
     if solutions:
         best = solutions[0].fit
         score = null.of_sites + best.of_regions - (0 if data.diploid else imbalance_evidence(data, best))
-        score -= _ODDS_OF_A_TUMOR
+        score += _odds_of_paralogs(data, best) - _ODDS_OF_A_TUMOR
     return sorted([*solutions, Solution(null, score)], key=lambda solution: -solution.score)
 
 

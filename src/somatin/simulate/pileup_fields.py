@@ -63,6 +63,13 @@ def _repeats(rng: Generator, counted: Counted) -> tuple[Strings, Ints]:
     return np.where(present, unit, ""), length * present
 
 
+def _contexts(sites: Sites) -> np.ndarray:
+    """There is no sequence, so each SNV's neighbours follow from its position."""
+    loci, bases = sites.loci, np.array(list("ACGT"), dtype=object)
+    is_snv = np.array([len(ref) == len(alt) == 1 for ref, alt in zip(loci.ref, loci.alt, strict=True)], dtype=bool)
+    return np.where(is_snv, bases[loci.pos % 4] + loci.ref + bases[loci.pos // 4 % 4], "")
+
+
 def _read_quality(rng: Generator, counted: Counted, flaws: _Flaws, others: Ints, in_repeat: Bools) -> ReadQuality:
     counts, n, is_indel = np.dstack([counted.ref, counted.alt]), len(counted.ref), counted.variants.loci.is_indel
 
@@ -83,6 +90,7 @@ def _read_quality(rng: Generator, counted: Counted, flaws: _Flaws, others: Ints,
         raw_depth=raw_count.sum(axis=2) + others,
         forward=rng.binomial(counts, np.clip(strand, 0, 1)),
         f1r2=rng.binomial(counts, 0.5),
+        folded=np.zeros_like(others),  # these libraries have no hairpins
         base_quality_sum=total(36.5 - _ALLELES * 14 * flaws.poor_bases, 1.5, 4, 41),
         mapping_quality_sum=total(60 - (6 + _ALLELES * 28) * flaws.mismapped, 0.7, 3, 60),
         mismatch_sum=rng.poisson(counts * mismatches / 7) * 7,  # one mismatch in a read of 150 bases
@@ -117,6 +125,7 @@ def with_pileup_fields(sites: Sites, counted: Counted, scenario: Scenario) -> Si
         repeat_unit=unit,
         repeat_length=length,
         n_linked=n_linked,
+        context=_contexts(sites),
         phase_set=phase_set,
         uncounted=np.zeros(len(sites), dtype=bool),
     )

@@ -11,11 +11,11 @@ from somatin.model.alleles.classifier import MUTATIONS, representatives
 from somatin.model.alleles.limits import may_slip
 from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.noise import LEAST_ALT, Counts
-from somatin.model.counts import at_least, log_sum
+from somatin.model.counts import log_sum
 from somatin.tin.candidates import Candidates
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import Events, find_levels
-from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel
+from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel, plainly_weaker
 from somatin.tin.options import TinOptions
 
 # The normal's error rate as a multiple of the fitted one, with its prior. Near zero it is what TiN must exceed.
@@ -63,10 +63,7 @@ def informative(candidates: Candidates, options: TinOptions, *, xx: bool) -> Ite
 
 def _first_guess(counts: Counts) -> float:
     """The median share in the normal, of the candidates that are plainly weaker there."""
-    tumor, normal = counts.fraction.T
-    weaker = (
-        at_least(counts.alt[:, TUMOR], counts.alt.sum(axis=1), counts.depth[:, TUMOR] / counts.depth.sum(axis=1)) < 1e-6
-    )
+    (tumor, normal), weaker = counts.fraction.T, plainly_weaker(counts)
     return float(np.median(normal[weaker] / tumor[weaker])) if weaker.any() else _USUAL_TIN
 
 

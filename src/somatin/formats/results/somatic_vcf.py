@@ -18,7 +18,7 @@ FORMAT_LINE = "##somatin_format=somatic/1"
 
 # The column of each INFO field, with its key, number, type and meaning.
 _INFO: dict[str, tuple[str, str | int, str, str]] = {
-    "p_somatic": ("P_SOMATIC", 1, "Float", "Probability of being somatic: the mean over the stages that judged it"),
+    "p_somatic": ("P_SOMATIC", 1, "Float", "Probability of being somatic"),
     "clone": ("CLONE", 1, *joint.INFO["CLONE"]),
     "support": (
         "SUPPORT",

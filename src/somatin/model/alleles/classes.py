@@ -49,6 +49,7 @@ class SharedArtifact:
     a_megabase: float
     firmness: float
     raised_weight: float = 0  # the same for each sample, of a class that its library raises
+    of_candidates: float = 0  # a caller's file says little of its megabases
     level_sd: float = 0.25  # half the distance between levels, so that together they are smooth
 
     def _raised_in(self, assay: Assay) -> range:
@@ -57,7 +58,8 @@ class SharedArtifact:
     def family(self, assay: Assay) -> Family:
         weights = [*self.spread_weights, *[self.raised_weight] * len(self._raised_in(assay))]
         prior_sites = tuple(np.repeat(weights, len(self.levels)))
-        return Family(self.name, Kind.ARTIFACT, 0.5 + self.a_megabase * assay.megabases, self.firmness, prior_sites)
+        usual = 0.5 + self.a_megabase * assay.megabases + self.of_candidates * assay.n_candidates
+        return Family(self.name, Kind.ARTIFACT, usual, self.firmness, prior_sites)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
         reads, levels = _with_donors_reads(reads, assay), np.array(self.levels)
@@ -117,17 +119,18 @@ class NormalsOwn:
     """A clone of the normal. Other samples lack it, or hold some of its cells, or are all blood, as plasma is."""
 
     lowest_vaf: float = 0.015
-    absent_lower_equal: tuple[float, float, float] = (0.35, 0.5, 0.15)
+    equal_share: float = 0.15
 
     def family(self, assay: Assay) -> Family:
-        return Family("normal's own", Kind.NORMAL_OWN, 1, 0.7)
+        return Family("normal's own", Kind.NORMAL_OWN, 1, 0.7, (1.0, 1.5))
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
-        levels, (absent, lower, equal) = (self.lowest_vaf < VAFS) & (VAFS < _BELOW_A_HET), self.absent_lower_equal
-        elsewhere = lower * bell(LOG_ODDS - 1.8, 0.8) * (LOG_ODDS[:, None] > LOG_ODDS) + equal * np.eye(len(VAFS))
-        others = absent * reads.absent.T[:, :, None] + reads.under(elsewhere[levels])
-        found = reads.under(np.eye(len(VAFS))[levels])[assay.normal] * others[assay.tumors].prod(axis=0)
-        return (found.mean(axis=1) * priors.acquired)[:, None]
+        levels = (self.lowest_vaf < VAFS) & (VAFS < _BELOW_A_HET)
+        equal = reads.under(np.eye(len(VAFS))[levels])
+        lower = reads.under((bell(LOG_ODDS - 1.8, 0.8) * (LOG_ODDS[:, None] > LOG_ODDS))[levels])
+        others = ((1 - self.equal_share) * one + self.equal_share * equal for one in (reads.absent.T[..., None], lower))
+        found = [(equal[assay.normal] * one[assay.tumors].prod(axis=0)).mean(axis=1) for one in others]
+        return np.column_stack(found) * priors.acquired[:, None]
 
 
 @dataclass(frozen=True)
@@ -158,15 +161,23 @@ class Persisting:
 
 FAINT_ARTIFACT = SharedArtifact(
     "faint artifact",
-    (0.004, 0.008, 0.014, 0.025, 0.042, 0.07),
-    (0, 0.15, 0.3, 0.8),
-    (0.08, 0.12, 0.1, 0.02),
-    10,
-    0.5,
-    0.02,
+    levels=(0.004, 0.008, 0.014, 0.025, 0.042, 0.07),
+    spreads=(0, 0.15, 0.3, 0.8),
+    spread_weights=(0.08, 0.12, 0.1, 0.02),
+    a_megabase=10,
+    firmness=0.8,
+    raised_weight=0.02,
+    of_candidates=0.1,
 )
 # Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
-MISMAPPED = SharedArtifact("mismapped", (0.115, 0.18, 0.27), (0, 0.3, 0.7), (1.5, 0.3, 0.04), 4, 1)
+MISMAPPED = SharedArtifact(
+    "mismapped",
+    levels=(0.115, 0.18, 0.27),
+    spreads=(0, 0.3, 0.7),
+    spread_weights=(1.5, 0.3, 0.04),
+    a_megabase=4,
+    firmness=1,
+)
 PERSISTING = Persisting()
 
 
