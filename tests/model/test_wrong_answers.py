@@ -199,15 +199,13 @@ def test_a_trunk_of_few_mutations_is_not_passed_over_for_a_subclone():
 
 
 @pytest.mark.parametrize("n_new", [0, 40])
-def test_a_lone_samples_new_hets_are_likelier_mutations_when_there_are_too_many(n_new):
+def test_a_lone_samples_new_hets_are_in_doubt_when_it_may_be_pure(n_new):
     panel = make_panel(clonal(n_new, 1, 0), seed=0, depth=300)
     sites = replace(
         panel.sites, samples=("T",), ref_count=panel.sites.ref_count[:, :1], alt_count=panel.sites.alt_count[:, :1]
     )
-    calls = call_patient(sites)
-    filters, new = calls.filters, np.isin(panel.name, ["clonal", "private"])
-    assert "germline" not in filters[new]
-    assert (calls.classes.posterior[new, 0].mean() > 0.3) == bool(n_new)
+    filters = call_patient(sites).filters
+    assert set(filters[np.isin(panel.name, ["clonal", "private"])]) == {"ambiguous"}
     assert set(filters[panel.name == "snp"]) == {"germline", "reference"}
 
 

@@ -89,10 +89,10 @@ def test_a_hotspot_with_reads_and_an_overruled_call_stay_under_a_filter(patient)
     folder, places = patient
     held = {place: list(record.filter) for place, record in records(folder).items() if "PASS" not in record.filter}
     held = {place: labels for place, labels in held.items() if labels != ["ambiguous"] or place in places["held"]}
-    assert held == {places["held"][0]: ["artifact"], places["inherited"][0]: ["germline"]}
+    assert held == {places["held"][0]: ["ambiguous"], places["inherited"][0]: ["germline"]}
     page = (folder / "p.report.html").read_text()
     top = page[page.index('id="held"') : page.index("The normal is contaminated")]
-    assert "&lt;b&gt;" in top and "Probably an artifact" in top
+    assert "&lt;b&gt;" in top and "Could be a mutation" in top
 
 
 @pytest.mark.parametrize(

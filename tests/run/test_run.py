@@ -15,6 +15,7 @@ import pandas as pd
 import pysam
 import pytest
 
+from somatin.model.segmentation import segments
 from somatin.simulate import DEMO_ASSAY, Sample, Scenario, write_cohort
 from tests.deploy.cohorts import GTF, OPTIONS, as_flags, named_targets, write_tumor_only
 from tests.deploy.results import contents
@@ -109,8 +110,10 @@ def test_a_missing_population_file_is_found_before_any_work(somatin, inputs):
     assert "absent.vcf.gz" in line
 
 
-def test_each_option_reaches_its_stage(somatin, inputs):
-    somatin(*arguments(inputs), *as_flags(OPTIONS | {"segment_alpha": 0.99}))
+def test_each_option_reaches_its_stage(somatin, inputs, monkeypatch):
+    alphas, find_edges = [], segments.find_edges
+    monkeypatch.setattr(segments, "find_edges", lambda *given: alphas.append(given[-1]) or find_edges(*given))
+    somatin(*arguments(inputs), *as_flags(OPTIONS | {"segment_alpha": 0.5}))
     prefix = inputs.parent / "out" / "p" / "p"
     recorded = {}
     for stage in ("tin", "joint"):
@@ -120,11 +123,7 @@ def test_each_option_reaches_its_stage(somatin, inputs):
     recorded["germline_vcf"] = Path(f"{prefix}.germline.vcf.gz").exists()
     given = {name: value for name, value in OPTIONS.items() if name != "segment_alpha"}
     assert {name: recorded.get(name) for name in given} == given
-
-    counts = ("--sites", f"{prefix}.sites.vcf.gz", "--depth", f"{prefix}.depth.tsv.gz", "--normal", "n")
-    for alpha, is_same in ((0.99, True), (1e-5, False)):
-        somatin("segment", *counts, "--alpha", alpha, "--prefix", inputs / "alone")
-        assert ((inputs / "alone.segments.tsv").read_text() == Path(f"{prefix}.segments.tsv").read_text()) == is_same
+    assert alphas == [0.5]
 
 
 @pytest.mark.parametrize(

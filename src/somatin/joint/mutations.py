@@ -17,7 +17,7 @@ from somatin.model.counts import sum_by
 _TAIL_CCFS = np.geomspace(0.03, 1, 10)[:, None]  # the tail is flat in the logarithm of CCF
 _PRESENT = 0.6  # chance that a sample has a mutation that is in no clone
 _SHARES_OF_COPIES = np.array([0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1])[:, None]  # of the tumor's, for a stray mutation
-_STRAY = 0.02  # share of any class's mutations, whose copy number or multiplicity the fit has missed
+_STRAY = 0.02  # share of mutations whose copy number or multiplicity the fit has missed; or the hets', if more
 _LEAST_LISTED = 0.3  # share of the tail; fewer would let errors stand for a faint tumor
 # Prior sites of each class. The tail has a quarter of a typical tumor's mutations.
 _OF_TAIL, _OF_EARLY, _OF_LATE, _OF_SUBCLONE = 1.0, 2.0, 4.0, 1.0
@@ -101,7 +101,8 @@ class Trials:
         cells = purity if purity.any() else np.isin(np.arange(len(purity)), assay.tumors).astype(float)
         outside = _outside_clones(sites.reads, cells, copies, germline, assay)
         clones = fitted[:, HET + 1 :] if purity.any() else outside[:, [0, 2]]
-        mutations = (1 - _STRAY) * np.hstack([outside[:, 1:], clones]) + _STRAY * outside[:, :1]
+        stray = np.maximum(sites.genotypes.stray, _STRAY)[:, None]
+        mutations = (1 - stray) * np.hstack([outside[:, 1:], clones]) + stray * outside[:, :1]
         return sites.likelihoods(fitted[:, HET], mutations, assay)
 
 

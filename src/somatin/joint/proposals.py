@@ -10,6 +10,7 @@ from somatin.joint.copy_number import DepthTerm, HetTerm, log_copies, score_stat
 from somatin.joint.fit import Data, Fit, Tumor
 from somatin.joint.mutations import by_clone
 from somatin.joint.states import list_states
+from somatin.model.alleles.classes import MISMAPPED
 from somatin.model.alleles.mixture import Kind
 from somatin.model.alleles.noise import likelihood
 from somatin.model.counts import evenly, log_sum
@@ -95,8 +96,9 @@ def clusters_of_mutations(data: Data, fit: Fit, n_best: int) -> list[tuple[Float
     spaced = (np.arange(_N_SEEDS) + 0.5) / _N_SEEDS * interest[rows].sum()
     seeds = cells[np.unique(np.searchsorted(np.cumsum(interest[rows]), spaced))]
 
-    # A new clone can take the mutations that are in none, at no cost to the other classes.
-    intensity = fit.intensity * (1 - 0.9 * (somatic - in_clones))
+    # A new clone may take the mutations that are in none, and what has so far passed for paralogs.
+    unclaimed = somatic - in_clones + membership[:, fit.mixture.columns(MISMAPPED.name)].sum(axis=1)
+    intensity = fit.intensity * (1 - 0.9 * unclaimed)
     scale, stands_for = (sites.priors.acquired * data.factors[:, -1] / intensity)[rows], data.weight[rows, None]
     sizes = np.full(len(seeds), 10.0)
     for _ in range(3):

@@ -33,7 +33,6 @@ _LOWER_SHARES = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75])  # of TiN, for a subcl
 _OF_LOWER, _OF_LEVEL, _OF_FURTHER_LEVEL = 1.0, 9.0, 3.0  # prior sites of those, of TiN's, and of each other level
 _LEAST_WRITTEN = 1e-4  # a site that all but could not have been written is no mutation, however rare the alternative
 _PASSED_ARTIFACTS = 0.2  # share of artifacts, beside those that the normal gives away, that a caller's filters miss
-_PLAIN_P = 1e-6
 _CELLS = 60_000  # at a time, to stay in the cache
 
 
@@ -77,10 +76,10 @@ class Learnt:
     rates: Rates
 
 
-def plainly_weaker(counts: Counts) -> Bools:
-    """In the normal than in the tumor, as little but a mutation is."""
+def weaker_in_normal(counts: Counts, p_value: float) -> Bools:
+    """Than in the tumor, as mutations are and artifacts seldom."""
     share = counts.depth[:, TUMOR] / np.maximum(counts.depth.sum(axis=1), 1)
-    return at_least(counts.alt[:, TUMOR], counts.alt.sum(axis=1), share) < _PLAIN_P
+    return at_least(counts.alt[:, TUMOR], counts.alt.sum(axis=1), share) < p_value
 
 
 class PairModel:
@@ -174,7 +173,10 @@ class PairModel:
         mixture = mixture_of(assay, [_OF_LOWER, _OF_LEVEL, *[_OF_FURTHER_LEVEL] * (len(levels) - 1)])
         rates = Rates.usual(mixture, assay)
         if self._mass is USUAL_MASS:
-            self.use(self._fractions.learn(USUAL_MASS, weight * plainly_weaker(self.context.counts)))
+            self.use(
+                (USUAL_MASS + self._fractions.learn(USUAL_MASS, weight * weaker_in_normal(self.context.counts, 0.1)))
+                / 2
+            )
         for left in reversed(range(rounds)):
             likelihoods = self.likelihoods(levels)
             rates = rates.learn(likelihoods, traits, weight, final=final and not left)

@@ -68,7 +68,7 @@ class _Fits:
         rows, weight = sample_rows(context.counts, learn_from & context.priors.informs)
         training, (nodes, self.weights) = PairModel(context.take(rows)), _tin_nodes(estimate, options)
         self.levels = [[tin, *(level.tin for level in estimate.levels[1:])] for tin in nodes]
-        self.learnt = [training.learn(levels, weight, rounds=3, final=True) for levels in self.levels]
+        self.learnt = [training.learn(levels, weight, rounds=5, final=True) for levels in self.levels]
         if options.mutation_prior is not None:
             self.learnt = [_with_share_of_mutations(learnt, options.mutation_prior) for learnt in self.learnt]
 

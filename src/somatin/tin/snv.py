@@ -15,7 +15,7 @@ from somatin.model.counts import log_sum
 from somatin.tin.candidates import Candidates
 from somatin.tin.dilution import GRID
 from somatin.tin.levels import Events, find_levels
-from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel, plainly_weaker
+from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel, weaker_in_normal
 from somatin.tin.options import TinOptions
 
 # The normal's error rate as a multiple of the fitted one, with its prior. Near zero it is what TiN must exceed.
@@ -28,7 +28,7 @@ _ERRORS_MATTER = 75  # the grid's first points; beyond them an error rate only s
 _OTHER_KINDS = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM, Kind.ARTIFACT, Kind.NORMAL_OWN, Kind.DONOR)
 _PSEUDOCOUNTS = np.array([1, 1, 0.1, 1, 0.5, 0.1, 0.2])  # of a level, of those, and of variants alike in both samples
 # The shares of a level's mutations that the normal has less of, and more of: as usual, and at most.
-_OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.25, 30
+_OFF_LEVEL, _MOST_OFF_LEVEL, _OFF_LEVEL_PRIOR = np.array([0.08, 0.03]), 0.4, 30
 _CROWDED_FROM = 0.5  # the TiN from which chance puts hets among the mutations at an exome's depth
 _CLONAL_FRACTION, _AMPLE_READS = 0.1, 20
 _LEVEL_GAIN, _LEVEL_SHARE = 10.0, 0.05
@@ -63,7 +63,7 @@ def informative(candidates: Candidates, options: TinOptions, *, xx: bool) -> Ite
 
 def _first_guess(counts: Counts) -> float:
     """The median share in the normal, of the candidates that are plainly weaker there."""
-    (tumor, normal), weaker = counts.fraction.T, plainly_weaker(counts)
+    (tumor, normal), weaker = counts.fraction.T, weaker_in_normal(counts, 1e-4)
     return float(np.median(normal[weaker] / tumor[weaker])) if weaker.any() else _USUAL_TIN
 
 

@@ -49,7 +49,6 @@ class SharedArtifact:
     a_megabase: float
     firmness: float
     raised_weight: float = 0  # the same for each sample, of a class that its library raises
-    of_candidates: float = 0  # a caller's file says little of its megabases
     level_sd: float = 0.25  # half the distance between levels, so that together they are smooth
 
     def _raised_in(self, assay: Assay) -> range:
@@ -58,7 +57,7 @@ class SharedArtifact:
     def family(self, assay: Assay) -> Family:
         weights = [*self.spread_weights, *[self.raised_weight] * len(self._raised_in(assay))]
         prior_sites = tuple(np.repeat(weights, len(self.levels)))
-        usual = 0.5 + self.a_megabase * assay.megabases + self.of_candidates * assay.n_candidates
+        usual = 0.5 + self.a_megabase * assay.megabases
         return Family(self.name, Kind.ARTIFACT, usual, self.firmness, prior_sites)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
@@ -141,7 +140,7 @@ class Persisting:
     that also slips.
     """
 
-    shares: tuple[float, float] = (0.06, 0.72)  # of the tumor's VAF
+    shares: tuple[float, float] = (0.04, 0.72)  # of the tumor's VAF
     prior_sites: tuple[float, float] = (0.3, 0.2)
     lowest_vaf: float = 0.2  # in the tumor; fainter ones cannot be told from artifacts
 
@@ -167,16 +166,15 @@ FAINT_ARTIFACT = SharedArtifact(
     a_megabase=10,
     firmness=0.8,
     raised_weight=0.02,
-    of_candidates=0.1,
 )
 # Its levels lean on each other, because mismapped reads spread over VAFs where a clone's mutations gather.
 MISMAPPED = SharedArtifact(
     "mismapped",
     levels=(0.115, 0.18, 0.27),
     spreads=(0, 0.3, 0.7),
-    spread_weights=(1.5, 0.3, 0.04),
+    spread_weights=(3, 0.6, 0.08),
     a_megabase=4,
-    firmness=1,
+    firmness=1.5,
 )
 PERSISTING = Persisting()
 

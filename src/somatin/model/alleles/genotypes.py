@@ -74,6 +74,7 @@ class Genotypes(Rows):
     homozygous: Floats
     measured_het: Floats  # the weighted likelihood of a het that follows its neighbours, or is a stray
     skewed_het: Floats  # [sites, skews]: of one whose reads aligners lose or misspell
+    stray: Floats  # as in `Neighbours`
     fitted_het_weight: Floats  # what is left for a het that follows the stage's fit
 
     @classmethod
@@ -92,7 +93,7 @@ class Genotypes(Rows):
         homozygous += share * (nearly_all - homozygous)
         measured += share * (skewed[:, -1] - measured)
         fitted = (1 - near.stray) * (1 - weight) * (1 - share)
-        return cls(reads.absent.prod(axis=1), _trace(reads), homozygous, measured, skewed, fitted)
+        return cls(reads.absent.prod(axis=1), _trace(reads), homozygous, measured, skewed, near.stray, fitted)
 
     def likelihood(self, fitted_het: Floats, priors: Priors) -> Floats:
         """[sites, classes of `genotype_families`], times each site's own priors."""
