@@ -24,7 +24,7 @@ _GERMLINE, _NOISE = (Kind.GERMLINE_HET, Kind.GERMLINE_HOM), (Kind.ARTIFACT, Kind
 def mixture_of(assay: Assay, mutation_classes: Sequence[float], *, has_tumor: bool = True) -> Mixture:
     """`mutation_classes` has their prior sites. Burdens differ a thousandfold, but without a tumor there are few."""
     usual, firmness = (
-        (2 + _TYPICAL_BURDEN * assay.options.somatic_rate * assay.n_bases, 0.8) if has_tumor else (0.5, 10)
+        (2 + _TYPICAL_BURDEN * assay.options.somatic_rate * assay.n_bases, 0.8) if has_tumor else (0.25, 10)
     )
     mutations = Family(
         MUTATIONS,
