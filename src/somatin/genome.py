@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -112,10 +113,11 @@ class Loci(OnContigs):
     ref: Strings
     alt: Strings
 
-    @property
+    @cached_property
     def length_change(self) -> Ints:
         """Bases inserted; negative for a deletion."""
-        return np.fromiter(map(len, self.alt), int, len(self)) - np.fromiter(map(len, self.ref), int, len(self))
+        alt, ref = (np.fromiter(map(len, alleles), np.int32, len(self)) for alleles in (self.alt, self.ref))
+        return alt - ref
 
     @property
     def is_indel(self) -> Bools:

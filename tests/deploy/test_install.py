@@ -2,12 +2,15 @@
 
 import sys
 
+import pytest
+
 from tests.deploy.engine import ROOT, environment, execute, quick_compiler, reference_options
 from tests.deploy.results import assert_same_patients
 
 STAGES = ("pileup", "segment", "estimate-tin", "joint-call", "report")
 
 
+@pytest.mark.deploy
 def test_a_copy_installed_from_git_runs_a_pair(repository, tiny, pair, tmp_path):
     """`make test-deploy` does the same for a wheel that is built from the source distribution."""
     env, venv = environment(with_somatin=False, PYTHONPATH="", PYTHONDONTWRITEBYTECODE=""), tmp_path / "venv"

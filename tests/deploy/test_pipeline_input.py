@@ -96,6 +96,7 @@ def refusal(folder, *arguments):
     return lines[0]
 
 
+@pytest.mark.deploy
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
@@ -114,6 +115,7 @@ def test_a_bad_sheet_stops_the_run_before_any_long_work(rows, message, inputs, t
     assert re.search(message, refusal(tmp_path, "--input", sheet, *reference_options(inputs)))
 
 
+@pytest.mark.deploy
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -68,7 +68,7 @@ def test_mutations_private_to_each_of_three_samples():
 
 
 def test_purity_comes_from_mutations_when_copy_number_is_flat():
-    patient = simulate([[0.6], [0.3]], n_mutations=(100, 100), altered=0, n_snps=16_000)
+    patient = simulate([[0.6], [0.3]], n_mutations=(150, 30), altered=0, n_snps=16_000)
     calls = call_patient(patient.sites, patient.depth)
     assert (calls.samples[0].purity, calls.samples[0].ploidy) == pytest.approx((0.6, 2), abs=0.05)
 

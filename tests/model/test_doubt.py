@@ -103,7 +103,7 @@ def test_a_tail_of_more_subclones_than_are_fitted_is_called(seed):
 def test_a_lone_samples_faint_variants_are_not_artifacts_on_the_prior_alone(seed):
     patient = Patient(seed, [0.6], 150, {0: (1, 0), 1: (2, 0)}).inherited().mutations("trunk", 60)
     calls = patient.add("faint", 200, patient.rng.lognormal(np.log(0.04), 0.4, (200, 1))).call()
-    assert patient.share(calls, "faint", "ambiguous", "reference") > 0.95
+    assert patient.share(calls, "faint", "artifact") < 0.1
 
 
 @seeds

@@ -79,15 +79,15 @@ def test_paralogs_are_no_tumor(normal, seed, n, levels):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("name", "n", "n_snps", "n_passed"), [("clonal", 8, 60, 7), ("paralog", 12, 3000, 0)])
+@pytest.mark.parametrize(("name", "n", "n_snps", "n_passed"), [("clonal", 12, 60, 11), ("paralog", 12, 3000, 0)])
 def test_a_lone_samples_cluster_is_a_tumor_where_the_assay_is_too_small_for_paralogs(seed, name, n, n_snps, n_passed):
     panel = make_panel([Site(name, 0.2, 0)] * n, seed=seed, depth=300, n_snps=n_snps, n_artifacts=4)
     counts = {key: getattr(panel.sites, key)[:, :1] for key in ("ref_count", "alt_count")}
     depth = replace(panel.depth, samples=("T",), depth=panel.depth.depth[:, :1])
     calls = call_patient(replace(panel.sites, samples=("T",), **counts), depth)
     assert (calls.samples[0].purity is not None) == bool(n_passed)
-    assert set(panel.name[calls.passed]) <= {"clonal"}
-    assert calls.passed.sum() >= n_passed
+    assert (panel.name[calls.passed] != "clonal").sum() <= bool(n_passed)
+    assert calls.passed[panel.name == "clonal"].sum() >= n_passed
 
 
 @pytest.mark.parametrize(

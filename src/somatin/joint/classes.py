@@ -19,6 +19,7 @@ from somatin.model.counts import sum_by
 
 _CHUNK = 10_000
 _MOST_LEARNT_FROM = 8_000
+_PLAINLY_LACKED = 50  # reads at a common SNP, none of which shows it
 _HEMIZYGOUS = 0.85  # pooled VAF above which a variant on a single chromosome is on its only copy
 
 
@@ -109,12 +110,14 @@ class Classifier:
             np.ones(n, dtype=np.int16),
             observed.priors.acquired > 0,
         )
-        for group, weights in ((rare, self.weights), (~rare, np.ones(1))):
+        lacked = ~rare & ~observed.counts.alt.any(axis=1) & (observed.counts.depth.sum(axis=1) >= _PLAINLY_LACKED)
+        posterior.kinds[lacked, Kind.REFERENCE] = 1
+        for group, weights in ((rare, self.weights), (~rare & ~lacked, np.ones(1))):
             for rows in np.array_split(np.flatnonzero(group), group.sum() // _CHUNK + 1):
                 placed = self._place(rows)
                 likelihoods = [self._likelihoods(placed, fit) for fit in self.fits[: len(weights)]]
-                each = (rates.posterior(one, placed.sites) for rates, one in zip(self.rates, likelihoods, strict=False))
-                found = average(each, weights)
+                each = zip(self.rates, likelihoods, strict=False)
+                found = average((rates.posterior(one, placed.sites) for rates, one in each), weights)
                 posterior.put(rows, found)
                 if (possible := found.somatic > 0.01).any():
                     some = self._place(rows[possible])

@@ -22,6 +22,7 @@ _GRID_DEPTH_ERROR, _GRID_SHIFT_ERROR = 0.03, 0.012  # half a step of the grid, i
 _N_SEEDS, _MOST_CLUSTERED = 40, 600
 _APART = 0.07  # between two clusters, in the square root of a share of cells
 _ABOVE_TRUNK = 0.05  # in share of cells
+_USUAL_CCFS = (0.5, 0.3)
 _NEARLY_PURE = 0.96
 
 
@@ -132,6 +133,11 @@ def clusters_of_regions(data: Data, fit: Fit, n_best: int) -> list[tuple[Floats,
                 if cells.max() <= 1:
                     found.append((cells, 1.0))
     return found
+
+
+def usual_subclones(tumor: Tumor) -> list[tuple[Floats, float]]:
+    """A first one, with one CCF in all samples. Its mutations may so far have passed for artifacts."""
+    return [(ccf * tumor.fractions[0], float(tumor.rates[-1]) / 2) for ccf in _USUAL_CCFS if len(tumor.fractions) == 1]
 
 
 def with_clone(tumor: Tumor, cells: Floats, size: float) -> Tumor:

@@ -14,6 +14,7 @@ from somatin.joint.proposals import (
     clusters_of_regions,
     grid_of_trunks,
     other_ploidies,
+    usual_subclones,
     with_clone,
     with_hidden_trunk,
     without_clone,
@@ -118,6 +119,7 @@ class _Search:
         if len(fit.tumor.fractions) >= self.data.options.max_clones:
             return []
         clusters = clusters_of_mutations(self.data, fit, 3 * self.breadth)
+        clusters += usual_subclones(fit.tumor)
         clusters += [] if self.data.diploid else clusters_of_regions(self.data, fit, 2 * self.breadth)
         return self.best_of([with_clone(fit.tumor, *cluster) for cluster in clusters], 2)
 

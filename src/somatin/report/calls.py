@@ -99,7 +99,7 @@ def held_table(answer: Answer) -> CallTable | None:
         return None
     shown = held.head(_MOST_HELD)
     described = [
-        Column("Tumors seen with it", [Cell(f"{count:,.0f}") for count in shown["hotspot"]], "number"),
+        Column("Hotspot count", [Cell(f"{count:,.0f}") for count in shown["hotspot"]], "number"),
         Column("Why it did not pass", _texts(shown["filter"].map(filter_meaning)), "wrap"),
     ]
     return CallTable(_columns(shown, answer.found, described), [""] * len(shown), {}, len(held))

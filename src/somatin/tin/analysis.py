@@ -33,6 +33,7 @@ from somatin.tin.snv import MEASURED_ERRORS, UNMEASURED_ERRORS, SnvEvidence, inf
 
 # Shares of another person's DNA at which that person's genotypes blur the hets' imbalance, and swamp the patient.
 _FOREIGN_SPOILS_HETS, _FOREIGN_SPOILS_ALL = 0.1, 0.85
+_ALIKE = 0.9  # a TiN from which the candidates may all be hets, so that fainter ones are tried too
 _SITES_HOLD_CALLS = 0.3  # least share of a caller's passed calls, for our own sites to be more than a list of SNPs
 
 
@@ -88,7 +89,6 @@ class _Analyst:
         self.pair, self.options = pair, options
         self.called = [call_set.candidates for call_set in pair.call_sets]
         snps = germline_sites(pair, self.called)
-        self.xx = (pair.sex or infer_sex(snps, None)) == "XX"
         quality = None if pair.sites is None else assess_quality(pair.sites)
         self.notices, self.foreign = _check_identity(
             pair, snps, self.called, quality.species_samples if quality else ()
@@ -99,24 +99,29 @@ class _Analyst:
         if pair.sites is not None and quality is not None:
             self.notices += [*quality.notices, *population_notices(pair.sites)]
             columns = [pair.sites.samples.index(name) for name in (pair.tumor, pair.normal)]
-            sites = self.sites = from_sites(pair.sites, columns, quality)
+            sites = from_sites(pair.sites, columns, quality)
+            self.sites = sites if self.called else None
             uncommon = (sites.pop_af < options.max_population_frequency) | (sites.hotspot > 0)
             least = LEAST_ALT_IF_MEASURED if self.sequenced else LEAST_ALT
             self.own = sites.take(uncommon & (np.maximum(sites.tumor_alt, sites.normal_alt) >= least))
         snps, theirs = without_foreign_reads(snps, self.foreign)
-        snps = snps.take(theirs < MOST_FOREIGN_CHANCE)
-        by_errors = snps if pair.sites is None or self.foreign.any() else two_samples(pair.sites, *snps.samples)
-        error_rate, measured = measure_errors(counts_of(by_errors), by_errors.pop_af, self.sequenced)
+        snps = snps.take(theirs < MOST_FOREIGN_CHANCE) if theirs.any() else snps
+        both = None if pair.sites is None else two_samples(pair.sites, pair.tumor, pair.normal)
+        counts = counts_of(snps if both is None or self.foreign.any() else both)
+        pop_af = snps.pop_af if both is None or self.foreign.any() else both.pop_af
+        error_rate, measured = measure_errors(counts, pop_af, self.sequenced)
         self.errors = MEASURED_ERRORS if measured[NORMAL] else UNMEASURED_ERRORS
-        is_het = select_hets(snps) & ~snps.loci.is_indel  # an indel's bias varies with its length
+        is_het = select_hets(snps)
+        self.xx = (pair.sex or infer_sex(snps, None, hets=is_het)) == "XX"
+        is_het &= ~snps.loci.is_indel  # an indel's bias varies with its length
         hets = snps.take(one_for_each_read(snps.loci, is_het))
         loci = [part.loci for part in (*self.called, self.own) if part is not None]
         self.genome = survey(hets, pair.segments, loci, error_rate, xx=self.xx)
         self.assay = None
-        if pair.sites is not None:
-            both = two_samples(pair.sites, pair.tumor, pair.normal)
+        if both is not None:
+            counts = counts_of(both) if self.foreign.any() else counts
             given: dict[str, Any] = {"sequenced": self.sequenced, "foreign": np.minimum(self.foreign, MOST_SHARE)}
-            self.assay = Assay.of(counts_of(both), priors_of(both), self.genome.imbalance.noise, NORMAL, **given)
+            self.assay = Assay.of(counts, priors_of(both), self.genome.imbalance.noise, NORMAL, **given)
         self.ascna = AscnaEvidence(self.genome, options, xx=self.xx)
 
     def context(self, candidates: Candidates) -> tuple[Context, Floats]:
@@ -156,11 +161,13 @@ class _Analyst:
             eligible &= candidates.normal_alt <= limit
         rows, weight = sample_rows(context.counts, eligible)
         context = replace(context, limit=limit).take(rows)
+        found = None
         for informs in informative(candidates.take(rows), self.options, xx=self.xx):
             evidence = SnvEvidence(context, weight, informs, errors=self.errors, start=start)
-            if evidence.n_mutations:
+            if evidence.n_mutations and evidence.tin < _ALIKE:
                 return evidence
-        return None
+            found = found or (evidence if evidence.n_mutations else None)
+        return found
 
     def estimate(self) -> Estimate:
         if self.objection is not None:

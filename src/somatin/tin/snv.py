@@ -89,12 +89,12 @@ class SnvEvidence:
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
         self._weight = weight[informs]
         start = _first_guess(context.counts.take(informs)) if start is None else start
-        everything, self._model, self._tin = PairModel(context), PairModel(context.take(informs)), start
+        everything, self._model, self.tin = PairModel(context), PairModel(context.take(informs)), start
         coarse = GRID[::6]
         for first in (True, False, False):
-            self._set(everything.learn([self._tin], weight), usual=first)
-            self._tin = float(coarse[self._events(coarse).profile().argmax()])
-        self._set(everything.learn([self._tin], weight), usual=False)
+            self._set(everything.learn([self.tin], weight), usual=first)
+            self.tin = float(coarse[self._events(coarse).profile().argmax()])
+        self._set(everything.learn([self.tin], weight), usual=False)
         self.events = self._events(GRID)
 
     def __len__(self) -> int:
@@ -104,7 +104,7 @@ class SnvEvidence:
         """Take each other kind's classes in their learnt proportions, and the mutations that are off their level."""
         self._model.use(learnt.mass)
         rates, mixture = learnt.rates.rates, learnt.rates.mixture
-        likelihoods, kinds = self._model.likelihoods([self._tin]), mixture.kinds
+        likelihoods, kinds = self._model.likelihoods([self.tin]), mixture.kinds
         # Only some of each kind inform TiN, and few of the artifacts, so each is scaled to the members that do.
         groups = rates[:, None] * (kinds[:, None] == (Kind.SOMATIC, *_OTHER_KINDS))
         by_kind = likelihoods @ groups
@@ -131,7 +131,7 @@ class SnvEvidence:
 
     @cached_property
     def _members(self) -> Floats:
-        return self.events.membership([self._tin])[:, 0]
+        return self.events.membership([self.tin])[:, 0]
 
     @property
     def n_mutations(self) -> int:

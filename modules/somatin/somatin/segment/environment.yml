@@ -8,4 +8,4 @@ dependencies:
   - conda-forge::python=3.11
   - pip:
       - ${SOMATIN_SOURCE}
-      - somatin==0.1.0
+      - somatin==0.2.0

@@ -9,7 +9,7 @@ import numpy as np
 from somatin import __version__
 from somatin.data import Sites
 from somatin.formats import vcf
-from somatin.genome import Floats, Strings
+from somatin.genome import Floats, Ints, Strings
 
 _BATCH = 50_000
 
@@ -50,8 +50,20 @@ def described(columns: Mapping[str, Floats]) -> list[Info]:
 
 
 def _texts(info: Info, rows: slice) -> list[str]:
+    """Each ends with a semicolon, or is empty."""
     values, inverse = np.unique(info.values[rows], return_inverse=True)
-    texts = ["" if np.isnan(value) else f"{info.key}={info.template % value}" for value in values.tolist()]
+    known = values[~np.isnan(values)].tolist()
+    texts = [*map(f"{info.key}={info.template};".__mod__, known), *[""] * (len(values) - len(known))]
+    return np.array(texts, dtype=object)[inverse].tolist()
+
+
+def _counts(columns: Sequence[Ints], template: str) -> list[str]:
+    """Each distinct set of counts is written out once."""
+    key = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        key = np.unique(key * (int(column.max(initial=0)) + 1) + column, return_inverse=True)[1]
+    _, first, inverse = np.unique(key, return_index=True, return_inverse=True)
+    texts = [template % counts for counts in zip(*(column[first].tolist() for column in columns), strict=True)]
     return np.array(texts, dtype=object)[inverse].tolist()
 
 
@@ -59,21 +71,16 @@ def _records(sites: Sites, filters: Strings, info: Sequence[Info], genotypes: St
     for start in range(0, len(sites), _BATCH):
         rows = slice(start, start + _BATCH)
         loci = sites.loci.take(rows)
-        fields = [";".join(filter(None, texts)) or "." for texts in zip(*(_texts(i, rows) for i in info), strict=True)]
-        lead = [""] * len(loci) if genotypes is None else [f"{genotype}:" for genotype in genotypes[rows]]
-        samples = [
-            [f"{text}{ref},{alt}" for text, ref, alt in zip(lead, refs, alts, strict=True)]
-            for refs, alts in zip(sites.ref_count[rows].T.tolist(), sites.alt_count[rows].T.tolist(), strict=True)
-        ]
-        keys = "AD" if genotypes is None else "GT:AD"
+        fields = [text[:-1] or "." for text in map("".join, zip(*(_texts(i, rows) for i in info), strict=True))]
+        counts, keys, template = [sites.ref_count[rows], sites.alt_count[rows]], "AD", "%d,%d"
         if sites.other_count is not None:
-            depths = (sites.ref_count[rows] + sites.alt_count[rows] + sites.other_count[rows]).T.tolist()
-            samples = [list(map("{}:{}".format, *both)) for both in zip(samples, depths, strict=True)]
-            keys += ":DP"
-        columns = (loci.chrom, loci.pos.tolist(), loci.ref, loci.alt, filters[rows], fields)
-        counts = map("\t".join, zip(*samples, strict=True))
-        for chrom, pos, ref, alt, reason, text, reads in zip(*columns, counts, strict=True):
-            yield f"{chrom}\t{pos}\t.\t{ref}\t{alt}\t.\t{reason}\t{text}\t{keys}\t{reads}"
+            counts, keys, template = [*counts, counts[0] + counts[1] + sites.other_count[rows]], "AD:DP", "%d,%d:%d"
+        samples = [_counts([column[:, n] for column in counts], template) for n in range(len(sites.samples))]
+        if genotypes is not None:
+            keys, samples = f"GT:{keys}", [list(map("{}:{}".format, genotypes[rows], texts)) for texts in samples]
+        dots, positions = ["."] * len(loci), map(str, loci.pos.tolist())
+        columns = (loci.chrom, positions, dots, loci.ref, loci.alt, dots, filters[rows], fields, [keys] * len(loci))
+        yield from map("\t".join, zip(*columns, *samples, strict=True))
 
 
 def write_joint_vcf(

@@ -12,9 +12,11 @@ from somatin.genome import Bools, Floats
 from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED, Counts, Noise
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import Priors
+from somatin.model.counts import evenly
 
 _BASES_A_HET, _HET_SHARE = 1_500, 0.6  # in a human genome
 _LEAST_BASES = 50_000  # a list of variants with no hets still comes from some assay
+_MOST_FOR_DEPTH = 100_000
 _TWO_READS_LISTED = 48  # the depth under which pileup lists an allele with two reads
 _SHAPE_ERROR, _CROWD = 0.03, 5_000  # of a class's likelihood; and the sites from which that outweighs the priors
 _DEEP_SITES = 1.2  # sites that were listed tend to be the deeper ones
@@ -60,7 +62,11 @@ class Assay:
         listed_by: int | None = None,
     ) -> Self:
         """The hets show the size of an assay that pileup did not measure, and the weakest calls a caller's limit."""
-        depth = _typical_depth(counts.depth) if len(counts) else np.zeros(len(noise.scatter))
+        depth = (
+            _typical_depth(counts.depth[evenly(len(counts), _MOST_FOR_DEPTH)])
+            if len(counts)
+            else np.zeros(len(noise.scatter))
+        )
         known, options = ~priors.informs & priors.covered, priors.options
         n_private = (
             1 + 2 * options.unseen_frequency * _BASES_A_HET * _n_hets(counts, known) + _n_hets(counts, ~priors.covered)

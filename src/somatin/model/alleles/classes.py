@@ -19,6 +19,7 @@ _LIBRARY_SHIFTS, _LIBRARY_SD = (
     (0.3, -0.7),
     0.3,
 )  # in log odds: of a library with more of them, and the rest
+_HARD_PLACES = 0.5  # that even the smallest panel has
 _RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
@@ -57,7 +58,7 @@ class SharedArtifact:
     def family(self, assay: Assay) -> Family:
         weights = [*self.spread_weights, *[self.raised_weight] * len(self._raised_in(assay))]
         prior_sites = tuple(np.repeat(weights, len(self.levels)))
-        usual = 0.5 + self.a_megabase * assay.megabases
+        usual = _HARD_PLACES + self.a_megabase * assay.megabases
         return Family(self.name, Kind.ARTIFACT, usual, self.firmness, prior_sites)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:

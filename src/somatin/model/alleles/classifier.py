@@ -51,7 +51,9 @@ class Evidence(Rows):
         """At a common SNP that is no hotspot, only the genotypes count."""
         rows = priors.acquired > 0
         rare = reads.take(rows), priors.take(rows)
-        found = np.hstack([one.likelihood(*rare, assay) for one in (*classes_of(assay), PERSISTING)])
+        found = np.hstack(
+            [*(one.likelihood(*rare, assay) for one in classes_of(assay)), PERSISTING.likelihood(*rare, assay)]
+        )
         others = np.zeros((len(reads), found.shape[1]))
         others[rows] = found
         return cls(reads, priors, traits, Genotypes.of(reads, near, traits.blemishes, rows, assay), others)

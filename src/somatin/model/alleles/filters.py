@@ -35,7 +35,7 @@ class Judgement:
         moved = kinds * self.trust.artifact[:, None]
         moved[:, Kind.REFERENCE], moved[:, Kind.DONOR] = 0, kinds[:, Kind.DONOR]
         moved[:, Kind.ARTIFACT] -= moved.sum(axis=1)
-        return replace(self, posterior=replace(self.posterior, kinds=kinds - moved), trust=trust)
+        return replace(self, posterior=replace(self.posterior, kinds=np.subtract(kinds, moved, out=moved)), trust=trust)
 
     def most_likely(self, kind: Kind) -> Bools:
         return self.posterior.kinds[:, kind] > 0.5

@@ -54,7 +54,7 @@ def _read_metrics(sites: Sites, sample: int, one_allele: Bools, of_clone: bool) 
     suspect = ~known & ((linked >= SUSPECT_LINKED) | (repeat >= SUSPECT_REPEAT))
     convincing = np.where(suspect, _CONVINCING_IF_SUSPECT, _CONVINCING)
     aligning = np.where(known, _EXCUSED_WEIGHT, np.interp(counts[:, 1] / depth, _STRAY_FRACTIONS, (1, _EXCUSED_WEIGHT)))
-    size = np.abs(np.fromiter(map(len, loci.ref), int) - np.fromiter(map(len, loci.alt), int))
+    size = np.abs(loci.length_change)
 
     def gain(sums: Ints, kind: str, highest: float = np.inf, reads: Ints = counts) -> Floats:
         means = np.minimum(sums / np.maximum(reads, 1), highest)

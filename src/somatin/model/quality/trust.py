@@ -21,7 +21,7 @@ from somatin.model.quality.species import other_species
 from somatin.model.quality.territory import callable_bases
 
 _GROUPS = ("SNVs", "indels", "homozygous SNVs", "homozygous indels")
-_CHUNK = 200_000  # sites judged at once
+_CHUNK = 100_000  # sites judged at once, and learnt from
 _DAMAGE_NAMES = {"C>T": "C>T (formalin deamination)", "C>A": "G>T (oxidation)"}
 # For a warning: one-sided sites in all, and in a megabase. Undamaged libraries have up to about 30 a megabase, from the
 # sequencer. Damage without orientation is found only where there is much of it.
@@ -53,10 +53,15 @@ class Quality:
         return np.full(len(self.trust), UNEXAMINED) if self.blemishes is None else self.blemishes
 
 
-def _sample_chances(sites: Sites, sample: int, homozygous: Bools, clustered: Floats) -> tuple[Floats, list[str]]:
-    """Each site's chance of passing in one sample, and the groups of sites that the fixed limits had to judge."""
+def _shows_one_allele(sites: Sites) -> Bools:
+    return (sites.alt_count == 0) | (sites.ref_count < _ONE_ALLELE * sites.alt_count)
+
+
+def _sample_chances(
+    sites: Sites, judged: Ints, sample: int, one_allele: Bools, clustered: Floats
+) -> tuple[Floats, list[str]]:
+    """The `judged` sites' chance of passing in one sample, and the groups of sites that fixed limits had to judge."""
     ref, alt = sites.ref_count[:, sample], sites.alt_count[:, sample]
-    one_allele = homozygous | (alt == 0) | (ref < _ONE_ALLELE * alt)
     group = sites.loci.is_indel + 2 * one_allele
     training = slice(None, None, len(sites) // _CHUNK + 1)
     severity = severities(sites.take(training), sample, one_allele[training])
@@ -75,16 +80,15 @@ def _sample_chances(sites: Sites, sample: int, homozygous: Bools, clustered: Flo
         return found
 
     chance = np.ones(len(sites))
-    for start in range(0, len(sites), _CHUNK):
-        rows = slice(start, start + _CHUNK)
+    for rows in np.array_split(judged, len(judged) // _CHUNK + 1):
         if training.step > 1:
-            severity = np.maximum(severities(sites.take(rows), sample, one_allele[rows]) - allowance, LEAST_SEVERITY)
-        chance[rows] = judge(severity, group[rows])
+            found = np.maximum(severities(sites.take(rows), sample, one_allele[rows]) - allowance, LEAST_SEVERITY)
+        chance[rows] = judge(found if training.step > 1 else severity[rows], group[rows])
     if len(own := np.flatnonzero(clustered > _NEGLIGIBLE)):
         severity = severities(sites.take(own), sample, one_allele[own], of_clone=True)
         excused = judge(np.maximum(severity - allowance, LEAST_SEVERITY), group[own])
         chance[own] += clustered[own] * np.maximum(excused - chance[own], 0)
-    return chance, [name for index, name in enumerate(_GROUPS) if models[index] is None]
+    return chance[judged], [name for index, name in enumerate(_GROUPS) if models[index] is None]
 
 
 def _damage_notices(found: list[Damage], sites: Sites) -> tuple[Notice, ...]:
@@ -114,14 +118,16 @@ def with_trust(quality: Quality, sites: Sites, homozygous: Bools) -> Quality:
     if sites.quality is None or not len(sites):
         return quality
     clustered = np.zeros(len(sites)) if quality.clustered is None else quality.clustered
-    judged = (_sample_chances(sites, sample, homozygous, clustered) for sample in range(len(sites.samples)))
+    plain = _shows_one_allele(sites)
+    # A site with no variant reads has nothing to distrust, and a second look matters only where genotypes add to them.
+    rows = np.flatnonzero(sites.alt_count.any(axis=1) if quality.method == "none" else homozygous & ~plain.all(axis=1))
+    judged = (_sample_chances(sites, rows, n, plain[:, n] | homozygous, clustered) for n in range(len(sites.samples)))
     chances, fallbacks = zip(*judged, strict=True)
-    weight = np.where(sites.alt_count.any(axis=1, keepdims=True), sites.alt_count, sites.ref_count + 1)
     # Squared, so that one bad read among a contaminated normal's few cannot outvote the tumor.
-    trust = np.average(np.column_stack(chances), axis=1, weights=np.square(weight, dtype=float))
-    trust *= callers_trust(sites)
+    trust, weight = quality.trust.copy(), np.square(sites.alt_count[rows], dtype=float) + 1e-9
+    trust[rows] = (np.column_stack(chances) * weight).sum(axis=1) / weight.sum(axis=1)
     for chance in (quality.hairpin, quality.other_species):
-        trust *= 1 if chance is None else 1 - chance
+        trust[rows] *= 1 if chance is None else 1 - chance[rows]
 
     limited = [_GROUPS[0] in groups for groups in fallbacks]
     method = "fixed_limits" if all(limited) else "mixed" if any(limited) else "discriminant"
