@@ -74,6 +74,7 @@ class Learnt:
 
     mass: Floats  # of the mutations' fractions in the tumor
     rates: Rates
+    log_posterior: float
 
 
 def weaker_in_normal(counts: Counts, p_value: float) -> Bools:
@@ -182,7 +183,7 @@ class PairModel:
             rates = rates.learn(likelihoods, traits, weight, final=final and not left)
             somatic = rates.members(likelihoods, traits)[:, -len(levels) - 1 :].sum(axis=1)
             self.use(self._fractions.learn(self._mass, weight * somatic))
-        return Learnt(self._mass, rates)
+        return Learnt(self._mass, rates, rates.log_posterior(likelihoods, traits, weight))
 
 
 def with_counts(context: Context, counts: Counts, priors: Priors) -> Context:

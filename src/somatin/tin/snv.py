@@ -14,7 +14,7 @@ from somatin.model.alleles.noise import LEAST_ALT, Counts
 from somatin.model.counts import log_sum
 from somatin.tin.candidates import Candidates
 from somatin.tin.dilution import GRID
-from somatin.tin.levels import Events, find_levels
+from somatin.tin.levels import Events, apart, find_levels
 from somatin.tin.mutations import NORMAL, TUMOR, Context, Learnt, PairModel, weaker_in_normal
 from somatin.tin.options import TinOptions
 
@@ -88,17 +88,25 @@ class SnvEvidence:
         """The classes are learnt from all of `context`. `start` is a guess of TiN."""
         self._errors, self._error_rate = errors, float(context.assay.noise.error_rate[NORMAL])
         self._weight = weight[informs]
-        start = _first_guess(context.counts.take(informs)) if start is None else start
-        everything, self._model, self.tin = PairModel(context), PairModel(context.take(informs)), start
-        coarse = GRID[::6]
-        for first in (True, False, False):
-            self._set(everything.learn([self.tin], weight), usual=first)
-            self.tin = float(coarse[self._events(coarse).profile().argmax()])
-        self._set(everything.learn([self.tin], weight), usual=False)
+        self._model = PairModel(context.take(informs))
+        learnt = self._climb(context, weight, _first_guess(self._model.context.counts) if start is None else start)
+        # Deep paralogs in a gained region are also weaker in the normal, and a guess made from them confirms itself.
+        in_doubt = start is None and apart(self.tin, 0)
+        if in_doubt and PairModel(context).learn([0], weight, 2).log_posterior > learnt.log_posterior:
+            learnt = self._climb(context, weight, 0)
+        self._set(learnt, usual=False)
         self.events = self._events(GRID)
 
     def __len__(self) -> int:
         return len(self._weight)
+
+    def _climb(self, context: Context, weight: Floats, start: float) -> Learnt:
+        """Learn the classes and move TiN, in turn."""
+        everything, coarse, self.tin = PairModel(context), GRID[::6], start
+        for first in (True, False, False):
+            self._set(everything.learn([self.tin], weight), usual=first)
+            self.tin = float(coarse[self._events(coarse).profile().argmax()])
+        return everything.learn([self.tin], weight)
 
     def _set(self, learnt: Learnt, *, usual: bool) -> None:
         """Take each other kind's classes in their learnt proportions, and the mutations that are off their level."""
