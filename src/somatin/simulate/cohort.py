@@ -1,4 +1,4 @@
-"""The small cohort of `somatin demo`: a contaminated pair, a clean pair, a patient with no normal, and a leukemia."""
+"""The small cohort of `somatin demo`: three pairs, a patient with two samples and no normal, and a lone tumor."""
 
 import csv
 import json
@@ -54,6 +54,7 @@ DEMO_PATIENTS = {
         n_private_germline=3,
         n_rare_germline=3,
     ),
+    "lone_tumor": replace(_SMALL, seed=5, samples=(Sample("T5", 100, 0.75),)),
 }
 
 
