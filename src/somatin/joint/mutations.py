@@ -20,7 +20,7 @@ _SHARES_OF_COPIES = np.array([0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1])[:, None]  # o
 _STRAY = 0.02  # share of mutations whose copy number or multiplicity the fit has missed; or the hets', if more
 _LEAST_LISTED = 0.3  # share of the tail; fewer would let errors stand for a faint tumor
 # Prior sites of each class. The tail has a quarter of a typical tumor's mutations.
-_OF_TAIL, _OF_EARLY, _OF_LATE, _OF_SUBCLONE = 1.0, 2.0, 4.0, 1.0
+_OF_TAIL, _OF_EARLY, _OF_LATE, _OF_SUBCLONE = 2 / 3, 2.0, 4.0, 1.0
 
 
 def _prior_sites(assay: Assay, fractions: Floats) -> list[float]:
@@ -52,6 +52,20 @@ def _in_some(present: Floats, absent: Floats, assay: Assay) -> Floats:
     return some * in_normal / (1 - (1 - _PRESENT) ** len(assay.tumors))
 
 
+def _uneven(tail: Floats, absent: Floats, assay: Assay) -> Floats:
+    """Of a mutation with its own CCF in each sample, from `tail` [sites, CCFs, samples].
+
+    The normal's CCF is at most the highest of the tumors', or any artifact of both could pass for such a mutation.
+    """
+    lacked, n_levels = (1 - _PRESENT) * absent[:, None], tail.shape[1]
+    summed = _PRESENT * tail.cumsum(axis=1)
+    up_to = np.hstack([lacked, lacked + summed / n_levels])[..., assay.tumors].prod(axis=2)
+    highest = np.maximum(np.diff(up_to, axis=1), 0) / (1 - (1 - _PRESENT) ** len(assay.tumors))
+    if assay.normal is not None:
+        highest *= lacked[..., assay.normal] + summed[..., assay.normal] / np.arange(1, n_levels + 1)
+    return highest.sum(axis=1)
+
+
 def _outside_clones(reads: VafGrid, purity: Floats, copies: Floats, germline: Floats, assay: Assay) -> Floats:
     """[sites, columns]: a stray, on any share of the tumor's copies; then the tail, with one CCF in all samples, with
     its own in each, and in one tumor sample alone. `copies` [sites, samples] are those of the average cell.
@@ -60,8 +74,7 @@ def _outside_clones(reads: VafGrid, purity: Floats, copies: Floats, germline: Fl
     stray = _in_some(reads.at(_SHARES_OF_COPIES * tumor_dna[:, None]), reads.absent[:, None], assay).mean(axis=1)
     tail = reads.at(np.minimum(_TAIL_CCFS * (purity / copies)[:, None], 1))
     present, typical = tail.mean(axis=1), _TAIL_CCFS * purity / 2
-    uneven = _in_some(present, reads.absent, assay)
-    everywhere = np.column_stack([tail.prod(axis=2).mean(axis=1), uneven])
+    everywhere = np.column_stack([tail.prod(axis=2).mean(axis=1), _uneven(tail, reads.absent, assay)])
     found = [stray[:, None], everywhere / max(assay.listed(typical).mean(), _LEAST_LISTED)]
     for sample in assay.tumors:
         listed = assay.listed(typical * (np.arange(len(purity)) == sample)).mean()

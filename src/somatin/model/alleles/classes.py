@@ -164,7 +164,7 @@ FAINT_ARTIFACT = SharedArtifact(
     levels=(0.004, 0.008, 0.014, 0.025, 0.042, 0.07),
     spreads=(0, 0.15, 0.3, 0.8),
     spread_weights=(0.08, 0.12, 0.1, 0.02),
-    a_megabase=10,
+    a_megabase=100,
     firmness=0.8,
     raised_weight=0.02,
 )
