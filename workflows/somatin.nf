@@ -48,7 +48,7 @@ workflow SOMATIN {
         settings.shards,
     )
     VCF_RESCUE_SOMATIN(ch_routes.calls.map { patient -> [patient.meta, patient.pairs, patient.more] }, population, hotspots)
-    TUMOR_ONLY(ch_routes.tumor_only.map { patient -> [patient.meta, patient.pairs.first(), patient.more, patient.only_sample] })
+    TUMOR_ONLY(ch_routes.tumor_only.map { patient -> [patient.meta, patient.pairs.first(), patient.more, patient.only_sample] }, population)
 
     ch_summaries = BAM_CALL_SOMATIN.out.summary.mix(VCF_RESCUE_SOMATIN.out.summary, TUMOR_ONLY.out.summary)
     ch_joined = ch_summaries.mix(BAM_CALL_SOMATIN.out.maf, BAM_CALL_SOMATIN.out.copy_number, VCF_RESCUE_SOMATIN.out.maf, TUMOR_ONLY.out.maf)

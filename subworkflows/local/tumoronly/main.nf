@@ -7,11 +7,20 @@ include { reportInput ; withOwnMeta } from '../../somatin/vcf_rescue_somatin/mai
 workflow TUMOR_ONLY {
     take:
     ch_patients // [ meta, pair: the plan's one, [ gtf:, fasta:, intervals:, hotspots: ], the VCF's name for its sample ]
+    population // value: [ meta, [ VCFs ], [ indexes ] ]
 
     main:
-    ch_named = ch_patients.map { meta, pair, more, sample -> [meta + [purities: pair.purity == null ? [:] : [(sample): pair.purity]], pair, more] }
-    SOMATIN_JOINTCALL(ch_named.map { meta, pair, _more -> [meta, pair.calls.first(), [], pair.segments ?: [], []] })
-    SOMATIN_REPORT(SOMATIN_JOINTCALL.out.results.join(ch_named).map { meta, files, _pair, more -> reportInput(meta, files, more.hotspots, more) })
+    ch_named = ch_patients
+        .combine(population.map { row -> [row] })
+        .map { meta, pair, more, sample, known ->
+            def given = [population: known[1], hotspots: more.hotspots[1], indexes: [known[2] ?: [], more.hotspots[2] ?: []]]
+            def references = given.collectEntries { option, paths -> [option, [paths ?: []].flatten()] }
+            def names = references.collectEntries { option, paths -> [option, paths.collect { path -> path.name }] }
+            def purities = pair.purity == null ? [:] : [(sample): pair.purity]
+            [meta + [purities: purities, reference_files: names], pair, more, references.values().flatten()]
+        }
+    SOMATIN_JOINTCALL(ch_named.map { meta, pair, _more, references -> [meta, pair.calls.first(), [], pair.segments ?: [], references] })
+    SOMATIN_REPORT(SOMATIN_JOINTCALL.out.results.join(ch_named).map { meta, files, _pair, more, _references -> reportInput(meta, files, more.hotspots, more) })
 
     emit:
     summary = withOwnMeta(SOMATIN_REPORT.out.summary) // [ meta, summary.json ]

@@ -2,6 +2,7 @@ process SOMATIN_JOINTCALL {
     tag "${meta.id}"
     label 'process_medium'
     memory { memoryFor([sites, depth]) * task.attempt }
+    disk { diskFor(workflow.workDir, [sites, depth, tin]) }
 
     conda "${moduleDir}/environment.yml"
     container "${task.ext.image ?: ''}"
@@ -24,7 +25,8 @@ process SOMATIN_JOINTCALL {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: [:]
     def prefix = task.ext.prefix ?: meta.id
-    def given = meta.subMap('normal', 'sex', 'purities')
+    def given = meta.subMap('normal', 'sex', 'purities', 'reference_files')
+    def references = (given.reference_files ?: [:]).collectEntries { option, names -> [option, names.collect { name -> 'in/' + name }] }
     def named = [
         sites: sites,
         depth: depth,
@@ -32,7 +34,9 @@ process SOMATIN_JOINTCALL {
         normal: given.normal,
         sex: given.sex in ['XX', 'XY'] ? given.sex : null,
         purity: given.purities?.collect { sample, purity -> sample + '=' + purity },
-        tin: tin,
+        tin: [tin].flatten().collect { path -> path.toString() } - references.values().flatten(),
+        population: references.population,
+        hotspots: references.hotspots,
         prefix: prefix,
     ]
     """
@@ -64,6 +68,11 @@ def options(Map named) {
 // The size of the files stands for the number of sites: about 70 bytes each, which take 500 bytes of memory.
 def memoryFor(List inputs) {
     return 1.GB * Math.max(4, 2 + Math.ceil(10 * gigabytes(inputs)))
+}
+
+// A task whose work folder is in a bucket copies its input to a disk of its own. Any other links to it.
+def diskFor(Path work, List inputs) {
+    return work.scheme == 'file' ? null : 30.GB + 1.GB * Math.ceil(1.1 * gigabytes(inputs))
 }
 
 def gigabytes(List inputs) {

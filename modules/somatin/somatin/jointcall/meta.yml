@@ -31,8 +31,8 @@ input:
         pattern: '*.{tsv,seg,cns,txt}'
     - tin:
         type: file
-        description: tin.json files from somatin/estimatetin, or []
-        pattern: '*.tin.json'
+        description: tin.json files from somatin/estimatetin, or []. A caller's VCF may bring its reference files here too, which `meta.reference_files` names under `population`, `hotspots` and `indexes`
+        pattern: '*.{tin.json,vcf,vcf.gz,vcf.bgz,tbi,csi,bed,tsv}'
 output:
   vcf:
     - - meta:
