@@ -1,11 +1,13 @@
 """Rows for real counts whose mutations or private hets are known."""
 
+import gzip
 import json
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 import pandas as pd
 
 from benchmarks.scoreboard import estimates
@@ -20,6 +22,7 @@ EXOME_HETS, AML31 = DATA / "counts-exome-hets", DATA / "aml31"
 _LEUKEMIAS = ("SJBALL022609", "SJBALL022611", "SJBALL022613", "SJBALL031", "SJERG009")
 _TRUNK_VAF = 0.25  # a mutation above this in both samples of a leukemia is taken for the trunk's
 _NEARLY_PURE, _IMPURE = 0.85, 0.7
+_INHERITED = {"C\tT": 0.42, "T\tC": 0.26, "C\tA": 0.09, "C\tG": 0.09, "T\tA": 0.07, "T\tG": 0.07}
 
 
 def _listed(truth: Path, kind: str, sites: Vcf) -> list[Mutation]:
@@ -36,8 +39,22 @@ def _score(outputs: Outputs, sites: Vcf, truth: Path, normal: str | None = None)
     return score.plus(estimates.private_hets(outputs, _listed(truth, "germline", sites)))
 
 
-def prostate(name: str, work: Path) -> Score:
+def _with_usual_hets(path: Path, truth: Path, work: Path) -> Path:
+    """A copy whose hets have a person's usual substitutions. The sets make all of them A>G, which gives them away."""
+    somatic = {(mutation.chrom, str(mutation.pos)) for mutation in _listed(truth, "somatic", read_vcf(path))}
+    lines = gzip.decompress(path.read_bytes()).decode().splitlines(keepends=True)
+    changes = np.random.default_rng(0).choice(list(_INHERITED), len(lines), p=list(_INHERITED.values()))
+    with (work / "sites.vcf").open("w") as out:
+        for line, change in zip(lines, changes, strict=True):
+            cells = line.split("\t")
+            kept = line.startswith("#") or (cells[0], cells[1]) in somatic
+            out.write(line if kept else "\t".join([*cells[:3], change, *cells[5:]]))
+    return work / "sites.vcf"
+
+
+def prostate(name: str, work: Path, *, usual_hets: bool = False) -> Score:
     path = PROSTATE / f"{name}.sites.vcf.gz"
+    path = _with_usual_hets(path, PROSTATE / "truth.tsv", work) if usual_hets else path
     outputs, sites = from_counts(work, path), read_vcf(path)
     hatchet = pd.read_csv(PROSTATE / "hatchet.tsv", sep="\t", dtype={"#CHR": str})
     purity = hatchet.groupby("SAMPLE")["u_clone1"].first()
@@ -73,8 +90,9 @@ def relapse(name: str, work: Path) -> Score:
     )
 
 
-def colon(name: str, work: Path) -> Score:
+def colon(name: str, work: Path, *, usual_hets: bool = False) -> Score:
     path = COLON / f"SET7.{name}.sites.vcf.gz"
+    path = _with_usual_hets(path, COLON / "SET7.truth.tsv", work) if usual_hets else path
     sites, depth = read_vcf(path), pd.read_csv(COLON / "SET7.depth.tsv.gz", sep="\t")
     depth[["#chrom", "start", "end", "control", *sites.samples]].to_csv(work / "depth.tsv", sep="\t", index=False)
     outputs = from_counts(work, path, work / "depth.tsv")
@@ -112,10 +130,13 @@ def aml31(name: str, work: Path) -> Score:
 def rows() -> Iterator[Row]:
     for name in ("all", "A17D", "A17E", "A17F"):
         yield Row(f"prostate/{name}", [PROSTATE], partial(prostate, name))
+    for name in ("A17D", "A17E", "A17F"):
+        yield Row(f"prostate/{name}-usual-hets", [PROSTATE], partial(prostate, name, usual_hets=True))
     for name in _LEUKEMIAS:
         yield Row(f"relapses/{name}", [RELAPSES], partial(relapse, name))
     for name in ("all", "two", "one"):
         yield Row(f"colon/{name}", [COLON], partial(colon, name))
+    yield Row("colon/one-usual-hets", [COLON], partial(colon, "one", usual_hets=True))
     for form in ("lone", "pair"):
         for name in ("sample1", "sample2", "sample3"):
             yield Row(f"exome-hets/{name}-{form}", [EXOME_HETS], partial(exome_hets, name, form))

@@ -116,6 +116,12 @@ def test_the_burden_is_known_where_single_calls_are_not(seed):
 
 
 @seeds
+def test_with_no_normal_and_no_sign_of_tumor_the_burden_is_unknown_and_not_zero(seed):
+    (sample,) = Patient(seed, [0.98], 70).inherited(4000, 400).mutations("trunk", 30).call().samples
+    assert (sample.purity, sample.burden) == (None, None)
+
+
+@seeds
 def test_a_few_mutations_are_called_though_they_leave_tin_undetermined(seed):
     patient = Patient(seed, [0.7, 0.14], [60, 20]).inherited(300, 6).mutations("trunk", 4)
     analysis = analyse_pair(Pair("T", "N", sites=patient.tables()[0]))

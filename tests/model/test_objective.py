@@ -9,6 +9,8 @@ from somatin.joint import call_patient, fit, search
 from somatin.model.alleles.classifier import Rates, representatives
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.noise import Counts, Noise
+from somatin.model.alleles.spectra import Spectra
+from somatin.model.alleles.traits import Traits
 from somatin.model.alleles.vaf_grid import VafGrid
 from tests.joint.plain import simulate
 from tests.model.panels import Site, clonal, make_panel
@@ -38,12 +40,45 @@ def test_the_rates_climb_to_the_peak_that_a_general_optimiser_finds(seed):
     assert rates == pytest.approx([40, *np.exp(peak.x)], rel=0.01)
 
 
+def spectra_of(likelihoods, change, weight=1.0):
+    n = len(change)
+    return Spectra(MIXTURE, likelihoods, Traits(change, *np.zeros((2, n)), np.ones(n, dtype=bool)), np.full(n, weight))
+
+
 def test_where_two_families_look_alike_their_priors_divide_the_sites_and_the_doubt_is_kept():
-    likelihoods, weight = np.tile([0, 1, 1, 1, 1, 1.0], (60, 1)), np.ones(60)
-    rates, chances = MIXTURE.spread(MIXTURE.update(MIXTURE.start(), likelihoods, weight, 20), likelihoods, weight)
+    spectra = spectra_of(np.tile([0, 1, 1, 1, 1, 1.0], (60, 1)), np.arange(60) % 6)
+    points, chances = spectra.spread(spectra.fit(MIXTURE.start(), 20))
+    rates = np.array([point.rates for point in points])
     mutations = rates[:, 3:].sum(axis=1)
     assert chances[mutations < 8].sum() > 0.1 < chances[mutations > 25].sum()
     assert rates[:, 1:].sum(axis=1)[chances.argmax()] == pytest.approx(60, abs=3)
+
+
+def overlapping(seed, n):
+    """Which sites are mutations, and their likelihoods, with counts one standard deviation from the hets'."""
+    rng = np.random.default_rng(seed)
+    somatic = np.arange(n) < n / 4
+    place = rng.normal(1.0 * somatic)[:, None]
+    return rng, somatic, np.exp(-0.5 * (place - [99, 0, 0, 1, 1, 1]) ** 2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tumors_own_spectrum_gains_and_no_step_of_it_loses(seed):
+    rng, somatic, likelihoods = overlapping(seed, 800)
+    spectra = spectra_of(likelihoods, np.where(somatic, 0, rng.integers(0, 6, 800)))
+    points = [spectra.fit(MIXTURE.start(), rounds) for rounds in range(1, 12)]
+    assert np.diff([point.log_posterior for point in points]).min() > -1e-9
+    assert spectra.gain(MIXTURE.start(), 10) > 10
+    assert points[-1].rates[3:].sum() == pytest.approx(200, rel=0.3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("kinds", "weight"), [(6, 1), (1, 1), (6, 50)], ids=["alike", "all the same", "sampled"])
+def test_a_spectrum_that_all_sites_share_gains_next_to_nothing(seed, kinds, weight):
+    rng, _, likelihoods = overlapping(seed, 800)
+    assert (
+        -0.1 < spectra_of(likelihoods, rng.integers(0, kinds, 800), weight).gain(MIXTURE.start(), 30) < 5 + weight / 2
+    )
 
 
 def patients(seed):

@@ -5,7 +5,6 @@ from scipy.special import ndtr
 
 from somatin.genome import Floats
 from somatin.joint.classes import Classifier
-from somatin.model.alleles.mixture import Kind
 from somatin.results.joint import Burden
 
 LEAST_VAF = 0.1
@@ -23,13 +22,9 @@ def _doubt(classifier: Classifier, sample: int) -> tuple[float, float]:
     """How far the number may lie below and above its mean, over the fits, their rates and each site's own class."""
     sites, means, variances, weights = classifier.learnt_from, [], [], []
     counted = classifier.stands_for * (sites.reads.counts.fraction[:, sample] >= LEAST_VAF)
-    for rates, likelihoods, weight in zip(
-        classifier.rates, classifier.learnt_likelihoods, classifier.weights, strict=True
-    ):
-        weighed = rates.weighed(likelihoods, sites.traits)
-        somatic = weighed @ (rates.others * (rates.mixture.kinds == Kind.SOMATIC)).T / (weighed @ rates.others.T)
-        means += list(counted @ somatic)
-        variances += list(counted @ (somatic * (1 - somatic)))
+    for rates, weight in zip(classifier.rates, classifier.weights, strict=True):
+        means += list(rates.somatic @ counted)
+        variances += list(rates.somatic * (1 - rates.somatic) @ counted)
         weights += list(weight * rates.chances)
     low, high = mixture_interval(np.array(means), np.sqrt(np.array(variances) + 0.1), np.array(weights))
     mean = float(np.average(means, weights=weights))

@@ -53,11 +53,10 @@ class Classifier:
         rows, self.stands_for = observed.representatives(observed.informs, _MOST_LEARNT_FROM)
         placed, assay = self._place(rows), observed.assay
         self.learnt_from, self.rates = placed.sites, list[Rates]()
-        self.learnt_likelihoods = [self._likelihoods(placed, fit) for fit in fits]
-        for fit, likelihoods in zip(fits, self.learnt_likelihoods, strict=True):
+        for fit in fits:
             tumor = fit.fit.tumor
             start = Rates.usual(mixture_for(assay, tumor.fractions), assay, tumor.rates)
-            self.rates.append(start.learn(likelihoods, placed.sites.traits, self.stands_for))
+            self.rates.append(start.learn(self._likelihoods(placed, fit), placed.sites.traits, self.stands_for))
 
     def _place(self, rows: Ints) -> _Placed:
         observed, neighbour, chance = self.observed, self.other_side[0][rows], self.other_side[1][rows]

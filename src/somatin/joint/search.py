@@ -20,6 +20,7 @@ from somatin.joint.proposals import (
     without_clone,
 )
 from somatin.model.alleles.classes import MISMAPPED
+from somatin.model.alleles.spectra import Spectra
 from somatin.model.counts import normalise
 
 # Costs and evidence are in log posterior.
@@ -33,7 +34,7 @@ _SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own b
 _CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
 _LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
 _SMALL_REGION = 0.002  # of the genome, as inherited duplications are
-_LEAST_GAIN = 0.5
+_LEAST_GAIN, _SPECTRUM_ROUNDS = 0.5, 10
 _RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
 _RIVAL_PURITY, _RIVAL_PLOIDY = 0.05, 0.3  # least differences between two solutions
 _TEMPERATURE = 2.0  # scores overstate the evidence, because regions are not quite independent
@@ -202,6 +203,12 @@ def _odds_of_paralogs(data: Data, fit: Fit) -> float:
     return alike * len(purity) * min(MISMAPPED.family(data.assay).usual, _MOST_FOR_PARALOGS)
 
 
+def _with_spectra(data: Data, solution: Solution) -> Solution:
+    fit = solution.fit
+    gain = Spectra(fit.mixture, fit.likelihoods, data.sites.traits, data.weight).gain(fit.tumor.rates, _SPECTRUM_ROUNDS)
+    return Solution(fit, solution.score + gain)
+
+
 def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
     """The tumors, fitted again with their subclones in order of size, and no tumor; the best first.
 
@@ -214,7 +221,8 @@ def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
         best = solutions[0].fit
         score = null.of_sites + best.of_regions - (0 if data.diploid else imbalance_evidence(data, best))
         score += _odds_of_paralogs(data, best) - _ODDS_OF_A_TUMOR
-    return sorted([*solutions, Solution(null, score)], key=lambda solution: -solution.score)
+    solutions = [_with_spectra(data, one) for one in (*solutions, Solution(null, score))]
+    return sorted(solutions, key=lambda solution: -solution.score)
 
 
 def search(data: Data, null: Fit) -> list[Tumor]:

@@ -74,7 +74,8 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
             reason = "too little genome; taken as diploid"
         elif purity < _LEAST_PURITY_FOR_PLOIDY:
             reason = "too little tumor to measure its ploidy"
-        if name != normal and observed.counts.depth[:, index].any():
+        # With no normal, a tumor that was not found may have any number of mutations among the hets.
+        if name != normal and observed.counts.depth[:, index].any() and (normal or fit.tumor.fractions.any()):
             known = replace(known, burden=burden_of(classifier, p_somatic, index))
         found.append(replace(known, ploidy=None, reason=reason) if reason else known)
     return tuple(found)

@@ -12,6 +12,7 @@ from somatin.model.alleles.classes import PERSISTING, classes_of
 from somatin.model.alleles.genotypes import Genotypes, Neighbours, genotype_families
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.priors import Priors
+from somatin.model.alleles.spectra import Spectra
 from somatin.model.alleles.traits import Liking, Traits, blemish_factors, usual_blemishes, usual_changes
 from somatin.model.alleles.vaf_grid import VafGrid
 
@@ -99,13 +100,13 @@ class Rates:
     rates: Floats
     blemishes: Liking
     changes: Liking
-    others: Floats  # [points, classes]: the rates that the data also allow, whose mean `rates` is
-    chances: Floats  # of those
+    somatic: Floats  # [points, sites learnt from]: each one's posterior, at the rates whose mean `rates` is
+    chances: Floats  # of those points
 
     @classmethod
     def usual(cls, mixture: Mixture, assay: Assay, rates: Floats | None = None) -> Self:
         rates, changes = mixture.start() if rates is None else rates, usual_changes(mixture, assay.options)
-        return cls(mixture, rates, usual_blemishes(mixture), changes, rates[None], np.ones(1))
+        return cls(mixture, rates, usual_blemishes(mixture), changes, np.zeros((0, 0)), np.zeros(0))
 
     def factors(self, traits: Traits) -> Floats:
         """[sites, families]"""
@@ -124,10 +125,7 @@ class Rates:
         return members / members.sum(axis=1, keepdims=True)
 
     def _in_families(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Floats:
-        in_family = (self.mixture.family[:, None] == np.arange(len(self.mixture.families))) & self.mixture.fitted[
-            :, None
-        ]
-        return weight[:, None] * (self.members(likelihoods, traits) @ in_family)
+        return weight[:, None] * (self.members(likelihoods, traits) @ self.mixture.in_family)
 
     def with_blemishes(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Self:
         """One round of expectation maximisation, of the blemishes and then the rates."""
@@ -144,15 +142,17 @@ class Rates:
         """Fit to some sites. The `final` rates are a posterior mean, and come with each family's kinds of change.
 
         The counts speak first, or artifacts with no blemish would start as a faint clone. The kinds of change come
-        last and do not move the rates, or a large family would gain merely by learning them sooner.
+        last. They move the rates only as `Spectra`, or a large family would gain merely by learning them sooner.
         """
         found = replace(self, rates=self.mixture.update(self.rates, likelihoods, weight, _ROUNDS))
         any_change = replace(traits, change=np.full(len(likelihoods), -1))
         for _ in range(_ROUNDS):
             found = found.with_blemishes(likelihoods, any_change, weight)
         if final:
-            others, chances = self.mixture.spread(found.rates, found.weighed(likelihoods, any_change), weight)
-            found = replace(found, rates=chances @ others, others=others, chances=chances)
+            spectra = Spectra(self.mixture, found.weighed(likelihoods, any_change), traits, weight)
+            points, chances = spectra.spread(spectra.fit(found.rates, _ROUNDS))
+            somatic = np.array([spectra.members(point) @ (self.mixture.kinds == Kind.SOMATIC) for point in points])
+            found = replace(found, rates=chances @ [point.rates for point in points], somatic=somatic, chances=chances)
             for _ in range(_ROUNDS):
                 found = found.with_changes(likelihoods, traits, weight)
         return found

@@ -11,12 +11,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints
-from somatin.model.counts import normalise
 
 _LONGEST_LEAP = 30  # steps
-_ROUNDS_AT_A_TOTAL = 3
-_NEGLIGIBLE = 5.0  # fall in the log posterior, beyond which a total is not followed
-_MOST_TOTALS = 9  # on each side of the likeliest
 
 
 class Kind(IntEnum):
@@ -68,6 +64,11 @@ class Mixture:
         """Which classes' rates are not known beforehand."""
         return self._priors[2][self.family]
 
+    @cached_property
+    def in_family(self) -> Bools:
+        """[classes, families], of the fitted ones."""
+        return (self.family[:, None] == np.arange(len(self.families))) & self.fitted[:, None]
+
     def columns(self, name: str) -> Ints:
         return np.flatnonzero(np.array([family.name == name for family in self.families])[self.family])
 
@@ -113,22 +114,3 @@ class Mixture:
                 leapt *= np.where(self.family == self.family[-1], self.totals(rates)[-1] / self.totals(leapt)[-1], 1)
             rates = max(twice, step(leapt), key=lambda found: self.log_posterior(found, likelihoods, weight))
         return rates
-
-    def spread(self, rates: Floats, likelihoods: Floats, weight: Floats) -> tuple[Floats, Floats]:
-        """Rates [points, classes] over the totals that the data allow the last family, and each point's posterior.
-
-        Where mutations look like hets or artifacts, the data leave their number open, and a peak would hide that.
-        """
-        last = self.family == self.family[-1]
-        points = [(0.0, self.log_posterior(rates, likelihoods, weight), rates)]
-        for direction in (-1, 1):
-            place, step, moved = 0.0, 0.6 / np.sqrt(rates[last].sum() + 1), rates
-            for _ in range(_MOST_TOTALS):
-                place, moved = place + direction * step, moved * np.exp(direction * step * last)
-                moved = self.update(moved, likelihoods, weight, _ROUNDS_AT_A_TOTAL, hold_last=True)
-                points.append((place, self.log_posterior(moved, likelihoods, weight), moved))
-                if points[-1][1] < max(height for _, height, _ in points) - _NEGLIGIBLE:
-                    break
-                step = min(1.5 * step, 1)
-        places, heights, found = map(np.array, zip(*sorted(points, key=lambda point: point[0]), strict=True))
-        return found, normalise(heights + np.log(np.gradient(places)))

@@ -15,6 +15,7 @@ from somatin.model.quality.kinds import error_kinds
 
 # The usual shares of each `ErrorKind` among substitutions, and among indels.
 _SUBSTITUTIONS, _INDELS = np.array([1, 1, 1, 1, 1, 1, 0.1]) / 6.1, np.array([0.3, 0.1, 0.25, 0.2, 0.15])
+N_SUBSTITUTIONS, _STRONG = 6, 0.2  # the first kinds; and the VAF from which a site is part of a spectrum
 _CHANGE_PRIOR_SITES = 40
 _SLIPPERY = 0.02  # VAF of a repeat's errors
 # The shares with each number of blemishes, and the sites' worth by which a family leans on them. Mutations fall alike
@@ -37,16 +38,22 @@ class Traits(Rows):
     change: Ints  # its `ErrorKind`
     blemishes: Ints
     slips: Bools  # its errors are a repeat's, which look like any other reads there
+    strong: Bools
 
     @classmethod
     def of(cls, loci: Loci, counts: Counts, blemishes: Ints, repeat_unit: Strings | None = None) -> Self:
         slips = np.zeros(len(loci), dtype=bool) if counts.slippage is None else counts.slippage.max(axis=1) > _SLIPPERY
-        return cls(error_kinds(loci, repeat_unit), blemishes, slips)
+        return cls(error_kinds(loci, repeat_unit), blemishes, slips, counts.fraction.max(axis=1) > _STRONG)
 
     @classmethod
     def plain(cls, n: int, examined: bool) -> Self:
         """Of sites with nothing against them, and of no particular change."""
-        return cls(np.full(n, -1), np.full(n, 0 if examined else UNEXAMINED), np.zeros(n, dtype=bool))
+        return cls(np.full(n, -1), np.full(n, 0 if examined else UNEXAMINED), *np.zeros((2, n), dtype=bool))
+
+    @property
+    def spectrum(self) -> Ints:
+        """The change of a strong substitution, or -1. Indels are left out, since their counts go with their kind."""
+        return np.where(self.strong & (self.change < N_SUBSTITUTIONS), self.change, -1)
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ class Liking:
     shares: Floats  # [values, groups]
     prior_sites: Floats  # the same
     group: Ints  # of each family; those of a group share their liking
-    scale: float = 1.0
+    scale: Floats | float = 1.0
 
     def factors(self, trait: Ints) -> Floats:
         """[sites, families]"""
