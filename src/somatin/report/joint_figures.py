@@ -110,11 +110,11 @@ def _genome(results: Results, samples: list[str], styles: Styles, *, with_copy_n
 def _clones(clones: pd.DataFrame, samples: list[str], styles: Styles) -> Picture:
     samples = [sample for sample in samples if sample in set(clones["sample"])]
     labels = [canvas.short(sample, 18) for sample in samples]
-    height = max(2.6, 0.25 * len(samples))
+    height = max(2.6, 0.25 * len(samples)) if len(samples) > 1 else 0.4 + 0.2 * len(styles)
     figure = Figure(figsize=(canvas.FULL_WIDTH / 2, height + 1.05))
     left = 0.25 + 0.08 * max(map(len, labels))
     axes = canvas.add_axes(figure, left, 0.58, 4.3 - left, height)
-    thickness = min(0.8 / len(styles), 0.12 * len(samples))
+    thickness = min(0.8 / len(styles), 0.3 * len(samples) / height)
     for index, (name, (color, marker)) in enumerate(styles.items()):
         share = 100 * clones[clones["clone"] == name].groupby("sample")["fraction"].first().reindex(samples)
         y = np.arange(len(samples)) + (index - (len(styles) - 1) / 2) * thickness
