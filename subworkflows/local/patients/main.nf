@@ -137,11 +137,6 @@ def checkReferences(List patients, Map settings) {
     if (unused) {
         log.warn("No patient has reads, so nothing uses --${unused.join(', --')}. Check the sheet, or leave that out [unused_option]")
     }
-    def lone = patients.findAll { patient -> patient.only_sample }.collect { patient -> patient.meta.patient }
-    def for_calls = ['population', 'hotspots'].findAll { name -> settings[name] }
-    if (lone && for_calls) {
-        log.warn("The calls of ${lone.join(', ')} come from a VCF of one sample, and are made without --${for_calls.join(' and --')}. Keep the caller's POPAF, or use somatin run [unused_option]")
-    }
     return patients
 }
 
