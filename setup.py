@@ -1,5 +1,6 @@
 """Builds every Cython module under src/. The rest of the packaging is in pyproject.toml."""
 
+import os
 from pathlib import Path
 
 import pysam
@@ -18,4 +19,7 @@ extensions = [
     for source in sorted(Path("src").rglob("*.pyx"))
 ]
 
-setup(ext_modules=cythonize(extensions, language_level=3, include_path=["src"], build_dir="build/cython"))
+setup(
+    ext_modules=cythonize(extensions, language_level=3, include_path=["src"], build_dir="build/cython"),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

@@ -11,6 +11,8 @@ FROM runtime AS build
 ARG PIP_INDEX_URL
 ARG PIP_NO_INDEX
 ARG PIP_FIND_LINKS
+# For another C compiler than the default.
+ARG CC
 COPY requirements /src/requirements
 RUN sh /opt/install.sh dependencies /src
 COPY . /src

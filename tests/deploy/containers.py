@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.deploy.engine import ROOT, environment, execute, started, wait_until
+from tests.deploy.engine import ROOT, environment, execute, quick_compiler, started, wait_until
 
 IN_CONTAINERS = [pytest.mark.deploy, pytest.mark.xdist_group("image")]
 
@@ -71,6 +71,8 @@ def image(podman, wheels, tmp_path_factory):
         import_base(base, folder, podman)
         options = f"--layers=false --network=host --build-arg BASE={base} --volume {wheels}:/wheels:ro"
         options += " --build-arg PIP_NO_INDEX=1 --build-arg PIP_FIND_LINKS=/wheels"
+        compiler = quick_compiler(folder)
+        options += f" --volume {compiler}:{compiler}:ro --build-arg CC={compiler}"
         execute("make", "image", "ENGINE=podman", f"IMAGE={name}", f"BUILD_OPTIONS={options}", cwd=ROOT, env=podman)
         yield name
     finally:
