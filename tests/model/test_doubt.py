@@ -118,7 +118,15 @@ def test_the_burden_is_known_where_single_calls_are_not(seed):
 @seeds
 def test_with_no_normal_and_no_sign_of_tumor_the_burden_is_unknown_and_not_zero(seed):
     (sample,) = Patient(seed, [0.98], 70).inherited(4000, 400).mutations("trunk", 30).call().samples
-    assert (sample.purity, sample.burden) == (None, None)
+    assert (sample.purity, sample.burden) == (None, None) and "no sign of tumor" in sample.burden_reason
+
+
+def test_one_sample_with_no_population_has_a_purity_but_no_burden():
+    patient = Patient(0, [0.6], 70, {0: (1, 0), 1: (2, 0), 2: (2, 1)}).inherited(4000, 120).mutations("trunk", 100)
+    sites, depth = patient.tables()
+    (sample,) = call_patient(replace(sites, pop_af=0 * sites.pop_af, has_population=False), depth).samples
+    assert sample.purity == pytest.approx(0.6, abs=0.05)
+    assert sample.burden is None and "population" in sample.burden_reason
 
 
 @seeds

@@ -5,14 +5,20 @@ from scipy.special import ndtr
 
 from somatin.genome import Floats
 from somatin.joint.classes import Classifier
+from somatin.model.counts import evenly, normalise
 from somatin.results.joint import Burden
 
 LEAST_VAF = 0.1
+_MOST_PLACES = 1_000
+# No class's shape is exact, so the log odds of all sites may be wrong together. The standard deviation of that is set so
+# that the interval holds in simulated tumors and in four real ones; it is summed over in these steps.
+_SHARED_ERROR, _STEPS = 0.7, np.arange(-3, 4)
 
 
 def mixture_interval(means: Floats, errors: Floats, weights: Floats) -> tuple[float, float]:
     """The central 95% of a mixture of normals."""
     places = np.sort((means[:, None] + errors[:, None] * np.linspace(-4, 4, 33)).ravel())
+    places = places[evenly(len(places), _MOST_PLACES)]
     below = ndtr((places[:, None] - means) / errors) @ weights / weights.sum()
     low, high = np.interp([0.025, 0.975], below, places)
     return float(low), float(high)
@@ -23,11 +29,15 @@ def _doubt(classifier: Classifier, sample: int) -> tuple[float, float]:
     sites, means, variances, weights = classifier.learnt_from, [], [], []
     counted = classifier.stands_for * (sites.reads.counts.fraction[:, sample] >= LEAST_VAF)
     for rates, weight in zip(classifier.rates, classifier.weights, strict=True):
-        means += list(rates.somatic @ counted)
-        variances += list(rates.somatic * (1 - rates.somatic) @ counted)
-        weights += list(weight * rates.chances)
+        for step, chance in zip(_STEPS, normalise(-(_STEPS**2) / 2), strict=True):
+            somatic = rates.somatic * np.exp(_SHARED_ERROR * step)
+            somatic /= somatic + 1 - rates.somatic
+            doubtful = somatic * (1 - somatic) @ counted
+            means += list(somatic @ counted)
+            variances += list(doubtful + (_SHARED_ERROR * doubtful) ** 2 / 12)  # the second part fills a step
+            weights += list(weight * chance * rates.chances)
     low, high = mixture_interval(np.array(means), np.sqrt(np.array(variances) + 0.1), np.array(weights))
-    mean = float(np.average(means, weights=weights))
+    mean = float(classifier.weights @ [rates.chances @ rates.somatic @ counted for rates in classifier.rates])
     return low - mean, high - mean
 
 

@@ -9,7 +9,7 @@ from somatin.errors import Notice
 from somatin.genome import Floats
 from somatin.joint.burden import burden_of, mixture_interval
 from somatin.joint.classes import Classifier
-from somatin.joint.fit import Data
+from somatin.joint.fit import Data, Fit
 from somatin.joint.observations import Observations
 from somatin.joint.region_states import RegionStates
 from somatin.joint.results import CopyNumber, Rival
@@ -37,6 +37,15 @@ def _purity_interval(classifier: Classifier, sample: int) -> tuple[float, float]
     purity, error, weight = np.array([(x.fit.tumor.fractions[0, sample], x.errors[0, sample], w) for x, w in fits]).T
     low, high = mixture_interval(purity, np.hypot(error, _MODEL_ERROR * purity) + 1e-6, weight)
     return round(max(low, 0), 4), round(min(high, 1), 4)
+
+
+def _why_no_burden(observed: Observations, fit: Fit) -> str | None:
+    """With no normal, any number of mutations may hide among the hets, unless both they and a tumor are known."""
+    if observed.assay.normal is None and not fit.tumor.fractions.any():
+        return "no normal, and no sign of tumor"
+    if observed.assay.n_samples == 1 and 2 * observed.priors.covered.sum() <= len(observed.sites):
+        return "one sample needs population frequencies"
+    return None
 
 
 def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: str | None) -> tuple[SampleFit, ...]:
@@ -74,9 +83,11 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
             reason = "too little genome; taken as diploid"
         elif purity < _LEAST_PURITY_FOR_PLOIDY:
             reason = "too little tumor to measure its ploidy"
-        # With no normal, a tumor that was not found may have any number of mutations among the hets.
-        if name != normal and observed.counts.depth[:, index].any() and (normal or fit.tumor.fractions.any()):
-            known = replace(known, burden=burden_of(classifier, p_somatic, index))
+        if name != normal and observed.counts.depth[:, index].any():
+            why_not = _why_no_burden(observed, fit)
+            known = replace(
+                known, burden=None if why_not else burden_of(classifier, p_somatic, index), burden_reason=why_not
+            )
         found.append(replace(known, ploidy=None, reason=reason) if reason else known)
     return tuple(found)
 

@@ -69,6 +69,8 @@ def about_tumor(joint: JointSummary, rows: Sequence[Headline]) -> Statement:
     facts = []
     for name, fit in joint.samples.items():
         own = burdens.pop(name, [])
+        if fit.burden_reason:
+            own = [Fact(f"Burden of {name}", "not determined", fit.burden_reason)]
         facts += [replace(_purity(name, fit), starts_row=bool(own)), *own]
     facts += [fact for others in burdens.values() for fact in others]  # a caller's file may name the tumor otherwise
     return Statement(

@@ -23,6 +23,7 @@ class SampleFit:
     purity_ci: tuple[float, float] | None = None  # 95%, over all the fits that the data allow
     ploidy: float | None  # of the tumor cells
     burden: Burden | None = None
+    burden_reason: str | None = None  # why a tumor sample with reads has none
     tumor_dna: float | None = None  # share of the DNA that is tumor
     is_normal: bool = False
     reason: str | None = None  # why a value is missing
