@@ -160,7 +160,7 @@ def reference_tables() -> dict[str, list[str]]:
         "reasons": _meanings("Reason", (entry for entry in wording.FILTERS.items() if entry[0] not in MEANINGS)),
         "somatic fields": _meanings("INFO", somatic_vcf._INFO.values()) + _meanings("FORMAT", somatic_vcf._FORMAT),
         "joint fields": _meanings("INFO", ((key, meaning) for key, (_, meaning) in joint.INFO.items())),
-        "sites fields": _meanings("INFO", [*sites._CONTEXT.values(), *sites._CONTROL.values()])
+        "sites fields": _meanings("INFO", [*sites._CONTEXT.values(), *sites._CONTROL.values(), sites._INHERITED])
         + _meanings("FORMAT", read_fields),
     }
 

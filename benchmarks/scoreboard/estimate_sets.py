@@ -19,9 +19,10 @@ MELANOMAS, FOREIGN = DATA / "depth-melanomas", DATA / "foreign-dna"
 COLO829, COLO829_SEGMENTS = DATA / "callers/sage-colo829.vcf.gz", DATA / "segments/purple-colo829.cnv.somatic.tsv"
 
 
-def write_sites(path: Path, samples: Sequence[str], lines: Sequence[str] = ()) -> Path:
+def write_sites(path: Path, samples: Sequence[str], lines: Sequence[str] = (), more_header: Sequence[str] = ()) -> Path:
     header = [
         "##fileformat=VCFv4.2",
+        *more_header,
         '##INFO=<ID=POP_AF,Number=A,Type=Float,Description="Population frequency">',
         '##FORMAT=<ID=AD,Number=R,Type=Integer,Description="Reads of each allele">',
         "\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *samples]),
@@ -102,16 +103,32 @@ def _middle_95(differences: pd.Series) -> float:
     return float(high - low)
 
 
-def melanomas(control: bool, work: Path) -> Score:
-    """Each tumor alone, against array CGH at each gene, less its median difference. CNVkit's comes with the data."""
+def melanomas(control: bool, work: Path, *, cohort: bool = False) -> Score:
+    """Each tumor against array CGH at each gene, less its median difference. CNVkit's figure comes with the data.
+
+    A tumor is taken alone, or with `cohort` the others are its controls. The data has no sites.
+    """
     depth, genes = (pd.read_csv(MELANOMAS / name, sep="\t") for name in ("depth.tsv.gz", "truth.tsv.gz"))
+    contigs = [
+        f"##contig=<ID={name},length={end}>" for name, end in depth.groupby("#chrom", sort=False)["end"].max().items()
+    ]
+    counts = {}
+    for name in map(str, genes["sample"].unique()):
+        sites = write_sites(work / f"{name}.vcf", [name], more_header=["##somatin_format=sites/1", *contigs] * cohort)
+        counts[name] = sites, work / f"{name}.tsv"
+        depth[["#chrom", "start", "end", "gc", *["control"] * control, name]].to_csv(
+            counts[name][1], sep="\t", index=False
+        )
+    if cohort:
+        named = [
+            word for name, own in counts.items() for word in ("--name", name, "--sites", own[0], "--depth", own[1])
+        ]
+        somatin("cohort-controls", *named, "--outdir", work)
+        counts = {name: (work / name / f"{name}.sites.vcf.gz", work / name / f"{name}.depth.tsv.gz") for name in counts}
     ratios = []
-    for name, own in genes.groupby("sample"):
-        columns = ["#chrom", "start", "end", "gc", *["control"] * control, name]
-        depth[columns].to_csv(work / "depth.tsv", sep="\t", index=False)
-        sites = write_sites(work / "sites.vcf", [str(name)])
-        somatin("segment", "--sites", sites, "--depth", work / "depth.tsv", "--prefix", work / "out" / str(name))
-        ratios.append(_gene_ratios(own, Outputs(work / "out" / str(name)).table("segments.tsv")))
+    for name, (sites, table) in counts.items():
+        somatin("segment", "--sites", sites, "--depth", table, "--prefix", work / "out" / name)
+        ratios.append(_gene_ratios(genes[genes["sample"] == name], Outputs(work / "out" / name).table("segments.tsv")))
     ours = pd.concat(ratios).reindex(genes.index).fillna(0)
     differences = ours - genes["array_log2"]
     spread = _middle_95(differences - differences.groupby(genes["sample"]).transform("median"))
@@ -130,3 +147,4 @@ def rows() -> Iterator[Row]:
         yield Row(f"foreign-dna/{share}", [FOREIGN], partial(foreign_dna, share))
     yield Row("melanomas/controls", [MELANOMAS], partial(melanomas, True))
     yield Row("melanomas/no-controls", [MELANOMAS], partial(melanomas, False))
+    yield Row("melanomas/cohort", [MELANOMAS], partial(melanomas, False, cohort=True))

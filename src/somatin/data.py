@@ -76,6 +76,7 @@ class Sites(Rows):
     quality: ReadQuality | None = None
     control: ControlQuality | None = None
     contig_lengths: Mapping[str, int] = field(default_factory=dict)
+    control_frequency: Floats | None = None  # CTRL_AF: of an allele that a cohort inherits. Reading adds it to `pop_af`
     other_count: Ints | None = None  # [sites, samples]: reads of the locus's other alleles, a deleted base included
     phase_set: Ints | None = None  # position of the first variant that shares this one's reads; 0 when none does
     uncounted: Bools | None = None  # forced alleles that reads cannot be counted for, whose counts say nothing

@@ -26,6 +26,7 @@ COMMANDS = {
     "joint-call": "call somatic and germline variants, copy number, purity and clones",
     "report": "write a patient's somatic VCF, HTML report and files for the next tool",
     "panel": "summarise unmatched controls for pileup --panel",
+    "cohort-controls": "add to each patient's pileup what the other patients show, as controls",
     "gather": "join the shards of a pileup",
     "sheet": "check a sample sheet and print what would run, as JSON",
     "cohort": "join many patients' results into one table, one MAF and one file of segments",

@@ -31,9 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> None:
-    resources = Resources(
-        args.fasta, args.intervals, tuple(args.population), args.hotspots, args.panel, args.gtf, args.controls
-    )
+    files = args.fasta, args.intervals, tuple(args.population), args.hotspots, args.panel, args.gtf, args.controls
+    resources = Resources(*files, cohort_controls=args.cohort_controls)
     run(
         args.sheet,
         outdir=args.outdir,

@@ -5,6 +5,7 @@ from typing import Any
 
 from somatin.cli.options import add_sheet
 from somatin.formats.results.summary import plain
+from somatin.pileup.options import FEWEST_PATIENTS
 from somatin.run.options import OPTIONS, checked_options, flag
 from somatin.run.plan import make_plan
 
@@ -18,6 +19,11 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="FILE",
         help="a list of unmatched controls to build a panel from, or one's BAM or CRAM file; repeatable",
+    )
+    parser.add_argument(
+        "--cohort-controls",
+        action="store_true",
+        help=f"use the other patients as each one's controls; needs {FEWEST_PATIENTS} or more of one assay",
     )
     group = parser.add_argument_group("the stages' options (each stage's --help has the defaults)")
     for option in OPTIONS:
@@ -47,6 +53,7 @@ def main(args: argparse.Namespace) -> None:
         controls=args.controls,
         controls_base=args.controls_base,
         given=stage_options(args),
+        cohort_controls=args.cohort_controls,
     )
     for notice in plan.warnings:
         logging.getLogger(__name__).warning("%s", notice)

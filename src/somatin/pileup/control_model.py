@@ -87,7 +87,7 @@ def infer_control_sexes(depth: Depth) -> list[str | None]:
     return sexes
 
 
-def _haploid_in_men(spans: Spans, lengths: Mapping[str, int]) -> Bools:
+def haploid_in_men(spans: Spans, lengths: Mapping[str, int]) -> Bools:
     x_length = next((length for name, length in lengths.items() if contig_key(name) == "X"), 0)
     after, before = _PSEUDOAUTOSOMAL.get(x_length, (0, x_length))
     return spans.on("Y") | (spans.on("X") & (spans.start >= after) & (spans.start < before))
@@ -100,7 +100,7 @@ def mean_control_depth(depth: Depth, sexes: list[str | None], lengths: Mapping[s
     to their depth. Where no control counts, the result is 0.
     """
     is_male, is_female = (np.array([sex == wanted for sex in sexes]) for wanted in ("XY", "XX"))
-    haploid = _haploid_in_men(depth.spans, lengths)[:, None]
+    haploid = haploid_in_men(depth.spans, lengths)[:, None]
     counts = ~haploid | is_male | (is_female & ~depth.spans.on("Y")[:, None])
     typical = np.array([typical_depth(column, depth.spans) for column in depth.depth.T])
     if not typical.any():

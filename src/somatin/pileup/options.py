@@ -7,6 +7,8 @@ MIN_MAPPING_QUALITY = 10
 MAX_DEPTH = 20_000
 MIN_ALLELE_FRACTION = 0.01
 
+FEWEST_PATIENTS = 5  # of a cohort that is its own controls
+
 LOWEST_MAX_DEPTH = 10
 HIGHEST_MAX_DEPTH = 1_000_000  # the sums of read qualities are 32-bit
 

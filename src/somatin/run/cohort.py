@@ -1,18 +1,22 @@
 """Every patient of a sample sheet, one after another."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from somatin.errors import InputError
+from somatin.pileup import PileupResult
+from somatin.pileup.cohort.stage import cohort_controls
 from somatin.pileup.controls import build_panel
 from somatin.report import cohort
+from somatin.run.counted import kept_pileup, with_controls
 from somatin.run.options import checked_options, for_stage
-from somatin.run.patient import check_patient, count_steps, reads_inputs, run_patient
-from somatin.run.plan import PatientPlan, make_plan
+from somatin.run.patient import check_patient, count_steps, pileup_arguments, reads_inputs, run_patient
+from somatin.run.plan import PatientPlan, make_plan, require_cohort
 from somatin.run.progress import Bar, each_warning_once, progress_display
+from somatin.run.routes import KEPT_COUNTS
 from somatin.run.settings import Resources
 
 log = logging.getLogger(__name__)
@@ -20,6 +24,32 @@ log = logging.getLogger(__name__)
 _WHERE_TO_START = (
     "In each %s, start at .report.html. Give the next tool a tumor's .pass.vcf.gz or .maf; the page lists the rest"
 )
+
+
+def _count_cohort(
+    patients: Sequence[PatientPlan],
+    sheet: Path,
+    outdir: Path,
+    resources: Resources,
+    options: Mapping[str, Any],
+    threads: int,
+    bar: Bar,
+    give_up: Callable[[PatientPlan, InputError], None],
+) -> dict[str, PileupResult]:
+    """By its id, the pileup of each patient that has reads, with the others as its controls."""
+    require_cohort(patients, sheet)
+    plain = {}
+    for patient in patients:
+        with bar.step(f"pileup of {patient.patient}"):
+            try:
+                arguments, prefix = pileup_arguments(patient, resources, options), outdir / KEPT_COUNTS / patient.id
+                plain[patient.id] = kept_pileup(arguments, prefix, threads=threads, progress=bar.within_step)
+            except InputError as error:
+                give_up(patient, error)
+    with bar.step("controls"):
+        sites, depth = [own.sites for own in plain.values()], [own.depth for own in plain.values()]
+        judged = cohort_controls(sites=sites, depth=depth, names=list(plain), outdir=outdir, progress=bar.within_step)
+    return {counts.patient: with_controls(plain[counts.patient], counts) for counts in judged.counts}
 
 
 def run(
@@ -40,7 +70,13 @@ def run(
     """
     resources, options = resources or Resources(), checked_options(options or {})
     given = [*options, *(name for name in ("fasta", "panel", "gtf") if getattr(resources, name))]
-    plan = make_plan(sheet, variantcalled=variantcalled, controls=resources.controls, given=given)
+    plan = make_plan(
+        sheet,
+        variantcalled=variantcalled,
+        controls=resources.controls,
+        given=given,
+        cohort_controls=resources.cohort_controls,
+    )
     resources, options = resources.or_from(plan.options), {**plan.options, **options}
     resources.check()
     threads = threads or plan.options.get("threads", 1)
@@ -75,13 +111,21 @@ def run(
                 )
             bar.close()
             resources = replace(resources, panel=built.panel)
+        counted: dict[str, PileupResult] = {}
+        if resources.cohort_controls:
+            with_reads = [patient for patient in patients if patient.samples]
+            bar = Bar(progress, "cohort", len(with_reads) + 1)
+            counted = _count_cohort(with_reads, sheet, outdir, resources, options, threads, bar, give_up)
+            bar.close()
+            patients = [patient for patient in patients if patient.patient not in failed]
         overall = Bar(progress, "all patients", len(patients))
         for number, patient in enumerate(patients, 1):
             log.info("Patient %s (%d of %d)", patient.patient, number, len(patients))
             bar = Bar(progress, patient.patient, count_steps(patient))
             with overall.step(f"{number} of {len(patients)}"), each_warning_once():
                 try:
-                    summaries.append(run_patient(patient, outdir / patient.id, resources, options, threads, bar))
+                    folder, own = outdir / patient.id, counted.get(patient.id)
+                    summaries.append(run_patient(patient, folder, resources, options, threads, bar, own))
                 except InputError as error:
                     give_up(patient, error)
             bar.close()

@@ -13,7 +13,7 @@ from somatin.formats.segments import read_segments
 from somatin.formats.sheet import Control
 from somatin.formats.urls import require_local
 from somatin.joint import JointOptions, joint_call
-from somatin.pileup import check_inputs, pileup
+from somatin.pileup import PileupResult, check_inputs, pileup
 from somatin.report import report
 from somatin.run.options import for_stage
 from somatin.run.plan import Pair, PatientPlan, SampleReads
@@ -41,6 +41,12 @@ def reads_inputs(samples: Sequence[SampleReads | Control], resources: Resources)
 def _pileup_inputs(plan: PatientPlan, resources: Resources) -> dict[str, Any]:
     own = {"names": [sample.sample for sample in plan.samples], "hotspots": resources.hotspot_files}
     return reads_inputs(plan.samples, resources) | own | {"panel": resources.panel}
+
+
+def pileup_arguments(plan: PatientPlan, resources: Resources, options: Mapping[str, Any]) -> dict[str, Any]:
+    """All that decides what the patient's pileup holds."""
+    forced = {"force_sites": [Path(file) for file in plan.force_sites]}
+    return _pileup_inputs(plan, resources) | for_stage("pileup", options) | forced
 
 
 def _check_pair(pair: Pair, lengths: dict[Path, Mapping[str, int]], rescue_filters: str | None) -> None:
@@ -96,21 +102,17 @@ def _call_tumor_only(
 
 
 def _run_stages(
-    plan: PatientPlan, folder: Path, resources: Resources, options: Mapping[str, Any], threads: int, bar: Bar
+    plan: PatientPlan,
+    folder: Path,
+    resources: Resources,
+    options: Mapping[str, Any],
+    counted: PileupResult | None,
+    bar: Bar,
 ) -> Sequence[Path]:
-    """Every stage before the report. Returns what that is made from."""
+    """Every stage between the pileup and the report. Returns what that is made from."""
     prefix, sites, segments = folder / plan.id, None, None
     results: list[Path] = []
-    if plan.samples:
-        with bar.step("pileup"):
-            counted = pileup(
-                **_pileup_inputs(plan, resources),
-                **for_stage("pileup", options),
-                force_sites=[Path(file) for file in plan.force_sites],
-                threads=threads,
-                progress=bar.within_step,
-                prefix=prefix,
-            )
+    if counted:
         with bar.step("segment"):
             segmented = segment(
                 sites=counted.sites,
@@ -149,7 +151,7 @@ def _run_stages(
         if pair.use_sites:
             estimates.append(estimated.summary_path)
 
-    if plan.samples:
+    if counted:
         with bar.step("joint-call"):
             results += joint_call(
                 sites=counted.sites,
@@ -166,14 +168,27 @@ def _run_stages(
 
 
 def run_patient(
-    plan: PatientPlan, folder: Path, resources: Resources, options: Mapping[str, Any], threads: int, bar: Bar
+    plan: PatientPlan,
+    folder: Path,
+    resources: Resources,
+    options: Mapping[str, Any],
+    threads: int,
+    bar: Bar,
+    counted: PileupResult | None = None,
 ) -> Path:
-    """Write the patient's results in `folder`. Returns the summary that the cohort table is made from."""
+    """Write the patient's results in `folder`. Returns the summary that the cohort table is made from.
+
+    `counted` is its pileup, if that is done already.
+    """
+    if plan.samples:
+        with bar.step("pileup"):
+            arguments = pileup_arguments(plan, resources, options)
+            counted = counted or pileup(**arguments, threads=threads, progress=bar.within_step, prefix=folder / plan.id)
     if sample := only_sample(plan):
         with bar.step("joint-call"):
             results = _call_tumor_only(plan, sample, folder / plan.id, resources, options)
     else:
-        results = _run_stages(plan, folder, resources, options, threads, bar)
+        results = _run_stages(plan, folder, resources, options, counted, bar)
     with bar.step("report"):
         return report(
             results,

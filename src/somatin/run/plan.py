@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from somatin.errors import Notice, UsageError
+from somatin.errors import InputError, Notice, UsageError
 from somatin.formats.names import listed
 from somatin.formats.sheet import Control, Places, read_controls, read_sheet
+from somatin.pileup.options import FEWEST_PATIENTS
 from somatin.run.routes import Pair, PatientPlan, SampleReads, only_sample, plan_patients
 from somatin.run.unused import unused_cells, unused_options
 
@@ -26,6 +27,13 @@ class Plan:
     places: Mapping[str, Places] = field(default_factory=dict)  # of unchecked paths that may lead nowhere
 
 
+def require_cohort(patients: Sequence[PatientPlan], sheet: Path) -> None:
+    """Raise unless enough patients have reads to be each other's controls."""
+    if (count := sum(bool(patient.samples) for patient in patients)) < FEWEST_PATIENTS:
+        problem = f"a cohort needs {FEWEST_PATIENTS} patients with usable reads to be its own controls, and this has"
+        raise InputError(f"{problem} {count}. Add patients of this assay, or give --controls or --panel instead", sheet)
+
+
 def make_plan(
     sheet: Path,
     *,
@@ -36,6 +44,7 @@ def make_plan(
     controls: Sequence[Path | str] = (),
     controls_base: Path | str | None = None,
     given: Collection[str] = (),
+    cohort_controls: bool = False,
 ) -> Plan:
     """Read a sample sheet or a lumosVar file, and choose what to run for each patient.
 
@@ -44,10 +53,14 @@ def make_plan(
     """
     if controls and "panel" in given:
         raise UsageError("--controls builds a panel, and --panel names one. Give only one of them")
+    if cohort_controls and (controls or "panel" in given):
+        raise UsageError("--cohort-controls takes the place of --controls and --panel. Give only one of them")
     contents = read_sheet(
         sheet, base=base, check_files=check_files, variantcalled=variantcalled, variantcalled_base=variantcalled_base
     )
     patients = plan_patients(contents.samples, sheet)
+    if cohort_controls:
+        require_cohort(patients, sheet)
     unmatched, places = read_controls(controls, base=controls_base, check_files=check_files)
     warnings = [*contents.notices, *unused_cells(contents.samples, patients)]
     tumor_only = {patient.id for patient in patients if only_sample(patient)} if check_files else None

@@ -11,8 +11,9 @@ from somatin.formats.sheet import SheetSample
 from somatin.formats.urls import is_url
 
 # Beside the patients' folders.
+KEPT_COUNTS = "somatin.counts"
 _OTHER_OUTPUTS = (
-    *("inputs", "multiqc", "pipeline_info"),
+    *("inputs", "multiqc", "pipeline_info", KEPT_COUNTS),
     *(f"somatin.{suffix}" for suffix in ("cohort.tsv", "cohort.maf", "cohort.seg", "panel.npz")),
 )
 

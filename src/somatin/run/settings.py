@@ -10,7 +10,10 @@ from somatin.formats.reference.gene_models import read_gene_models
 
 @dataclass(frozen=True)
 class Resources:
-    """`controls` are BAM or CRAM files, or lists of them, from which the run builds the `panel` itself."""
+    """`controls` are BAM or CRAM files, or lists of them, from which the run builds the `panel` itself.
+
+    With `cohort_controls`, the patients are each other's controls instead.
+    """
 
     fasta: Path | None = None
     intervals: Path | None = None
@@ -19,6 +22,7 @@ class Resources:
     panel: Path | None = None
     gtf: Path | None = None
     controls: Sequence[Path | str] = ()
+    cohort_controls: bool = False
 
     @property
     def hotspot_files(self) -> list[Path]:

@@ -27,6 +27,18 @@ ROW = np.dtype(
 )
 # A position that differs from its row. SNVs and indels are listed apart, since a repeat's slips do not harm an SNV.
 POSITION = np.dtype([("id", "<i8"), ("passing_share", "<f4"), ("two_allele_share", "<f4"), ("position_quality", "<f4")])
+# An allele that recurs in a cohort: the chance that it is an artifact, that artifact's usual fraction of the reads, and
+# the allele's frequency if it is inherited.
+ALLELE = np.dtype(
+    [("id", "<i8"), ("hash", "<u4")]
+    + [(name, "<f4") for name in ("artifact", "artifact_at_hotspot", "level", "frequency")]
+)
+
+
+def allele_hashes(loci: Loci) -> Ints:
+    """Numbers that tell apart the alleles of one position."""
+    hashes = (zlib.crc32(f"{ref}>{alt}".encode()) for ref, alt in zip(loci.ref, loci.alt, strict=True))
+    return np.fromiter(hashes, np.uint32, len(loci))
 
 
 def position_ids(loci: Loci, contigs: tuple[str, ...]) -> Ints:
@@ -41,6 +53,7 @@ class Panel:
     rows: NDArray[Any]  # ROW, sorted
     positions: NDArray[Any]  # POSITION, sorted
     at_hotspots: Floats | None = None  # each position's quality if its allele is a hotspot; earlier panels lack it
+    alleles: NDArray[Any] | None = None  # ALLELE, sorted; a cohort's panel has these in place of positions
 
     @cached_property
     def _spans(self) -> Spans:
@@ -49,6 +62,24 @@ class Panel:
     @cached_property
     def _ids(self) -> Ints:
         return np.ascontiguousarray(self.positions["id"])
+
+    @cached_property
+    def _allele_ids(self) -> Ints:
+        return np.zeros(0, dtype=np.int64) if self.alleles is None else np.ascontiguousarray(self.alleles["id"])
+
+    def alleles_at(self, loci: Loci) -> NDArray[Any]:
+        """ALLELE for each of `loci`, with zeros where it does not recur."""
+        found, ids = np.zeros(len(loci), ALLELE), position_ids(loci, self.contigs)
+        slots, ends = (np.searchsorted(self._allele_ids, ids, side=side) for side in ("left", "right"))
+        rows = np.flatnonzero(slots < ends)
+        hashes = allele_hashes(loci.take(rows))
+        while self.alleles is not None and len(rows):  # one round for each allele that shares a position
+            same = self.alleles["hash"][slots[rows]] == hashes
+            found[rows[same]] = self.alleles[slots[rows[same]]]
+            slots[rows] += 1
+            pending = ~same & (slots[rows] < ends[rows])
+            rows, hashes = rows[pending], hashes[pending]
+        return found
 
     def _column(self, name: str, rows: Ints, missing: float) -> Floats:
         values = np.full(len(rows), missing)
@@ -79,6 +110,7 @@ def write_panel(path: Path, panel: Panel, parameters: Mapping[str, Any]) -> None
     about |= {"layout": panel.layout, "contigs": panel.contigs, "controls": panel.controls}
     members: dict[str, Any] = {"rows": panel.rows, "positions": panel.positions}
     members |= {} if panel.at_hotspots is None else {"at_hotspots": panel.at_hotspots}
+    members |= {} if panel.alleles is None else {"alleles": panel.alleles}
     with path.open("wb") as stream:
         np.savez_compressed(stream, about=np.array(json.dumps(about)), **members)
 
@@ -93,10 +125,15 @@ def read_panel(path: Path) -> Panel:
             if about["format_version"] > FORMAT_VERSION:
                 raise InputError("was written by a later somatin. Upgrade somatin", path)
             contigs, rows, positions = tuple(about["contigs"]), archive["rows"], archive["positions"]
-            panel = Panel(about["layout"], contigs, about["controls"], rows, positions, archive.get("at_hotspots"))
+            optional = archive.get("at_hotspots"), archive.get("alleles")
+            panel = Panel(about["layout"], contigs, about["controls"], rows, positions, *optional)
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, NotImplementedError) as error:
         raise not_a_panel from error
-    if rows.dtype != ROW or positions.dtype != POSITION:
+    if (
+        rows.dtype != ROW
+        or positions.dtype != POSITION
+        or (panel.alleles is not None and panel.alleles.dtype != ALLELE)
+    ):
         raise not_a_panel
     if panel.at_hotspots is not None and (panel.at_hotspots.shape, panel.at_hotspots.dtype) != (positions.shape, "<f4"):
         raise not_a_panel

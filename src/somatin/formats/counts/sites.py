@@ -57,6 +57,7 @@ _CONTROL = {
     "position_quality": ("CTRL_PQ", "1", "Phred chance that the position is badly mapped, from the controls"),
     "target_quality": ("CTRL_TQ", "1", "CTRL_PQ averaged over the target"),
 }
+_INHERITED = ("CTRL_AF", "A", "Float", "Frequency among a cohort's other patients, which counts as POP_AF does")
 _MAX_SUM = 2**31 - 1
 _WRITE_ROWS = 5000
 
@@ -96,6 +97,8 @@ def read_sites(path: Path, *, quality: bool = True) -> Sites:
             hotspot_count=np.nan_to_num(records.info_by_allele("HOTSPOT", 0)).astype(np.float32),
         )
         pop_af = records.info_by_allele("POP_AF", 0, 1)
+        if _INHERITED[0] in infos:
+            pop_af = np.fmax(pop_af, records.info_by_allele(_INHERITED[0], 0, 1))
         arrays.append(**foreign.read(records, pop_af) if foreign else {"pop_af": np.nan_to_num(pop_af)})
         arrays.append(other_count=_other_alleles(records, counts))
         arrays.append(**{name: _context_field(records, name, bases) for name in context})
@@ -207,6 +210,8 @@ def write_sites(
     header.append(vcf.field_line("INFO", "HOTSPOT", "A", "Float", "Tumors seen with this variant"))
     if first is not None and first.control is not None:
         header += [vcf.field_line("INFO", key, number, "Float", text) for key, number, text in _CONTROL.values()]
+    if first is not None and first.control_frequency is not None:
+        header.append(vcf.field_line("INFO", *_INHERITED))
     header += [
         vcf.field_line("INFO", *field) for name, field in _CONTEXT.items() if getattr(first, name, None) is not None
     ]
@@ -222,6 +227,28 @@ def write_sites(
     known = Findings(() if first is None else first.notices)
     header.append(vcf.column_line(samples))
     vcf.write_vcf(path, header, records, late_lines=lambda: (findings() if findings else known).header_lines())
+
+
+def require_plain_pileup(source: vcf.Vcf) -> None:
+    """Refuse another tool's sites, and those that controls have judged already."""
+    if "sites/1" not in source.values("somatin_format") or not source.contig_lengths:
+        raise InputError("is not a sites file of somatin pileup. Give that of each patient", source.path)
+    if _CONTROL["position_quality"][0] in source.declared("INFO"):
+        raise InputError("has controls already. Give the sites of a pileup with no --panel", source.path)
+
+
+def rewrite_sites(path: Path, sites: Sites, *, like: Path) -> None:
+    """Write sites that were read from the pileup `like`, with its settings, warnings and tallies."""
+    source = vcf.open_vcf(like)
+    write_sites(
+        path,
+        [sites],
+        samples=sites.samples,
+        contig_lengths=sites.contig_lengths,
+        has_population=sites.has_population,
+        extra_header=[line for line in source.header if line.startswith(("##source=", "##somatin_pileup="))],
+        findings=lambda: Findings.read(source.header, like),
+    )
 
 
 def _sample_fields(sites: Sites) -> list[tuple[tuple[str, str, str, str], Ints]]:
@@ -249,6 +276,8 @@ def _info(sites: Sites, has_population: bool) -> list[str]:
     """Each site's INFO, with a semicolon before every field."""
     fields = {"POP_AF": sites.pop_af} if has_population else {}
     fields["HOTSPOT"] = sites.hotspot_count
+    if sites.control_frequency is not None:
+        fields[_INHERITED[0]] = sites.control_frequency
     fields = {key: np.where(values > 0, values, np.nan) for key, values in fields.items()}
     if sites.control is not None:
         fields |= {key: getattr(sites.control, name) for name, (key, _, _) in _CONTROL.items()}
