@@ -95,7 +95,7 @@ def _gene_ratios(genes: pd.DataFrame, segments: pd.DataFrame) -> pd.Series:
     """The log ratio of the segment at each gene's middle."""
     both = genes.assign(middle=(genes["start"] + genes["end"]) // 2).reset_index()
     both = both[["index", "chrom", "middle"]].merge(segments, on="chrom")
-    return both[both["middle"].between(both["start"], both["end"])].set_index("index")["log2_ratio"]
+    return both[both["middle"].between(both["start"], both["end"], inclusive="left")].set_index("index")["log2_ratio"]
 
 
 def _middle_95(differences: pd.Series) -> float:

@@ -13,8 +13,9 @@ from somatin.pileup.layout import join
 # Such a list holds about one in a thousand of the alleles that a mutation could give, and many of the artifacts.
 _LISTED_QUALITY = 5.0
 _INHERITED = 0.01  # a SNP this common is listed because the normals had it
-# One library may show an artifact at several times its usual level. Reads far beyond even that are something else.
-_HIGHEST_LEVEL, _BEYOND_CHANCE = 4, 1e-3
+# Between libraries, the log of an artifact's level has a spread of 0.5 and heavy tails. Reads far beyond so many times
+# its usual level are something else. That is believed sooner at a hotspot, where a mutation is far likelier.
+_HIGHEST_LEVEL, _HIGHEST_AT_HOTSPOT, _BEYOND_CHANCE = 10, 3, 1e-3
 
 
 def with_recurring_alleles(sites: Sites, panel: Panel) -> Sites:
@@ -27,8 +28,9 @@ def with_recurring_alleles(sites: Sites, panel: Panel) -> Sites:
     hotspot = is_hotspot(with_driver_regions(sites.hotspot_count, sites.pop_af, in_region), sites.pop_af)
     at_hotspot = np.where(known["artifact_at_hotspot"] > 0.5, known["artifact_at_hotspot"], 0)
     chance = np.where(hotspot, at_hotspot, known["artifact"]).astype(float)
-    highest = np.minimum(_HIGHEST_LEVEL * known["level"].astype(float), 1)[:, None]
-    beyond = bdtrc(sites.alt_count - 1, sites.alt_count + sites.not_alt_count, highest) < _BEYOND_CHANCE
+    highest = np.where(hotspot, _HIGHEST_AT_HOTSPOT * known["level_at_hotspot"], _HIGHEST_LEVEL * known["level"])
+    reads = sites.alt_count + sites.not_alt_count
+    beyond = bdtrc(sites.alt_count - 1, reads, np.minimum(highest, 1, dtype=float)[:, None]) < _BEYOND_CHANCE
     unknown = np.full(len(sites), np.nan)
     quality = np.where((chance > 0) & ~beyond.any(axis=1), np.round(phred(chance), 3), np.nan)
     frequency = np.where(hotspot, 0, np.round(known["frequency"].astype(float), 4))

@@ -31,7 +31,7 @@ POSITION = np.dtype([("id", "<i8"), ("passing_share", "<f4"), ("two_allele_share
 # the allele's frequency if it is inherited.
 ALLELE = np.dtype(
     [("id", "<i8"), ("hash", "<u4")]
-    + [(name, "<f4") for name in ("artifact", "artifact_at_hotspot", "level", "frequency")]
+    + [(name, "<f4") for name in ("artifact", "artifact_at_hotspot", "level", "level_at_hotspot", "frequency")]
 )
 
 

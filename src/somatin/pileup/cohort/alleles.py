@@ -8,6 +8,7 @@ is left out by subtracting its own.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -31,12 +32,19 @@ _KINDS: dict[Any, tuple[float, float]] = {
     "homozygous": (50, 1),
     "clone": (2, 4.5),
     "subclone": (1, 15),
+    "trace": (1, 60),
     **{level: (4, 4 / level - 4) for level in _FAINT},
     **{level: (16, 16 / level - 16) for level in _STRONG},
 }
 _ALPHA, _BETA = np.array(list(_KINDS.values())).T
 _OWN_VARIANT = 1e-5  # the chance that a patient has a given allele for a reason of its own
-_IMBALANCED, _SUBCLONAL = 0.3, 0.25  # of a tumor's hets, and of its drivers
+_IMBALANCED = 0.3  # of a tumor's hets
+# A driver's kinds of fraction in a cohort of usual tumors, of impure ones, and of plasma.
+_TUMOR_LEVELS = (
+    {"clone": 0.75, "subclone": 0.25},
+    {"clone": 0.1, "subclone": 0.9},
+    {"clone": 0.1, "subclone": 0.4, "trace": 0.5},
+)
 
 # The shares of patients that show an artifact: nearly all, or for a faint one perhaps only some batches.
 _NEARLY_ALL, _SOME_BATCHES = 0.95, 0.4
@@ -87,9 +95,15 @@ def _causes(has_population: bool) -> Iterator[_Cause]:
         het = 2 * frequency * (1 - frequency)
         shares = {"het": het * (1 - _IMBALANCED), "imbalanced het": het * _IMBALANCED, "homozygous": frequency**2}
         yield _Cause("inherited", (_UNLISTED_SNP_PRIOR if has_population else _SNP_PRIOR) / len(_FREQUENCIES), shares)
-    for share in _MUTATED_SHARES:
-        shares, n = {"clone": share * (1 - _SUBCLONAL), "subclone": share * _SUBCLONAL}, len(_MUTATED_SHARES)
-        yield _Cause("driver", _DRIVER_PRIOR / n, shares, hotspot_prior=_HOTSPOT_PRIOR / n)
+    drivers = list(product(_MUTATED_SHARES, _TUMOR_LEVELS))
+    for share, levels in drivers:
+        shares = {kind: share * part for kind, part in levels.items()}
+        yield _Cause("driver", _DRIVER_PRIOR / len(drivers), shares, hotspot_prior=_HOTSPOT_PRIOR / len(drivers))
+    both = list(product(_FAINT, _MUTATED_SHARES[1:3]))  # a driver at a noisy place
+    for level, share in both:
+        shares = {level: _NEARLY_ALL * (1 - share)} | {kind: share * part for kind, part in _TUMOR_LEVELS[0].items()}
+        prior = _FAINT_PRIOR / (2 * len(both))
+        yield _Cause("artifact", prior * _DRIVER_PRIOR, shares, level, hotspot_prior=prior * _HOTSPOT_PRIOR)
 
 
 def _chances(alt: NDArray[Any], depth: NDArray[Any]) -> Floats:
@@ -176,13 +190,15 @@ class Recurrence:
             usual, at_hotspot = (softmax(log_likelihood + prior, axis=1) for prior in np.log(priors).T)
         judged = np.zeros(len(seen), ALLELE)
         judged["id"], judged["hash"] = seen["id"], seen["hash"]
-        judged["artifact"] = (usual @ artifact) * (n_listed > 0)
-        judged["artifact_at_hotspot"] = (at_hotspot @ artifact) * (n_listed > 0)
-        judged["level"] = (usual @ [cause.level for cause in causes]) / np.maximum(usual @ artifact, 1e-300)
+        for suffix, posterior in (("", usual), ("_at_hotspot", at_hotspot)):
+            chance = posterior @ artifact
+            judged[f"artifact{suffix}"] = chance * (n_listed > 0)
+            judged[f"level{suffix}"] = (posterior @ [cause.level for cause in causes]) / np.maximum(chance, 1e-300)
         is_snp = (usual @ inherited > _SURELY_INHERITED) & (n_carriers >= _FEWEST_CARRIERS)
         judged["frequency"] = is_snp * n_copies / (2 * np.maximum(n_covered, n_listed) + 1)
         return judged
 
 
 def _tells(judged: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.asarray((judged["artifact"] > _NEGLIGIBLE) | (judged["frequency"] > 0))
+    chance = np.maximum(judged["artifact"], judged["artifact_at_hotspot"])
+    return np.asarray((chance > _NEGLIGIBLE) | (judged["frequency"] > 0))

@@ -123,7 +123,7 @@ class SharedDepth:
         return centre
 
     def expected(self, patient: Profile | None = None) -> Floats:
-        """Each target's share of a typical depth; 0 where no control tells. A `patient` adds the noise that it shares."""
+        """Each target's share of a typical depth; 0 where no control tells. A `patient` adds its shared noise."""
         usual = _median(self.pattern)
         centre = self._centre(usual)
         if patient is not None:

@@ -1,18 +1,21 @@
 """Every patient's sites and depth in, and the same out with what the other patients show."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from somatin.data import Depth, Sites
-from somatin.errors import InputError, UsageError
+from somatin.errors import InputError, Notice, UsageError
 from somatin.formats import vcf
 from somatin.formats.counts.depth import for_samples_of, read_depth, write_depth
 from somatin.formats.counts.panel import POSITION, ROW, Panel, write_panel
 from somatin.formats.counts.sites import read_sites, require_plain_pileup, rewrite_sites
+from somatin.formats.names import listed
 from somatin.formats.output import Outputs, safe_name
 from somatin.model.depth import typical_depth
 from somatin.pileup.cohort.alleles import Recurrence
@@ -48,9 +51,6 @@ def _patients(sites: Sequence[Path], depth: Sequence[Path], names: Sequence[str]
     if not len(sites) == len(depth) == len(names):
         problem = f"there are {len(sites)} sites files, {len(depth)} depth files and {len(names)} names"
         raise UsageError(f"{problem}. Give one of each for every patient, in the same order")
-    if len(sites) < FEWEST_PATIENTS:
-        problem = f"a cohort needs {FEWEST_PATIENTS} patients to be its own controls, and this has {len(sites)}"
-        raise InputError(f"{problem}. Add patients of this assay, or use other controls")
     patients: dict[str, Counts] = {}
     for name, *paths in zip(map(safe_name, names), sites, depth, strict=True):
         own = Counts(name, *map(Path, paths))
@@ -79,10 +79,83 @@ def _check_alike(patients: Sequence[Counts]) -> vcf.Vcf:
 
 def _read(patient: Counts, *, quality: bool) -> tuple[Sites, Depth]:
     sites = read_sites(patient.sites, quality=quality)
-    depth = for_samples_of(read_depth(patient.depth), sites, patient.depth)
-    if not typical_depth(depth.depth.sum(axis=1), depth.spans):
-        raise InputError("has almost no reads in the targets. Leave this patient out of the cohort", patient.depth)
-    return sites, depth
+    return sites, for_samples_of(read_depth(patient.depth), sites, patient.depth)
+
+
+def _fit_to_serve(patients: Sequence[Counts]) -> list[Counts]:
+    """Those with reads. A failed library is no control, but it does not stop the others."""
+    depths = ((patient, read_depth(patient.depth)) for patient in patients)
+    serving = [patient for patient, own in depths if typical_depth(own.depth.sum(axis=1), own.spans)]
+    empty = listed([patient.patient for patient in patients if patient not in serving])
+    if len(serving) < FEWEST_PATIENTS:
+        problem = f"a cohort needs {FEWEST_PATIENTS} patients to be its own controls, and this has {len(serving)}"
+        besides = f" besides {empty}, with almost no reads" * (len(serving) < len(patients))
+        raise InputError(f"{problem}{besides}. Add patients of this assay, or use other controls")
+    if len(serving) < len(patients):
+        message = f"The targets have almost no reads of {empty}, so only the other patients serve as controls"
+        log.warning("%s", Notice("not_a_control", f"{message}. Check those reads and --intervals"))
+    return serving
+
+
+@dataclass(frozen=True)
+class _Learnt:
+    """What the controls show. Both mappings go by a control's name."""
+
+    panel: Panel
+    alleles_by_others: Mapping[str, NDArray[Any]]
+    depth: SharedDepth
+    depth_columns: Mapping[str, int]  # of those that serve for depth too
+    typical_depth: float
+
+
+def _learn(controls: Sequence[Counts], rows: SharedRows, *, has_population: bool) -> _Learnt:
+    lengths, names = rows.layout.lengths, [control.patient for control in controls]
+    recurrence = Recurrence(len(rows.spans), tuple(lengths), has_population=has_population)
+    chosen = {names[number] for number in np.linspace(0, len(names) - 1, _MOST_DEPTH_CONTROLS).round().astype(int)}
+    profiles: dict[str, Profile] = {}
+    sexes, typical, has_hotspots = {}, [], False
+    for control in controls:
+        sites, depth = _read(control, quality=False)
+        depth = rows.spread(depth, rows.places(depth, control.depth))
+        recurrence.add(sites, depth)
+        profile = profile_of(sites, depth, lengths)
+        if control.patient in chosen:
+            profiles[control.patient] = profile
+        sexes[control.patient] = profile.sex
+        typical.append(typical_depth(depth.depth.mean(axis=1), rows.spans))
+        has_hotspots |= bool(sites.hotspot_count.any()) or sites.driver_region is not None
+    if not has_hotspots:
+        message = "No patient has a known hotspot, so a driver that many share may be filtered as an artifact or a SNP"
+        log.warning("%s", Notice("no_hotspots", f"{message}. Count the patients with --hotspots"))
+    shared, (by_all, by_others) = SharedDepth.of(list(profiles.values())), recurrence.judge()
+
+    table, scale = np.zeros(len(rows.spans), ROW), float(np.median(typical))
+    table["contig"], table["start"], table["end"] = rows.spans.contig, rows.spans.start, rows.spans.end
+    table["depth"] = scale * shared.expected()
+    table["passing_share"] = table["position_quality"] = table["target_quality"] = np.nan
+    panel = Panel(rows.layout.fingerprint(), tuple(lengths), sexes, table, np.zeros(0, POSITION), alleles=by_all)
+    n_artifacts, n_inherited = (f"{found.sum():,}" for found in (by_all["artifact"] > 0.5, by_all["frequency"] > 0))
+    log.info(
+        "Among %d patients, %s alleles recur as artifacts and %s as inherited", len(names), n_artifacts, n_inherited
+    )
+    columns = {name: column for column, name in enumerate(profiles)}
+    return _Learnt(panel, dict(zip(names, by_others, strict=True)), shared, columns, scale)
+
+
+def _write_judged(patient: Counts, learnt: _Learnt, rows: SharedRows, outdir: Path) -> Counts:
+    """The patient's two files, with what all the controls but itself show."""
+    name, (sites, depth) = patient.patient, _read(patient, quality=True)
+    places, panel, others, profile = rows.places(depth, patient.depth), learnt.panel, learnt.depth, None
+    if name in learnt.alleles_by_others:
+        panel = replace(panel, alleles=learnt.alleles_by_others[name])
+        profile = profile_of(sites, rows.spread(depth, places), rows.layout.lengths)
+    if name in learnt.depth_columns:
+        others = others.without(learnt.depth_columns[name])
+    depth = replace(depth, control=learnt.typical_depth * others.expected(profile)[places])
+    with Outputs(outdir / name / name) as outputs:
+        rewrite_sites(outputs.path(_SITES), with_recurring_alleles(sites, panel), like=patient.sites)
+        write_depth(outputs.path(_DEPTH), [depth], samples=depth.samples)
+    return Counts(name, outputs.final(_SITES), outputs.final(_DEPTH))
 
 
 def cohort_controls(
@@ -105,45 +178,14 @@ def cohort_controls(
         progress: called with the share that is done.
     """
     patients = _patients(sites, depth, names, outdir)
-    first = _check_alike(patients)
-    lengths = first.contig_lengths
-    rows = SharedRows.read([patient.depth for patient in patients], lengths)
-    recurrence = Recurrence(len(rows.spans), tuple(lengths), has_population="POP_AF" in first.declared("INFO"))
-    chosen = np.unique(np.linspace(0, len(patients) - 1, _MOST_DEPTH_CONTROLS).round().astype(int)).tolist()
-    controls: list[Profile] = []
-    sexes, typical = {}, []
-    for number, patient in enumerate(patients):
-        own_sites, own_depth = _read(patient, quality=False)
-        own_depth = rows.spread(own_depth, rows.places(own_depth, patient.depth))
-        recurrence.add(own_sites, own_depth)
-        profile = profile_of(own_sites, own_depth, lengths)
-        controls += [profile] * (number in chosen)
-        sexes[patient.patient] = profile.sex
-        typical.append(typical_depth(own_depth.depth.mean(axis=1), rows.spans))
-    shared, (by_all, by_others), scale = SharedDepth.of(controls), recurrence.judge(), np.median(typical)
-
-    table = np.zeros(len(rows.spans), ROW)
-    table["contig"], table["start"], table["end"] = rows.spans.contig, rows.spans.start, rows.spans.end
-    table["depth"] = scale * shared.expected()
-    table["passing_share"] = table["position_quality"] = table["target_quality"] = np.nan
-    panel = Panel(rows.layout.fingerprint(), tuple(lengths), sexes, table, np.zeros(0, POSITION), alleles=by_all)
+    controls, first = _fit_to_serve(patients), _check_alike(patients)
+    rows = SharedRows.read([patient.depth for patient in patients], first.contig_lengths)
+    learnt = _learn(controls, rows, has_population="POP_AF" in first.declared("INFO"))
     written = []
-    for number, patient in enumerate(patients):
-        own_sites, own_depth = _read(patient, quality=True)
-        places = rows.places(own_depth, patient.depth)
-        others = shared.without(chosen.index(number)) if number in chosen else shared
-        control = scale * others.expected(profile_of(own_sites, rows.spread(own_depth, places), lengths))[places]
-        own_sites = with_recurring_alleles(own_sites, replace(panel, alleles=by_others[number]))
-        with Outputs(outdir / patient.patient / patient.patient) as outputs:
-            rewrite_sites(outputs.path(_SITES), own_sites, like=patient.sites)
-            write_depth(outputs.path(_DEPTH), [replace(own_depth, control=control)], samples=own_depth.samples)
-        written.append(Counts(patient.patient, outputs.final(_SITES), outputs.final(_DEPTH)))
+    for patient in patients:
+        written.append(_write_judged(patient, learnt, rows, outdir))
         if progress is not None:
             progress(len(written) / len(patients))
     with Outputs(outdir / "somatin") as outputs:
-        write_panel(outputs.path("panel.npz"), panel, {"cohort_controls": True})
-    n_artifacts, n_inherited = (f"{found.sum():,}" for found in (by_all["artifact"] > 0.5, by_all["frequency"] > 0))
-    log.info(
-        "Among %d patients, %s alleles recur as artifacts and %s as inherited", len(patients), n_artifacts, n_inherited
-    )
+        write_panel(outputs.path("panel.npz"), learnt.panel, {"cohort_controls": True})
     return CohortControls(outputs.final("panel.npz"), tuple(written))
