@@ -3,6 +3,7 @@
 include { MULTIQC } from '../modules/local/multiqc/main'
 include { SOMATIN_COHORT } from '../modules/somatin/somatin/cohort/main'
 include { SOMATIN_PANEL } from '../modules/somatin/somatin/panel/main'
+include { COHORT_CONTROLS } from '../subworkflows/local/cohortcontrols/main'
 include { TUMOR_ONLY } from '../subworkflows/local/tumoronly/main'
 include { BAM_CALL_SOMATIN } from '../subworkflows/somatin/bam_call_somatin/main'
 include { VCF_RESCUE_SOMATIN } from '../subworkflows/somatin/vcf_rescue_somatin/main'
@@ -38,8 +39,12 @@ workflow SOMATIN {
     SOMATIN_PANEL(ch_controls, fasta, intervals, population)
     panel = settings.controls ? SOMATIN_PANEL.out.panel.collect(flat: false).map { built -> built.first() } : inputs.map { named -> named.panel }
 
+    ch_with_reads = settings.cohort_controls
+        ? COHORT_CONTROLS(ch_routes.reads, fasta, intervals, population, hotspots, settings.shards)
+        : ch_routes.reads
+
     BAM_CALL_SOMATIN(
-        ch_routes.reads.map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites, patient.pairs, patient.more] },
+        ch_with_reads.map { patient -> [patient.meta, patient.reads, patient.indexes, patient.force_sites, patient.pairs, patient.more] },
         fasta,
         intervals,
         population,

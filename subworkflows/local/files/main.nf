@@ -68,7 +68,8 @@ def sheetInput(Map settings) {
     }
     def bases = [base: sheet, 'variantcalled-base': variantcalled, 'controls-base': lists]
         .collectEntries { option, paths -> [option, paths.collect { path -> path.parent.toUriString() }] }
-    return [sheet, variantcalled, lists, bases + [controls: reads.collect { path -> path.toUriString() }] + stageOptions(settings)]
+    def named = [controls: reads.collect { path -> path.toUriString() }, 'cohort-controls': settings.cohort_controls]
+    return [sheet, variantcalled, lists, bases + named + stageOptions(settings)]
 }
 
 // The sheet and the reference files.

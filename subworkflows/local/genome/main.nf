@@ -16,7 +16,7 @@ def genomes() {
 
 // By parameter, the genome's files that no other parameter replaces.
 def genomeFiles(Map settings) {
-    def replaced = settings + [panel: settings.panel ?: settings.controls]
+    def replaced = settings + [panel: settings.panel ?: settings.controls ?: settings.cohort_controls]
     return (genomes()[settings.genome] ?: [:])
         .findAll { name, _below -> !replaced[name] }
         .collectEntries { name, below ->

@@ -45,6 +45,9 @@ def checkedParameters(Map given) {
     if (settings.controls && settings.panel) {
         error('--controls builds a panel, and --panel names one. Give only one of them.')
     }
+    if (settings.cohort_controls && (settings.controls || settings.panel)) {
+        error('--cohort_controls takes the place of --controls and --panel. Give only one of them.')
+    }
     if (workflow.containerEngine && !settings.container) {
         error("No image is published. Build one with `make image`, and name it for ${workflow.containerEngine} with --container.")
     }

@@ -17,9 +17,12 @@ workflow BAM_CALL_SOMATIN {
     shards // pileup tasks a patient, or 0 to go by the size of the reads and where they are
 
     main:
-    ch_reads = ch_patients.map { row -> row.take(4) }
+    ch_reads = ch_patients.filter { row -> !row[5]?.counts }.map { row -> row.take(4) }
     ch_more = ch_patients.map { row -> [row[0], row[5] ?: [:]] }
-    ch_counts = BAM_PILEUP_SOMATIN(ch_reads, fasta, intervals, population, hotspots, panel, shards).counts
+    ch_counted = ch_more.filter { _meta, more -> more.counts }
+    BAM_PILEUP_SOMATIN(ch_reads, fasta, intervals, population, hotspots, panel, shards)
+    ch_counts = BAM_PILEUP_SOMATIN.out.counts.mix(ch_counted.map { meta, more -> [meta] + more.counts })
+    ch_territory = BAM_PILEUP_SOMATIN.out.territory.mix(ch_counted.map { meta, more -> [meta, more.territory ?: []] })
 
     SOMATIN_SEGMENT(ch_counts)
     ch_segmented = ch_counts.join(SOMATIN_SEGMENT.out.segments) // [ meta, sites, depth, segments ]
@@ -41,7 +44,7 @@ workflow BAM_CALL_SOMATIN {
     ch_intervals = (intervals instanceof List ? channel.value(intervals) : intervals).map { row -> [row] }
     ch_fasta = (fasta instanceof List ? channel.value(fasta) : fasta).map { row -> [row] }
     ch_results = SOMATIN_SEGMENT.out.results
-        .join(BAM_PILEUP_SOMATIN.out.territory)
+        .join(ch_territory)
         .join(PAIRS_TIN_SOMATIN.out.results)
         .join(SOMATIN_JOINTCALL.out.results)
         .join(ch_more)

@@ -16,7 +16,8 @@ input:
         optionally patient (the name to show), samples (a name for each file of reads), normal (one of them), sex and
         purities (a map of guesses by sample). Pairs are those of pairs_tin_somatin; with none, tumor in normal is not
         estimated. An optional sixth element is a map with gtf (gene models) and segments (for joint-call, in place
-        of those that it would find).'
+        of those that it would find). If that map has counts ([ sites, depth ], as from somatin/cohortcontrols) and their
+        territory (as from bam_pileup_somatin), the reads are not counted again.'
   - fasta:
       description: 'value: [ meta, fasta, [ fai, gzi ] ]'
   - intervals:
