@@ -39,7 +39,7 @@ def _compare(patients: Mapping[str, Patient], outputs: Mapping[tuple[str, str], 
     fates = {key: sort_out(patients[key[1]], own, recurring) for key, own in outputs.items()}
     table = pd.DataFrame({key: {name: len(keys) for name, keys in own.items()} for key, own in fates.items()}).T
     print(table.groupby(level=0).sum().T.to_string())
-    for kind in ("hotspots found", "mutations found"):
+    for kind in ("hotspots found", "other shared drivers found", "mutations found"):
         lost = sum(len(fates[_ALONE, name][kind] - fates[_TOGETHER, name][kind]) for name in patients)
         print(f"Of the {kind} alone, lost in the cohort: {lost}")
 

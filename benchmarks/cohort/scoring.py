@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from benchmarks.scoreboard.outputs import Outputs
+from somatin.hotspots import is_hotspot
 from somatin.simulate import Kind, Patient, variant_keys
 
 
@@ -16,10 +17,11 @@ def recurring_alleles(patients: Iterable[Patient]) -> set[str]:
 def sort_out(patient: Patient, outputs: Outputs, recurring: set[str]) -> dict[str, set[str]]:
     truth = patient.truth.all_variants
     keys = variant_keys(truth.loci)
-    hotspot = truth.somatic & (truth.hotspot_count > 0)
-    mutations, hotspots, artifacts = (
+    shared = truth.somatic & (truth.hotspot_count > 0)
+    hotspot = shared & is_hotspot(truth.hotspot_count)  # the others are in too few tumors of the catalogue
+    mutations, hotspots, unlisted, artifacts = (
         {key for key, is_one in zip(keys, chosen, strict=True) if is_one}
-        for chosen in (truth.somatic, hotspot, truth.kind == Kind.ARTIFACT)
+        for chosen in (truth.somatic, hotspot, shared & ~hotspot, truth.kind == Kind.ARTIFACT)
     )
     passed, shown = ({":".join(map(str, each.key)) for each in records} for records in (outputs.calls, outputs.answer))
     return {
@@ -27,6 +29,8 @@ def sort_out(patient: Patient, outputs: Outputs, recurring: set[str]) -> dict[st
         "mutations found": mutations & passed,
         "hotspots": hotspots,
         "hotspots found": hotspots & passed,
+        "other shared drivers": unlisted,
+        "other shared drivers found": unlisted & passed,
         "artifacts passed": artifacts & passed,
         "  that recur": artifacts & passed & recurring,
         "artifacts possible": artifacts & shown - passed,

@@ -9,13 +9,14 @@ from somatin.cli import main
 from somatin.formats.counts.panel import read_panel
 from tests.cohort.builders import N_TARGETS, TARGETS, command, judged, log2_ratios, write_patient
 
-FAINT, HET, HOTSPOT, HET_LIKE_HOTSPOT, OWN_FAINT, OWN_HET, TWINS_HET = range(10, 80, 10)
+FAINT, HET, HOTSPOT, HET_LIKE_HOTSPOT, OWN_FAINT, OWN_HET, TWINS_HET, DRIVER = range(10, 90, 10)
 HOTSPOTS = (HOTSPOT, HET_LIKE_HOTSPOT)
 FRACTIONS = {
     FAINT: [0.03, 0.02, 0.04, 0.025, 0.02, 0.03, 0.06, 0.5],
     HET: [0.5, 0.47, 0, 0.52, 1, 0, 0.49, 0],
     HOTSPOT: [0.2, 0.25, 0.15, 0.2, 0.22, 0.18, 0.2, 0.25],
     HET_LIKE_HOTSPOT: [0.5, 0.47, 0, 0.52, 1, 0, 0.49, 0],
+    DRIVER: [0.7, 0.15, 0, 0.3, 0.22, 0.4, 0.3, 0.28],
     OWN_FAINT: [0.03, *[0] * 7],
     OWN_HET: [0.5, *[0] * 7],
     TWINS_HET: [0.5, 0.5, *[0] * 6],
@@ -55,9 +56,9 @@ def test_a_recurring_het_is_inherited(out):
     assert artifact < 0.01 and frequency == pytest.approx(5 / 14, abs=0.03)
 
 
-@pytest.mark.parametrize("pos", [HOTSPOT, HET_LIKE_HOTSPOT])
-def test_a_shared_hotspot_survives(out, pos):
-    assert judged(out, "p0", pos) == (0, 0)
+@pytest.mark.parametrize("pos", [HOTSPOT, HET_LIKE_HOTSPOT, DRIVER])
+def test_a_shared_hotspot_survives_and_so_does_an_unlisted_driver_of_many_levels(out, pos):
+    assert judged(out, "p1" if pos == DRIVER else "p0", pos) == (0, 0)
 
 
 def test_without_a_list_a_shared_hotspot_is_lost_and_a_warning_says_so(somatin, tmp_path):

@@ -182,7 +182,8 @@ class Recurrence:
 
     def _verdicts(self, seen: NDArray[Any], log_likelihood: Floats, tallies: Ints, n_covered: Ints) -> NDArray[Any]:
         causes, (n_listed, n_carriers, n_copies) = self._causes, tallies.T
-        artifact, inherited = (np.array([cause.name == name for cause in causes]) for name in ("artifact", "inherited"))
+        names = np.array([cause.name for cause in causes])
+        artifact, inherited, real = names == "artifact", names == "inherited", np.isin(names, ["inherited", "driver"])
         priors = [
             (cause.prior, cause.prior if cause.hotspot_prior is None else cause.hotspot_prior) for cause in causes
         ]
@@ -192,7 +193,8 @@ class Recurrence:
         judged["id"], judged["hash"] = seen["id"], seen["hash"]
         for suffix, posterior in (("", usual), ("_at_hotspot", at_hotspot)):
             chance = posterior @ artifact
-            judged[f"artifact{suffix}"] = chance * (n_listed > 0)
+            # Even a slight chance lowers a site's trust, so it is dropped where a real allele is likelier.
+            judged[f"artifact{suffix}"] = chance * (n_listed > 0) * (chance > posterior @ real)
             judged[f"level{suffix}"] = (posterior @ [cause.level for cause in causes]) / np.maximum(chance, 1e-300)
         is_snp = (usual @ inherited > _SURELY_INHERITED) & (n_carriers >= _FEWEST_CARRIERS)
         judged["frequency"] = is_snp * n_copies / (2 * np.maximum(n_covered, n_listed) + 1)
