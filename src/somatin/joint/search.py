@@ -25,7 +25,6 @@ from somatin.model.counts import normalise
 
 # Costs and evidence are in log posterior.
 _COST_A_FRACTION = 1.0  # as in Akaike's criterion
-_COST_OF_EVEN_DOUBLING, _CHANGED_AFTER_DOUBLING = 10.0, 0.2
 # A trunk that is this pure in every sample hides among the hets. It was not placed to suit the data, so it costs less.
 _HIDDEN_PURITY, _COST_OF_HIDDEN_TRUNK = 0.85, 4.0
 _ODDS_OF_A_TUMOR = np.log(10)  # in a sample that was sent as one
@@ -81,10 +80,14 @@ def imbalance_evidence(data: Data, fit: Fit) -> float:
     return float(np.minimum(gain - np.clip(gain, 0, _LUCKY_GAIN), most)[~may_be_inherited].sum())
 
 
+def _cost_of_a_clone(data: Data) -> float:
+    return data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
+
+
 def _cost_of_clones(data: Data, fit: Fit) -> float:
     """A clone whose sites each stand for many gains that many times as much from them by chance."""
     chance, fractions = fit.in_clones, fit.tumor.fractions
-    costs = np.full(len(fractions), data.options.clone_penalty + _COST_A_FRACTION * fractions.shape[1])
+    costs = np.full(len(fractions), _cost_of_a_clone(data))
     stand_for = (data.weight**2 @ chance + 1) / (data.weight @ chance + 1)
     by_chance = np.minimum(costs * (stand_for - 1), data.weight @ (-np.log1p(1e-12 - chance) - chance))
     if len(fractions) > 1 and fractions[0].min() > _HIDDEN_PURITY:
@@ -93,18 +96,13 @@ def _cost_of_clones(data: Data, fit: Fit) -> float:
 
 
 def judge(data: Data, fit: Fit) -> Solution:
-    """A doubled genome costs as much as a clone, because either can stand in for the other; and does not stay even."""
-    cost = _cost_of_clones(data, fit)
-    if fit.tumor.doubled:
-        changed = float(data.share @ fit.posterior @ ~fit.states.unchanged)
-        cost += data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
-        cost += _COST_OF_EVEN_DOUBLING * max(0, 1 - changed / _CHANGED_AFTER_DOUBLING)
-    return Solution(fit, fit.log_posterior - cost)
+    """A doubled genome costs as much as a clone, because either can stand in for the other."""
+    return Solution(fit, fit.log_posterior - _cost_of_clones(data, fit) - fit.tumor.doubled * _cost_of_a_clone(data))
 
 
 class _Search:
     def __init__(self, data: Data) -> None:
-        self.data, self.clone_cost = data, data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
+        self.data, self.clone_cost = data, _cost_of_a_clone(data)
         self.tried: list[Solution] = []
         self.breadth = 1  # how many times the usual number of starts a move tries
 
