@@ -1,5 +1,7 @@
 """The log posterior: no step lowers it, and its fast parts agree with slow, obvious ones."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -117,8 +119,13 @@ def test_no_step_of_a_whole_call_lowers_the_log_posterior(monkeypatch, seed):
 
 
 def test_fits_are_weighted_by_their_scores_and_far_ones_are_dropped():
-    weights = search.weights_of([search.Solution(None, score) for score in (100, 98, 70)])
-    assert weights == pytest.approx([0.731, 0.269], abs=0.001)
+    def weights(*fits):
+        tumors = [SimpleNamespace(tumor=SimpleNamespace(fractions=np.array([purity]))) for purity, _ in fits]
+        return search.weights_of([search.Solution(tumor, fit[1]) for tumor, fit in zip(tumors, fits, strict=True)])
+
+    assert weights((0.5, 100), (0.7, 98), (0.9, 70)) == pytest.approx([0.731, 0.269], abs=0.001)
+    # A score holds the prior odds of a tumor, which are all that is left when the evidence is even.
+    assert weights((0.5, 100 + np.log(10)), (0, 100)) == pytest.approx([10 / 11, 1 / 11])
 
 
 @pytest.mark.parametrize("seed", range(3))

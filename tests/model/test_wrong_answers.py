@@ -86,7 +86,8 @@ def test_a_lone_samples_cluster_is_a_tumor_where_the_assay_is_too_small_for_para
     depth = replace(panel.depth, samples=("T",), depth=panel.depth.depth[:, :1])
     calls = call_patient(replace(panel.sites, samples=("T",), **counts), depth)
     assert (calls.samples[0].purity is not None) == bool(n_passed)
-    assert (panel.name[calls.passed] != "clonal").sum() <= bool(n_passed)
+    # Faint artifacts with no read quality could be a tumor's subclonal mutations, but none is sure to be.
+    assert calls.classes.posterior[panel.name != "clonal", 0].max() < (0.8 if n_passed else 0.5)
     assert calls.passed[panel.name == "clonal"].sum() >= n_passed
 
 

@@ -10,8 +10,8 @@ from somatin.results.joint import Burden
 
 LEAST_VAF = 0.1
 _MOST_PLACES = 1_000
-# No class's shape is exact, so the log odds of all sites may be wrong together. The standard deviation of that is set so
-# that the interval holds in simulated tumors and in four real ones; it is summed over in these steps.
+# No class's shape is exact, so the log odds of all sites may be wrong together. The standard deviation of that is
+# set so that the interval holds in simulated tumors and in four real ones; it is summed over in these steps.
 _SHARED_ERROR, _STEPS = 0.7, np.arange(-3, 4)
 
 

@@ -51,9 +51,11 @@ class Solution:
 
 
 def weights_of(solutions: list[Solution]) -> Floats:
-    """Of the first of the solutions, which come best first: those that the data allow."""
-    weights = normalise(np.array([solution.score for solution in solutions]) / _TEMPERATURE)
-    return weights[weights >= _LEAST_WEIGHT] / weights[weights >= _LEAST_WEIGHT].sum()
+    """Of the first of the solutions, which come best first: those that the data allow. Only evidence is tempered."""
+    scores, prior = np.array([(one.score, one.has_tumor * _ODDS_OF_A_TUMOR) for one in solutions]).T
+    weights = normalise((scores - prior) / _TEMPERATURE + prior)
+    weights = weights[: np.flatnonzero(weights >= _LEAST_WEIGHT)[-1] + 1]
+    return weights / weights.sum()
 
 
 def ploidy_of(data: Data, fit: Fit) -> Floats:
