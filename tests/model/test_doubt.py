@@ -130,6 +130,14 @@ def test_one_sample_with_no_population_has_a_purity_but_no_burden():
 
 
 @seeds
+def test_a_trunk_that_few_fitted_sites_stand_for_is_not_taken_for_persisting_mutations(monkeypatch, seed):
+    monkeypatch.setattr("somatin.joint.observations._MOST_FITTED", 150)
+    patient = Patient(seed, [0.7, 0.14], [24, 15]).inherited(3000, 1500).hets("off target", 6000, depth=0.3)
+    calls = patient.mutations("trunk", 250).call(normal="N")
+    assert purities(calls)[0] == pytest.approx(0.7, abs=0.12)
+
+
+@seeds
 def test_a_few_mutations_are_called_though_they_leave_tin_undetermined(seed):
     patient = Patient(seed, [0.7, 0.14], [60, 20]).inherited(300, 6).mutations("trunk", 4)
     analysis = analyse_pair(Pair("T", "N", sites=patient.tables()[0]))

@@ -19,7 +19,8 @@ from somatin.joint.proposals import (
     with_hidden_trunk,
     without_clone,
 )
-from somatin.model.alleles.classes import MISMAPPED
+from somatin.model.alleles.classes import MISMAPPED, PERSISTING
+from somatin.model.alleles.classifier import MUTATIONS
 from somatin.model.alleles.spectra import Spectra
 from somatin.model.counts import normalise
 
@@ -86,15 +87,23 @@ def _cost_of_a_clone(data: Data) -> float:
     return data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
 
 
-def _cost_of_clones(data: Data, fit: Fit) -> float:
-    """A clone whose sites each stand for many gains that many times as much from them by chance."""
-    chance, fractions = fit.in_clones, fit.tumor.fractions
-    costs = np.full(len(fractions), _cost_of_a_clone(data))
+def _gain_by_chance(data: Data, fit: Fit) -> float:
+    """A clone whose sites each stand for many gains that many times as much from them by chance.
+
+    So do the persisting mutations, which need no clone, or they would be a cheaper home for a true trunk.
+    """
+    persisting = fit.mixture.columns(MUTATIONS)[: len(PERSISTING.prior_sites) * (data.assay.normal is not None)]
+    chance = np.column_stack([fit.in_clones, fit.membership[:, persisting].sum(axis=1)])
     stand_for = (data.weight**2 @ chance + 1) / (data.weight @ chance + 1)
-    by_chance = np.minimum(costs * (stand_for - 1), data.weight @ (-np.log1p(1e-12 - chance) - chance))
-    if len(fractions) > 1 and fractions[0].min() > _HIDDEN_PURITY:
-        costs[0] = min(costs[0], _COST_OF_HIDDEN_TRUNK)
-    return float((costs + by_chance).sum())
+    at_most = data.weight @ (-np.log1p(1e-12 - chance) - chance)
+    return float(np.minimum(_cost_of_a_clone(data) * (stand_for - 1), at_most).sum())
+
+
+def _cost_of_clones(data: Data, fit: Fit) -> float:
+    fractions, cost = fit.tumor.fractions, _cost_of_a_clone(data)
+    hidden = len(fractions) > 1 and fractions[0].min() > _HIDDEN_PURITY
+    of_trunk = min(cost, _COST_OF_HIDDEN_TRUNK) if hidden else cost
+    return of_trunk + cost * (len(fractions) - 1) + _gain_by_chance(data, fit)
 
 
 def judge(data: Data, fit: Fit) -> Solution:
@@ -220,7 +229,7 @@ def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
     if solutions:
         best = solutions[0].fit
         score = null.of_sites + best.of_regions - (0 if data.diploid else imbalance_evidence(data, best))
-        score += _odds_of_paralogs(data, best) - _ODDS_OF_A_TUMOR
+        score += _odds_of_paralogs(data, best) - _ODDS_OF_A_TUMOR - _gain_by_chance(data, null)
     solutions = [_with_spectra(data, one) for one in (*solutions, Solution(null, score))]
     return sorted(solutions, key=lambda solution: -solution.score)
 

@@ -52,6 +52,8 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
     observed, by_region = classifier.observed, classifier.fits[0]
     fit, found = by_region.fit, []
     ploidies, others = ploidy_of(data, fit), np.array([one.fit.tumor.fractions[0] for one in classifier.fits])
+    # Errors are known to within half.
+    shown = fit.tumor.fractions[0] >= _SIGNIFICANT * np.hypot(by_region.errors[0], observed.noise.error_rate)
     for index, name in enumerate(observed.sites.samples):
         purity, error, ploidy = (
             float(values[index]) for values in (fit.tumor.fractions[0], by_region.errors[0], ploidies)
@@ -68,15 +70,13 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
         )
         if not observed.counts.depth[:, index].any():
             known, reason = SampleFit(purity=None, ploidy=None, is_normal=name == normal), "no reads at any site"
-        elif not fit.tumor.fractions.any():
+        elif not shown.any():
             known = SampleFit(purity=None, ploidy=None, is_normal=name == normal)
             reason = "too few variants to measure it" if observed.diploid else "no sign of tumor"
         elif interval and classifier.weights @ (np.abs(others[:, index] - purity) < _NEAR_PURITY) < _LEAST_AGREEMENT:
             known = SampleFit(purity=None, purity_ci=interval, ploidy=None, is_normal=name == normal)
             reason = f"fits from {others[:, index].min():.2f} to {others[:, index].max():.2f} are nearly as good"
-        elif purity < _SIGNIFICANT * np.hypot(
-            error, observed.noise.error_rate[index]
-        ):  # errors are known to within half
+        elif not shown[index]:
             known = replace(known, purity=0.0, tumor_dna=0.0, purity_ci=interval and (0.0, interval[1]))
             reason = "no sign of the other samples' tumor"
         elif observed.diploid:
