@@ -16,8 +16,8 @@ input:
         type: map
         description: id
     - names:
-        type: list
-        description: The ids of five or more patients, fit to be file names. Each names the folder of that patient's outputs
+        type: string
+        description: A list of the ids of five or more patients, fit to be file names. Each names the folder of that patient's outputs
     - sites:
         type: file
         description: Each patient's sites from somatin/pileup or somatin/gather with no panel, in the order of the names
