@@ -1,20 +1,13 @@
 import argparse
 from pathlib import Path
 
+from somatin.cli.options import add_files
 from somatin.pileup.cohort.stage import cohort_controls
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, meaning in (("sites", "from a pileup with no panel"), ("depth", "in the same order")):
-        parser.add_argument(
-            f"--{name}",
-            type=Path,
-            nargs="+",
-            action="extend",
-            required=True,
-            metavar="F",
-            help=f"each patient's {name} file, {meaning}",
-        )
+        add_files(parser, name, f"each patient's {name} file, {meaning}")
     parser.add_argument("--name", action="append", help="once for each patient (default: the prefix of its sites)")
     parser.add_argument(
         "--outdir", type=Path, required=True, metavar="D", help="for D/<patient>/, and D/somatin.panel.npz"

@@ -41,3 +41,10 @@ def add_sheet(parser: argparse.ArgumentParser) -> None:
 
 def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=positive_count, default=1, metavar="N", help="cores to use (default: 1)")
+
+
+def add_files(parser: argparse.ArgumentParser, name: str, meaning: str, *, required: bool = True) -> None:
+    """An option that takes several files, and may be repeated."""
+    parser.add_argument(
+        f"--{name}", type=Path, nargs="+", action="extend", default=[], required=required, metavar="F", help=meaning
+    )
