@@ -26,6 +26,11 @@ class Point:
     log_posterior: float
 
 
+def _members(weighed: Floats, rates: Floats) -> Floats:
+    members = weighed * rates
+    return members / (members.sum(axis=1, keepdims=True) + 1e-300)
+
+
 class Spectra:
     """Fits the rates together with each family's spectrum. A site stands for `weight` others."""
 
@@ -43,14 +48,14 @@ class Spectra:
 
     def members(self, point: Point) -> Floats:
         """[sites, classes]: the posterior."""
-        members = self._weighed(point.spectra) * point.rates
-        return members / (members.sum(axis=1, keepdims=True) + 1e-300)
+        return _members(self._weighed(point.spectra), point.rates)
 
     def fit(self, rates: Floats, rounds: int, spectra: Liking | None = None, *, hold_last: bool = False) -> Point:
         """Expectation maximisation of the spectra and the rates, in turn."""
         spectra, weight = spectra or self._prior, self._weight
+        weighed = self._weighed(spectra)
         for _ in range(rounds):
-            members = weight[:, None] * (self.members(Point(rates, spectra, 0)) @ self._mixture.in_family)
+            members = weight[:, None] * (_members(weighed, rates) @ self._mixture.in_family)
             spectra = spectra.update(self._kind, members)
             weighed = self._weighed(spectra)
             rates = self._mixture.update(rates, weighed, weight, 1, hold_last=hold_last)
