@@ -25,6 +25,9 @@ from somatin.pileup.options import Limits
 # Kinds of allele fraction, as beta distributions. Between libraries, a faint artifact's level varies by about half of
 # itself, and a strong one's by a quarter.
 _FAINT, _STRONG = np.array([0.002, 0.004, 0.008, 0.015, 0.03]), np.array([0.06, 0.12, 0.2, 0.3])
+# Reads that belong elsewhere are a share that follows each tumor's copy number in both places. So among tumors a strong
+# artifact may also vary by half, and be anything in a few. At higher levels than these, that describes a driver.
+_UNEVEN, _FAR_OFF = _STRONG[:2], 0.05
 _KINDS: dict[Any, tuple[float, float]] = {
     "error": (0.5, 0.5 / Limits.error_rate),
     "het": (48, 52),
@@ -35,6 +38,7 @@ _KINDS: dict[Any, tuple[float, float]] = {
     "trace": (1, 60),
     **{level: (4, 4 / level - 4) for level in _FAINT},
     **{level: (16, 16 / level - 16) for level in _STRONG},
+    **{("uneven", level): (4, 4 / level - 4) for level in _UNEVEN},
 }
 _ALPHA, _BETA = np.array(list(_KINDS.values())).T
 _OWN_VARIANT = 1e-5  # the chance that a patient has a given allele for a reason of its own
@@ -91,6 +95,9 @@ def _causes(has_population: bool) -> Iterator[_Cause]:
         yield _Cause("artifact", prior, {level: _SOME_BATCHES}, level, hotspot_prior=0)
     for level in _STRONG:
         yield _Cause("artifact", _STRONG_PRIOR / len(_STRONG), {level: _NEARLY_ALL}, level, hotspot_prior=0)
+    for level in _UNEVEN:
+        shares = {("uneven", level): _NEARLY_ALL - _FAR_OFF, "imbalanced het": _FAR_OFF}
+        yield _Cause("artifact", _STRONG_PRIOR / len(_STRONG), shares, level, hotspot_prior=0)
     for frequency in _FREQUENCIES:
         het = 2 * frequency * (1 - frequency)
         shares = {"het": het * (1 - _IMBALANCED), "imbalanced het": het * _IMBALANCED, "homozygous": frequency**2}
