@@ -2,7 +2,8 @@
 
 Each control is segmented, which splits its log depth into the level of its segment and a pattern within segments.
 The patterns give the targets' capture and the noise that libraries share. The levels count only where the control's
-hets are balanced, so a gain that most of the cohort has is not taken for good capture.
+hets are balanced, so a gain that most of the cohort has is not taken for good capture. Noise can also lift or sink a
+whole gene, as in the MHC, and so pass for a segment. Short segments count as noise as far as the patterns predict them.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from somatin.data import Depth, Sites
 from somatin.genome import Bools, Floats, Spans
 from somatin.model.alleles.hets import select_hets
-from somatin.model.depth import MEDIAN_SQUARED_NORMAL, typical_depth
+from somatin.model.depth import MEDIAN_SQUARED_NORMAL, running_median, typical_depth
 from somatin.model.segmentation import find_segments
 from somatin.pileup.control_model import haploid_in_men, infer_control_sexes
 
@@ -73,31 +74,57 @@ def _pattern(log_depth: Floats, level: Floats, rough: Floats) -> Floats:
     return pattern - np.nanmedian(pattern)
 
 
+def _short_runs(level: Floats, spans: Spans) -> Floats:
+    """The part of a patient's levels that does not last for a long run of targets."""
+    short = level.copy()
+    for _, rows in spans.by_contig():
+        short[rows] -= running_median(level[rows], 2 * _LONG_RUN + 1)
+    return short
+
+
 def _scatter(values: Floats) -> Floats:
     """Each column's standard deviation about 0, which outliers do not move."""
     return np.sqrt(np.median(values**2, axis=0) / MEDIAN_SQUARED_NORMAL) + 1e-6
 
 
-def _shared_noise(own: Floats, others: Floats, fitted: Bools) -> Floats:
-    """The part of `own` that the leading principal components of the `others` [targets, patients] explain."""
+def _predictable(runs: Floats, patterns: Floats) -> Floats:
+    """For each target, the share of the controls' differences in `runs` that is predicted by their `patterns`.
+
+    Each control in turn is left out, and predicted by the weighted mean of the rest that best gives its pattern.
+    Libraries that are alike share their noise, but not their copy numbers.
+    """
+    runs, patterns = (values - values.mean(axis=1, keepdims=True) for values in (runs, patterns))
+    precision = np.linalg.pinv(patterns.T @ patterns, 1e-9, hermitian=True)
+    missed = runs @ precision / np.maximum(np.diag(precision), 1e-300)
+    return np.maximum(1 - (missed**2).sum(axis=1) / np.maximum((runs**2).sum(axis=1), 1e-12), 0)
+
+
+def _shared_noise(own: Floats, others: Floats, runs: Floats, fitted: Bools) -> Floats:
+    """The part of `own` that the leading principal components of the `others` [targets, patients] explain.
+
+    That part is a mixture of the others. The same mixture of their short `runs` is added, as far as those are noise.
+    """
     n_components = min(others.shape[1] - 1, int(fitted.sum()) // _TARGETS_A_COMPONENT)
     if n_components < 1:
         return np.zeros(len(own))
     own = np.clip(own / (scale := _scatter(own[fitted])), -_OUTLIER, _OUTLIER)
-    others = np.clip(others / _scatter(others[fitted]), -_OUTLIER, _OUTLIER)
-    components = others @ np.linalg.eigh(others[fitted].T @ others[fitted])[1][:, -n_components:]
-    return scale * (components @ np.linalg.lstsq(components[fitted], own[fitted], rcond=None)[0])
+    others = np.clip(others / (scales := _scatter(others[fitted])), -_OUTLIER, _OUTLIER)
+    axes = np.linalg.eigh(others[fitted].T @ others[fitted])[1][:, -n_components:]
+    mixture = axes @ np.linalg.lstsq(others[fitted] @ axes, own[fitted], rcond=None)[0]
+    noisy_runs = runs * _predictable(runs, others[fitted] * scales)[:, None]
+    return scale * ((others + noisy_runs / scales) @ mixture)
 
 
 @dataclass(frozen=True)
 class SharedDepth:
-    """The controls' log2 depths, as `rough + level + pattern`. The last two are [targets, controls]."""
+    """The controls' log2 depths, as `rough + level + pattern`. All but `rough` are [targets, controls]."""
 
     spans: Spans
     rough: Floats  # their median, which only serves to segment them
     level: Floats
     balanced: Bools
     pattern: Floats
+    short_runs: Floats  # of the level, where the hets are balanced
 
     @classmethod
     def of(cls, controls: Sequence[Profile]) -> "SharedDepth":
@@ -105,11 +132,13 @@ class SharedDepth:
         rough = _median(log_depth)
         level, balanced = map(np.column_stack, zip(*(_levels(control, rough) for control in controls), strict=True))
         pattern = np.column_stack([_pattern(*columns, rough) for columns in zip(log_depth.T, level.T, strict=True)])
-        return cls(controls[0].depth.spans, rough, np.where(np.isnan(log_depth), np.nan, level), balanced, pattern)
+        spans = controls[0].depth.spans
+        short_runs = balanced * np.column_stack([_short_runs(column, spans) for column in level.T])
+        return cls(spans, rough, np.where(np.isnan(log_depth), np.nan, level), balanced, pattern, short_runs)
 
     def without(self, control: int) -> "SharedDepth":
-        kept = {name: np.delete(getattr(self, name), control, axis=1) for name in ("level", "balanced", "pattern")}
-        return SharedDepth(self.spans, self.rough, **kept)
+        names = "level", "balanced", "pattern", "short_runs"
+        return replace(self, **{name: np.delete(getattr(self, name), control, axis=1) for name in names})
 
     def _centre(self, pattern: Floats) -> Floats:
         """Where no control is balanced over a long run of targets, the run is taken to be captured as the rest are."""
@@ -129,5 +158,7 @@ class SharedDepth:
         if patient is not None:
             own = _pattern(patient.log_depth, _levels(patient, centre)[0], centre)
             fitted = np.isfinite(own) & self.spans.autosomal & (centre > np.log2(_LOWEST_SHARE) + 1)
-            centre += _shared_noise(np.nan_to_num(own), np.nan_to_num(self.pattern - usual[:, None]), fitted)
+            others = np.nan_to_num(self.pattern - usual[:, None])
+            runs = self.short_runs - _median(self.short_runs)[:, None]
+            centre += _shared_noise(np.nan_to_num(own), others, runs, fitted)
         return np.nan_to_num(np.exp2(centre))
