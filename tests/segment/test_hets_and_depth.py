@@ -62,6 +62,35 @@ def test_gc_bias_goes_but_the_gain_of_a_gc_rich_chromosome_stays():
     assert np.mean(2**values) == pytest.approx(1, abs=0.02)
 
 
+def steep_gc_bias():
+    """The GC content and the ratios of a lone sample, whose depth falls to an eighth on its GC-richest targets."""
+    rng = np.random.default_rng(0)
+    gc = np.minimum(0.3 + rng.gamma(2, 0.06, 6000), 0.66)
+    depth = rng.poisson(400 * 2 ** (-3 * np.maximum((gc - 0.46) / 0.2, 0) ** 2))
+    return gc, normalise_depth(make_depth(depth, gc=gc))
+
+
+def test_a_gc_bias_far_beyond_the_scatter_goes_whole():
+    gc, ratios = steep_gc_bias()
+    assert np.median(ratios.log2_ratio[(gc > 0.63) & ratios.usable]) == pytest.approx(0, abs=0.05)
+
+
+def test_targets_that_bias_makes_shallow_are_expected_to_scatter_more():
+    gc, ratios = steep_gc_bias()
+    rich = (gc > 0.63) & ratios.usable
+    assert ratios.variance[rich].mean() == pytest.approx(ratios.log2_ratio[rich].var(), rel=0.35)
+
+
+def test_a_library_that_is_less_even_than_the_controls_loses_no_gene_but_the_lost_one():
+    rng = np.random.default_rng(0)
+    capture, hard, lost = rng.lognormal(0, 0.4, 4000), slice(1000, 1040), slice(3000, 3040)
+    capture[hard] /= 2
+    tumor = 400 * capture**1.4
+    tumor[lost] /= 2
+    values = normalise_depth(make_depth(rng.poisson(tumor), control=100 * capture)).log2_ratio[:, 0]
+    assert [values[hard].mean(), values[lost].mean()] == pytest.approx([0, -1], abs=0.06)
+
+
 def test_the_baseline_is_the_normal_or_else_the_least_aberrant_sample():
     samples = (Sample("core", 100, 0.7), Sample("margin", 100, 0.1), Sample("edge", 100, 0.4))
     patient = simulate_patient(Scenario(samples, SMALL_EXOME))

@@ -1,5 +1,6 @@
 """Depth by target, turned into log ratios that reflect copy number and little else."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from somatin.model.alleles.hets import mean_imbalance, select_hets
 _LOWEST_RATIO = 1 / 64
 _MIN_SHARE_OF_MEDIAN = 0.1
 _LEVEL_WINDOW = 51
+_MOST_ROUNDS, _SETTLED = 30, 0.02  # a curve of bias has settled when it moves by this share of an outlier's limit
 MEDIAN_SQUARED_NORMAL = 0.4549
 
 
@@ -69,31 +71,38 @@ def _least_aberrant(depth: Depth, sites: Sites | None, alive: Bools) -> int:
     return int(np.argmin(np.array(unevenness)))
 
 
-def _gc_trend(log_ratio: Floats, gc: Floats) -> Floats:
-    """A piecewise linear curve of GC content.
+def _knots(feature: Floats) -> Floats:
+    low, high = np.quantile(feature, [0.01, 0.99])
+    inner = np.linspace(low, high, int(np.clip(len(feature) // 300, 2, 14)))
+    return np.unique(np.append(inner, np.quantile(feature, [0.001, 0.999]) if len(feature) > 10_000 else []))
+
+
+def _bias(log_ratio: Floats, features: Sequence[Floats]) -> Floats:
+    """A sum of piecewise linear curves, one for each feature of the targets, such as their GC content.
 
     It is fitted to each target's departure from its neighbours, so a gained GC-rich chromosome is not taken for bias.
     """
-    known = np.isfinite(gc)
-    if known.sum() < 100:
-        return np.zeros(len(gc))
-    gc = np.where(known, gc, np.median(gc[known]))
-    low, high = np.quantile(gc, [0.01, 0.99])
-    inner = np.linspace(low, high, int(np.clip(len(gc) // 300, 2, 14)))
-    knots = np.unique(np.concatenate([inner, np.quantile(gc, [0.001, 0.999]) if len(gc) > 10_000 else []]))
-    fitted = slice(None, None, max(len(gc) // 50_000, 1))
-    basis = np.column_stack([np.interp(gc[fitted], knots, unit) for unit in np.eye(len(knots))])
+    known = [values for values in features if np.isfinite(values).sum() >= 100]
+    filled = [np.where(np.isfinite(values), values, np.nanmedian(values)) for values in known]
+    curves = [(values, _knots(values)) for values in filled]
+    if not curves:
+        return np.zeros(len(log_ratio))
     from scipy.ndimage import uniform_filter1d
 
-    basis -= uniform_filter1d(basis, _LEVEL_WINDOW, axis=0)
-    gram = basis.T @ basis + np.eye(len(knots))
-    trend = np.zeros(len(gc))
-    for _ in range(4):  # outliers are pulled in, so the fit is repeated
-        residual = (log_ratio - trend)[fitted]
+    fitted = slice(None, None, max(len(log_ratio) // 50_000, 1))
+    basis = np.column_stack([np.interp(x[fitted], knots, unit) for x, knots in curves for unit in np.eye(len(knots))])
+    departures = basis - uniform_filter1d(basis, _LEVEL_WINDOW, axis=0)
+    gram, heights = departures.T @ departures + np.eye(basis.shape[1]), np.zeros(basis.shape[1])
+    for _ in range(_MOST_ROUNDS):  # outliers are pulled in, so a steep curve is reached only in many steps
+        residual = log_ratio[fitted] - basis @ heights
         residual -= running_median(residual, _LEVEL_WINDOW)
         limit = 4 * np.median(np.abs(residual))
-        trend += np.interp(gc, knots, np.linalg.solve(gram, basis.T @ np.clip(residual, -limit, limit)))
-    return trend
+        step = np.linalg.solve(gram, departures.T @ np.clip(residual, -limit, limit))
+        heights += step
+        if np.abs(step).max() <= _SETTLED * limit:
+            break
+    parts = np.split(heights, np.cumsum([len(knots) for _, knots in curves])[:-1])
+    return np.sum([np.interp(x, knots, part) for (x, knots), part in zip(curves, parts, strict=True)], axis=0)
 
 
 def _scatter(log_ratio: Floats, expected_depth: Floats) -> Floats:
@@ -127,7 +136,7 @@ def _usable(spans: Spans, relative: Floats, reference: Floats, against_control: 
 
 
 def normalise_depth(depth: Depth, *, normal: str | None = None, sites: Sites | None = None) -> DepthRatios:
-    """GC-corrected log2 ratios, centred so that each sample's autosomes average a linear ratio of 1.
+    """Log2 ratios without bias, centred so that each sample's autosomes average a linear ratio of 1.
 
     The reference is the controls where there are some. Otherwise it is `normal`, or the least aberrant sample, judged
     by the hets in `sites`; a lone sample is compared with a flat genome.
@@ -142,11 +151,13 @@ def normalise_depth(depth: Depth, *, normal: str | None = None, sites: Sites | N
         return DepthRatios(spans, depth.samples, log2_ratio, np.zeros(len(spans), dtype=bool), None, variance)
     relative = depth.depth / np.where(alive, typical, 1)
 
-    baseline = None
+    baseline, features = None, [] if depth.gc is None else [depth.gc]
     control_depth = 0.0 if depth.control is None else typical_depth(depth.control, spans)
     if depth.control is not None and control_depth > 0:
         reference = coverage = depth.control / control_depth
         usable = _usable(spans, relative[:, alive], reference, against_control=True)
+        # Libraries differ in how far a target that is hard to capture or to map falls behind the rest.
+        features.append(np.log2(np.maximum(reference, _LOWEST_RATIO)))
     elif alive.sum() > 1:
         declared = normal in depth.samples and alive[depth.samples.index(normal)]
         baseline = depth.samples.index(normal) if declared else _least_aberrant(depth, sites, alive)
@@ -163,10 +174,11 @@ def normalise_depth(depth: Depth, *, normal: str | None = None, sites: Sites | N
         if sample == baseline:
             continue
         values = np.log2(np.maximum(relative[usable, sample] / reference[usable], _LOWEST_RATIO))
-        if depth.gc is not None:
-            values -= _gc_trend(values, depth.gc[usable])
+        bias = _bias(values, [feature[usable] for feature in features])
+        values -= bias
         values -= np.log2(np.mean(2 ** running_median(values, _LEVEL_WINDOW)[centred_on]))
         log2_ratio[usable, sample] = values
-        variance[usable, sample] = _scatter(values, coverage[usable])
+        # Against a baseline, the coverage is the patient's own, and so has the bias in it already.
+        variance[usable, sample] = _scatter(values, coverage[usable] * (2**bias if baseline is None else 1))
     name = None if baseline is None else depth.samples[baseline]
     return DepthRatios(spans, depth.samples, log2_ratio, usable, name, variance)
