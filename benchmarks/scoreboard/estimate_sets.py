@@ -92,10 +92,11 @@ def foreign_dna(share: float, work: Path) -> Score:
 
 
 def _gene_ratios(genes: pd.DataFrame, segments: pd.DataFrame) -> pd.Series:
-    """The log ratio of the segment at each gene's middle."""
-    both = genes.assign(middle=(genes["start"] + genes["end"]) // 2).reset_index()
-    both = both[["index", "chrom", "middle"]].merge(segments, on="chrom")
-    return both[both["middle"].between(both["start"], both["end"], inclusive="left")].set_index("index")["log2_ratio"]
+    """The mean log ratio of the segments in each gene, by their length in it, as CNVkit's own comparison takes it."""
+    both = genes.reset_index().merge(segments.dropna(subset="log2_ratio"), on="chrom", suffixes=("", "_segment"))
+    length = both[["end", "end_segment"]].min(axis=1) - both[["start", "start_segment"]].max(axis=1)
+    length = length.clip(lower=0)
+    return (length * both["log2_ratio"]).groupby(both["index"]).sum() / length.groupby(both["index"]).sum()
 
 
 def _middle_95(differences: pd.Series) -> float:
