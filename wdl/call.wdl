@@ -160,10 +160,13 @@ workflow SomatinCall {
     }
   }
 
+  # Cromwell cannot parse a function's call within an index.
+  Int joint_segments = select_first([route.joint_segments, 0])
+
   call tasks.JointCall {
     input:
       sites = Pileup.sites, depth = Pileup.depth, tin = EstimateTin.json,
-      segments = if defined(route.joint_segments) then tumor_segments[select_first([route.joint_segments])] else Segment.segments,
+      segments = if defined(route.joint_segments) then tumor_segments[joint_segments] else Segment.segments,
       normal = route.normal, sex = route.sex, purities = route.purities,
       stem = route.stem, arguments = route.joint_call_arguments,
       docker = docker, preemptible = preemptible, max_retries = max_retries

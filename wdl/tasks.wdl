@@ -22,6 +22,9 @@ task Panel {
     Int memory_gb = 1 + threads
   }
 
+  # Cromwell cannot parse a decimal number within a string.
+  Int disk_gb = ceil(1.1 * (size(reads, "GB") + size(fasta, "GB") + size(population, "GB"))) + 10
+
   command <<<
     set -eu
     trap '[ $? != 137 ] || { echo OutOfMemory >&2; exit 75; }' EXIT
@@ -48,7 +51,7 @@ task Panel {
     docker: docker
     cpu: threads
     memory: "~{memory_gb} GB"
-    disks: "local-disk ~{ceil(1.1 * (size(reads, 'GB') + size(fasta, 'GB') + size(population, 'GB'))) + 10} HDD"
+    disks: "local-disk ~{disk_gb} HDD"
     preemptible: preemptible
     maxRetries: max_retries
   }
@@ -81,6 +84,7 @@ task Pileup {
 
   Float reference_gb = size(fasta, "GB") + size(population, "GB") + size(hotspots, "GB") + size(more_hotspots, "GB")
   Float input_gb = reference_gb + size(reads, "GB") + size(panel, "GB") + size(force_sites, "GB")
+  Int disk_gb = ceil(1.1 * input_gb) + 10
 
   command <<<
     set -eu
@@ -117,7 +121,7 @@ task Pileup {
     docker: docker
     cpu: threads
     memory: "~{memory_gb} GB"
-    disks: "local-disk ~{ceil(1.1 * input_gb) + 10} HDD"
+    disks: "local-disk ~{disk_gb} HDD"
     preemptible: preemptible
     maxRetries: max_retries
   }
