@@ -10,6 +10,7 @@ import pytest
 
 from tests.deploy.cohorts import OPTIONS, as_flags, write_tumor_only
 from tests.deploy.containers import IN_CONTAINERS
+from tests.deploy.cromwell import CROMWELL, run_in_cromwell
 from tests.deploy.engine import DEPLOY_BIN, ROOT, execute, reference_options
 from tests.deploy.results import assert_same_files, contents
 
@@ -35,26 +36,30 @@ def moved_away(index, folder):
     return shutil.copy(index, folder)
 
 
+def run_in_miniwdl(workflow, inputs, folder, env, as_cromwell):
+    # miniwdl always pulls, and this prefix makes podman pull from its own store.
+    inputs = inputs | {"docker": f"containers-storage:{inputs['docker']}"}
+    (folder / "inputs.json").write_text(json.dumps(inputs, default=str))
+    env = env | {"MINIWDL__SCHEDULER__CONTAINER_BACKEND": "podman", "MINIWDL__PODMAN__EXE": '["podman"]'}
+    cromwell = (DEPLOY_BIN / "python", "-I", Path(__file__).with_name("as_cromwell.py"))
+    command = (*(cromwell if as_cromwell else [DEPLOY_BIN / "miniwdl"]), "run", ROOT / "wdl" / f"{workflow}.wdl")
+    options = ("--input", folder / "inputs.json", "--dir", folder / "run", "--verbose")
+    output = execute(*command, *options, cwd=folder, env=env, stderr=subprocess.PIPE)
+
+    lists = {path.read_text() for path in folder.glob("run/*/call-*/write_/*")}
+    assert ("\n" if as_cromwell else "") in lists
+    assert not any("index of" in path.read_text() for path in folder.glob("run/*/call-*/stderr.txt"))
+    return {key.partition(".")[2]: value for key, value in json.loads(output)["outputs"].items()}
+
+
 @pytest.fixture
 def run(image, podman, tmp_path):
     """Run a workflow, with each index in a folder of its own. Returns its outputs."""
 
     def run_workflow(workflow, inputs, *, as_cromwell=True):
         inputs = inputs | {key: moved_away(value, tmp_path / key) for key, value in inputs.items() if "index" in key}
-        # miniwdl always pulls, and this prefix makes podman pull from its own store.
-        (tmp_path / "inputs.json").write_text(
-            json.dumps(inputs | {"docker": f"containers-storage:{image}"}, default=str)
-        )
-        env = podman | {"MINIWDL__SCHEDULER__CONTAINER_BACKEND": "podman", "MINIWDL__PODMAN__EXE": '["podman"]'}
-        cromwell = (DEPLOY_BIN / "python", "-I", Path(__file__).with_name("as_cromwell.py"))
-        command = (*(cromwell if as_cromwell else [DEPLOY_BIN / "miniwdl"]), "run", ROOT / "wdl" / f"{workflow}.wdl")
-        options = ("--input", tmp_path / "inputs.json", "--dir", tmp_path / "run", "--verbose")
-        output = execute(*command, *options, cwd=tmp_path, env=env, stderr=subprocess.PIPE)
-
-        lists = {path.read_text() for path in tmp_path.glob("run/*/call-*/write_/*")}
-        assert ("\n" if as_cromwell else "") in lists
-        assert not any("index of" in path.read_text() for path in tmp_path.glob("run/*/call-*/stderr.txt"))
-        outputs = {key.partition(".")[2]: value for key, value in json.loads(output)["outputs"].items()}
+        arguments = workflow, inputs | {"docker": image}, tmp_path, podman
+        outputs = run_in_cromwell(*arguments) if CROMWELL else run_in_miniwdl(*arguments, as_cromwell)
         answer = Path(outputs["somatic_vcf"])
         assert answer.name.endswith(".somatic.vcf.gz")
         assert Path(outputs["somatic_vcf_index"]).name == f"{answer.name}.tbi"
@@ -75,14 +80,21 @@ def test_call_runs_its_example_of_a_pair(run, tiny, pair):
     assert_same_files(run("call", example("call", tiny) | {"patient": "one"})["results"], pair / "expected" / "one")
 
 
-def test_call_takes_a_lone_tumor_with_its_segments_and_no_other_list(run, tiny, tmp_path, somatin):
-    segments = tiny / "T2" / "acs.seg"
+def test_call_takes_a_lone_tumor_with_its_segments_a_cohorts_panel_and_no_other_list(run, tiny, tmp_path, somatin):
+    files, counts = reference_options(tiny)[:4], tmp_path / "counts"
+    for sample in ("T1", "N1", "T2", "R2", "N2"):  # each stands for a patient
+        somatin("pileup", tiny / f"{sample}.bam", *files, "--prefix", counts / sample)
+    sites, depth = (sorted(counts.glob(pattern)) for pattern in ("*.sites.vcf.gz", "*.depth.tsv.gz"))
+    somatin("cohort-controls", "--sites", *sites, "--depth", *depth, "--outdir", tmp_path / "cohort")
+
+    segments, panel = tiny / "T2" / "acs.seg", tmp_path / "cohort" / "somatin.panel.npz"
     (tmp_path / "sheet.csv").write_text(f"patient,sample,bam,segments\nlone,T2,{tiny}/T2.bam,{segments}\n")
-    somatin("run", tmp_path / "sheet.csv", *reference_options(tiny)[:4], "--outdir", tmp_path / "expected")
-    outputs = run(
-        "call", reads(tiny, "T2") | {"patient": "lone", "tumor_segments": [segments], "rescue_threshold": 0.9}
-    )
+    somatin("run", tmp_path / "sheet.csv", *files, "--panel", panel, "--outdir", tmp_path / "expected")
+    given = {"patient": "lone", "tumor_segments": [segments], "panel": panel, "rescue_threshold": 0.9}
+    outputs = run("call", reads(tiny, "T2") | given)
     assert_same_files(outputs["results"], tmp_path / "expected" / "lone")
+    (judged,) = (contents(path) for path in outputs["results"] if path.name == "lone.sites.vcf.gz")
+    assert all(any(f"{field}=" in line for line in judged) for field in ("CTRL_PQ", "CTRL_AF"))
     assert (outputs["tin"], outputs["rescued"], outputs["controls_panel"]) == ([], [], None)
     assert ["--rescue-threshold" in warning for warning in outputs["input_warnings"]] == [True]
 
