@@ -9,7 +9,7 @@ import numpy as np
 from somatin.genome import Bools, Strings
 from somatin.model.alleles.classifier import Posterior
 from somatin.model.alleles.mixture import Kind
-from somatin.model.alleles.options import GERMLINE_THRESHOLD
+from somatin.model.alleles.options import GERMLINE_THRESHOLD, POSSIBLE
 from somatin.model.alleles.trust import Trust
 
 # The Bayes factor that a label needs from the site itself. Under any rates, at most one mutation in ten reaches it.
@@ -45,8 +45,18 @@ class Judgement:
         return (self.posterior.somatic >= self.threshold) & self.enough_reads
 
     @property
+    def unlikely(self) -> Bools:
+        """Not even a possible mutation."""
+        return (self.posterior.somatic < POSSIBLE) | ~self.enough_reads
+
+    @property
+    def errors(self) -> Bools:
+        return self.most_likely(Kind.REFERENCE) & self.unlikely
+
+    @property
     def inherited(self) -> Bools:
-        return (self.posterior.germline >= self.germline_threshold) & (self.posterior.for_germline >= _OWN_EVIDENCE)
+        likely = self.posterior.germline >= self.germline_threshold
+        return likely & (self.posterior.for_germline >= _OWN_EVIDENCE) & self.unlikely
 
     @property
     def damaged(self) -> Bools:
@@ -54,7 +64,7 @@ class Judgement:
 
     @property
     def artifact(self) -> Bools:
-        return (self.posterior.noise > 0.5) & (self.posterior.for_artifact >= _OWN_EVIDENCE)
+        return (self.posterior.noise > 0.5) & (self.posterior.for_artifact >= _OWN_EVIDENCE) & self.unlikely
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,7 @@ class Filter:
 FILTERS = (  # in order; this also writes the VCFs' headers, the report's words and the manual's table
     Filter("uncounted", lambda site: site.trust.uncounted, "Its reads could not be counted"),
     Filter("foreign_dna", lambda site: site.trust.foreign > 0.5, "Could be another person's DNA"),
-    Filter("reference", lambda site: site.most_likely(Kind.REFERENCE), "No more reads than sequencing errors give"),
+    Filter("reference", lambda site: site.errors, "No more reads than sequencing errors give"),
     Filter("low_quality", lambda site: site.trust.poor_reads, "Poor reads"),
     Filter("different_individuals", lambda site: site.somatic & site.two_people, "Samples from different people"),
     Filter("off_chromosomes", lambda site: site.somatic & site.misplaced, "On a virus, a decoy or an unplaced contig"),
