@@ -65,7 +65,7 @@ def test_outputs_agree_with_each_other_and_repeat(somatin, tmp_path):
 
 
 def test_a_few_sites_are_called_with_no_copy_number_and_no_population(somatin, tmp_path):
-    counts = {"PASS": [(0, 74), (45, 0)], "germline": [(59, 0), (25, 29)], "artifact": [(51, 5), (41, 4)]}
+    counts = {"PASS": [(0, 74), (45, 0)], "germline": [(59, 0), (25, 29)], "artifact": [(200, 20), (160, 16)]}
     rows = [("chr1", 1000 * (number + 1), reads, 0, 0) for number, reads in enumerate(counts.values())]
     inputs = save(tmp_path, make_sites(rows, ["tumor", "normal"], has_population=False))
     somatin("joint-call", *inputs, "--normal", "normal", "--prefix", tmp_path / "p")

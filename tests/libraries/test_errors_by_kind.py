@@ -19,6 +19,8 @@ def test_indels_are_told_apart_by_length_and_by_whether_a_repeat_slipped():
         ("GC", "G", "A"): ErrorKind.ONE_BASE_INDEL,
         ("GCAC", "G", "CA"): ErrorKind.SHORT_INDEL,
         ("TCAGGCCACAACTCGG", "T", "A"): ErrorKind.LONG_INDEL,
+        ("T", "TCAGGCCACAACTCGG", "A"): ErrorKind.DUPLICATION,
+        ("T", "T" + "CAG" * 6, ""): ErrorKind.LONG_INDEL,
     }
     ref, alt, unit = np.array(list(alleles), dtype=object).T
     loci = Loci(("1",), np.zeros(len(ref), dtype=int), np.arange(len(ref)), ref, alt)

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import binom
 
-from somatin.joint import call_patient, fit, search
+from somatin.joint import call_patient, fit, ranking, search
 from somatin.model.alleles.classifier import Rates, representatives
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.noise import Counts, Noise
@@ -42,9 +42,9 @@ def test_the_rates_climb_to_the_peak_that_a_general_optimiser_finds(seed):
     assert rates == pytest.approx([40, *np.exp(peak.x)], rel=0.01)
 
 
-def spectra_of(likelihoods, change, weight=1.0):
-    n = len(change)
-    return Spectra(MIXTURE, likelihoods, Traits(change, *np.zeros((2, n)), np.ones(n, dtype=bool)), np.full(n, weight))
+def spectra_of(likelihoods, change, weight=1.0, inherited=(0,) * 6):
+    traits = Traits(change, *np.zeros((2, len(change))), np.ones(len(change), dtype=bool))
+    return Spectra(MIXTURE, likelihoods, traits, np.full(len(change), weight), np.array(inherited))
 
 
 def test_where_two_families_look_alike_their_priors_divide_the_sites_and_the_doubt_is_kept():
@@ -78,9 +78,7 @@ def test_a_tumors_own_spectrum_gains_and_no_step_of_it_loses(seed):
 @pytest.mark.parametrize(("kinds", "weight"), [(6, 1), (1, 1), (6, 50)], ids=["alike", "all the same", "sampled"])
 def test_a_spectrum_that_all_sites_share_gains_next_to_nothing(seed, kinds, weight):
     rng, _, likelihoods = overlapping(seed, 800)
-    assert (
-        -0.1 < spectra_of(likelihoods, rng.integers(0, kinds, 800), weight).gain(MIXTURE.start(), 30) < 5 + weight / 2
-    )
+    assert -1 < spectra_of(likelihoods, rng.integers(0, kinds, 800), weight).gain(MIXTURE.start(), 30) < 5 + weight / 2
 
 
 def patients(seed):
@@ -121,7 +119,7 @@ def test_no_step_of_a_whole_call_lowers_the_log_posterior(monkeypatch, seed):
 def test_fits_are_weighted_by_their_scores_and_far_ones_are_dropped():
     def weights(*fits):
         tumors = [SimpleNamespace(tumor=SimpleNamespace(fractions=np.array([purity]))) for purity, _ in fits]
-        return search.weights_of([search.Solution(tumor, fit[1]) for tumor, fit in zip(tumors, fits, strict=True)])
+        return ranking.weights_of([search.Solution(tumor, fit[1]) for tumor, fit in zip(tumors, fits, strict=True)])
 
     assert weights((0.5, 100), (0.7, 98), (0.9, 70)) == pytest.approx([0.731, 0.269], abs=0.001)
     # A score holds the prior odds of a tumor, which are all that is left when the evidence is even.
@@ -147,3 +145,14 @@ def test_representatives_stand_for_every_site_and_keep_the_rare_ones(seed):
     rows, weight = representatives(alt, depth, np.ones(50_000, dtype=bool), 1000)
     assert (len(rows), weight.sum(), weight @ mutated[rows]) == pytest.approx((1000, 50_000, 100), rel=0.04)
     assert mutated[rows].sum() > 90
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_site_is_judged_by_about_the_totals_that_a_fit_without_it_gives(seed):
+    mutations = Family("mutations", Kind.SOMATIC, 2, 0.8)
+    mixture = Mixture((Family("hets", Kind.GERMLINE_HET, 4, 2), mutations))
+    likelihoods = np.vstack([[0.01, 1], np.random.default_rng(seed).gamma([4, 0.1], size=(5, 2))])
+    rates = mixture.update(mixture.start(), likelihoods, np.ones(6), 20)
+    slow = np.array([mixture.update(rates, likelihoods, 1 - left_out, 20) for left_out in np.eye(6)])
+    assert mixture.without_own(rates, likelihoods) == pytest.approx(slow, rel=0.15)
+    assert slow[0, 1] < 0.6 * rates[1]

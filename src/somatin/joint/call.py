@@ -14,9 +14,10 @@ from somatin.joint.copy_number import major_shift
 from somatin.joint.fit import Data
 from somatin.joint.observations import Observations, gather_data, observe, with_fitted_noise
 from somatin.joint.options import JointOptions
+from somatin.joint.ranking import rank, weights_of
 from somatin.joint.region_states import lay_over_regions
 from somatin.joint.results import JointCalls
-from somatin.joint.search import Solution, no_tumor, rank, search, weights_of
+from somatin.joint.search import Solution, no_tumor, search
 from somatin.joint.summarise import copy_number_of, fit_notices, rivals_of, sample_fits
 from somatin.model.alleles.donor import MOST_FOREIGN_CHANCE, MOST_SHARE, without_foreign_reads
 from somatin.model.alleles.filters import Judgement, decide

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
-from somatin.joint.mutations import Trials, by_clone, mixture_for, n_classes
+from somatin.joint.mutations import Trials, by_clone, mixture_with_tumor, n_classes
 from somatin.joint.observations import Observations
 from somatin.joint.region_states import RegionStates
 from somatin.joint.states import EARLY, HET, LATE
@@ -44,7 +44,10 @@ class _Placed:
 
 
 class Classifier:
-    """Learns the patient's rates under each fit, and then weighs any site. The best fit is first."""
+    """Learns the patient's rates under each fit, and then weighs any site. The best fit is first.
+
+    The fit of no tumor stands also for a tumor whose mutations are too few to show a cluster.
+    """
 
     def __init__(
         self, observed: Observations, fits: list[RegionStates], weights: Floats, other_side: tuple[Ints, Floats]
@@ -55,7 +58,7 @@ class Classifier:
         self.learnt_from, self.rates = placed.sites, list[Rates]()
         for fit in fits:
             tumor = fit.fit.tumor
-            start = Rates.usual(mixture_for(assay, tumor.fractions), assay, tumor.rates)
+            start = Rates.usual(mixture_with_tumor(assay, tumor.fractions), assay, tumor.rates)
             self.rates.append(start.learn(self._likelihoods(placed, fit), placed.sites.traits, self.stands_for))
 
     def _place(self, rows: Ints) -> _Placed:
@@ -129,11 +132,13 @@ class Classifier:
 
     def _would_call(self, counts: Counts, regions: Ints) -> Bools:
         observed, n = self.observed, len(counts)
-        traits, stray = Traits.plain(n, examined=observed.assay.measured), np.full(n, observed.stray_share)
+        traits = Traits.plain(n, examined=observed.assay.measured)
+        stray = observed.stray_share[traits.blemishes]
         sites = observed.evidence_of(counts, unknown_sites(n, observed.priors), traits, regions, stray)
         pairs = zip(self.rates, self.fits, strict=True)
         found = average(
-            (rates.posterior(self._weigh(sites, regions, fit), sites) for rates, fit in pairs), self.weights
+            (rates.posterior(self._weigh(sites, regions, fit), sites, trials=True) for rates, fit in pairs),
+            self.weights,
         )
         return (found.somatic >= observed.options.somatic_threshold) & (
             counts.alt.sum(axis=1) >= observed.assay.least_called

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Self
 
 import numpy as np
 from scipy.special import betainc
@@ -57,7 +58,13 @@ class Data:
     assay: Assay
     guesses: Floats  # of each sample's purity; NaN for none
     options: JointOptions
-    diploid: bool  # too little genome to fit copy number
+    diploid: bool = False  # too little genome to fit copy number
+
+    def as_diploid(self) -> Self:
+        """With nothing measured of the regions."""
+        depth = replace(self.depth, n_targets=np.zeros_like(self.depth.n_targets))
+        imbalance = replace(self.imbalance, n_hets=np.zeros_like(self.imbalance.n_hets))
+        return replace(self, depth=depth, imbalance=imbalance, hets=HetTerm.of(imbalance), diploid=True)
 
 
 @dataclass(frozen=True)
@@ -111,8 +118,8 @@ def states_of(data: Data, tumor: Tumor, *, haploid: bool = False) -> States:
     if data.diploid:
         return states.take(states.unchanged)
     usual = np.exp(states.log_prior[states.unchanged]).sum()
-    # A leukemia changes almost no region, and must not pay for that in each of them.
-    share = max(tumor.unchanged, usual)
+    # A leukemia changes almost no region, and must not pay for that in each of them. A doubled genome never stays so.
+    share = usual if tumor.doubled else max(tumor.unchanged, usual)
     factor = np.where(states.unchanged, share / usual, (1 - share) / (1 - usual))
     return replace(states, log_prior=states.log_prior + np.log(factor))
 

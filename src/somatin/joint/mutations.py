@@ -15,6 +15,8 @@ from somatin.model.alleles.vaf_grid import VafGrid
 from somatin.model.counts import sum_by
 
 _TAIL_CCFS = np.geomspace(0.03, 1, 10)[:, None]  # the tail is flat in the logarithm of CCF
+_ANY_PURITY = np.linspace(0.05, 0.95, 10)[:, None] ** (2 / 3)  # equally likely ones, under a tumor's prior
+_MOST_TIN = 0.4  # that seven in eight normals are under, by their prior
 _PRESENT = 0.6  # chance that a sample has a mutation that is in no clone
 _SHARES_OF_COPIES = np.array([0.2, 0.35, 0.5, 0.65, 0.8, 0.92, 1])[:, None]  # of the tumor's, for a stray mutation
 _STRAY = 0.02  # share of mutations whose copy number or multiplicity the fit has missed; or the hets', if more
@@ -35,6 +37,11 @@ def n_classes(assay: Assay, fractions: Floats) -> int:
 
 def mixture_for(assay: Assay, fractions: Floats) -> Mixture:
     return mixture_of(assay, _prior_sites(assay, fractions), has_tumor=bool(fractions.any()))
+
+
+def mixture_with_tumor(assay: Assay, fractions: Floats) -> Mixture:
+    """With as many mutations allowed as a tumor may have, even where the fit has placed none."""
+    return mixture_of(assay, _prior_sites(assay, fractions))
 
 
 def by_clone(members: Floats, n_clones: int) -> Floats:
@@ -106,14 +113,17 @@ class Trials:
         return np.exp(self.found.log_likelihood).sum(axis=0) * self.chance[:, None]
 
     def likelihoods(self, sites: Evidence, hypotheses: Hypotheses, purity: Floats, assay: Assay) -> Floats:
-        """[sites, classes]. With no tumor, a mutation may be in any share of a tumor sample's cells."""
+        """[sites, classes]. Where no tumor is placed, each mutation may be that of a tumor of any purity."""
         n, chance = len(sites), self.chance[:, None]
         fitted = sum_by(self.site, n, (self.likelihood[:, None] @ hypotheses.weight[self.state])[:, 0])
         copies = sum_by(self.site, n, chance * hypotheses.copies[self.state]) + 1e-6
         germline = sum_by(self.site, n, self.chance * hypotheses.germline[self.state])
         cells = purity if purity.any() else np.isin(np.arange(len(purity)), assay.tumors).astype(float)
         outside = _outside_clones(sites.reads, cells, copies, germline, assay)
-        clones = fitted[:, HET + 1 :] if purity.any() else outside[:, [0, 2]]
+        clones = fitted[:, HET + 1 :]
+        if not purity.any():
+            clonal = sites.reads.at(np.minimum(_ANY_PURITY * np.maximum(cells, _MOST_TIN) / copies[:, None], 1))
+            clones = np.column_stack([outside[:, 0], _uneven(clonal, sites.reads.absent, assay)])
         stray = np.maximum(sites.genotypes.stray, _STRAY)[:, None]
         mutations = (1 - stray) * np.hstack([outside[:, 1:], clones]) + stray * outside[:, :1]
         return sites.likelihoods(fitted[:, HET], mutations, assay)

@@ -9,7 +9,7 @@ from somatin.data import CALLABLE_DEPTH, Depth, Segments, Sites
 from somatin.genome import Bools, Floats, Ints, Spans
 from somatin.joint.copy_number import HetTerm
 from somatin.joint.fit import Data
-from somatin.joint.mutations import Trials, mixture_for
+from somatin.joint.mutations import Trials, mixture_with_tumor
 from somatin.joint.options import JointOptions
 from somatin.joint.regions import (
     Coverage,
@@ -23,7 +23,7 @@ from somatin.joint.regions import (
 from somatin.joint.states import Hypotheses, list_states
 from somatin.model.alleles.assay import Assay
 from somatin.model.alleles.classifier import Evidence, Rates, representatives
-from somatin.model.alleles.genotypes import Neighbours, stray_share
+from somatin.model.alleles.genotypes import Neighbours, stray_shares
 from somatin.model.alleles.hets import counts_of, one_for_each_read
 from somatin.model.alleles.imbalance import Imbalance, measure_imbalance, refit_noise
 from somatin.model.alleles.limits import may_slip
@@ -36,11 +36,12 @@ from somatin.model.alleles.vaf_grid import VafGrid
 from somatin.model.counts import evenly
 from somatin.model.depth import DepthRatios, normalise_depth
 from somatin.model.quality import Quality
+from somatin.model.quality.kinds import count_substitutions
 
 # Copy number is fitted from at least so many hets, bases (or targets) and regions.
 _LEAST_HETS, _LEAST_SPAN, _LEAST_TARGETS, _LEAST_REGIONS = 40, 1_000_000, 500, 3
 _MOST_REGIONS, _MOST_FITTED = 500, 1_200  # bound the time of a genome's search
-_MOST_FOR_STRAYS = 4_000
+_MOST_FOR_STRAYS, _MOST_FOR_SPECTRUM = 4_000, 50_000
 _PSEUDOAUTOSOMAL = (2_800_000, 154_900_000)  # the tips of X lie outside these, in GRCh37 and GRCh38
 _STRAY_AT_TIP = 0.9
 # How far a het follows its neighbours and not the fitted state: where one is fitted, and where none is.
@@ -65,7 +66,7 @@ class Observations:
     contrast: Floats
     imbalance: Imbalance
     assay: Assay
-    stray_share: float  # of hets, that do not follow their region
+    stray_share: Floats  # of the hets with each number of blemishes, that do not follow their region
     diploid: bool  # too little genome to fit copy number
     options: JointOptions
     megabases: list[float | None]  # by sample: that were deep enough to call in, if that is known
@@ -99,7 +100,9 @@ class Observations:
         )
         at_tip = (loci.pos < _PSEUDOAUTOSOMAL[0]) | (loci.pos > _PSEUDOAUTOSOMAL[1])
         whole_x = self.regions.on("X") & (self.regions.end[self.regions.on("X")].max(initial=0) > 100_000_000)
-        stray = np.where((self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share)
+        stray = np.where(
+            (self.haploid & whole_x)[region] & at_tip, _STRAY_AT_TIP, self.stray_share[self.blemishes[rows]]
+        )
         units = None if self.sites.repeat_unit is None else self.sites.repeat_unit[rows]
         traits = Traits.of(loci, counts, self.blemishes[rows], units)
         return self.evidence_of(counts, self.priors.take(rows), traits, region, stray, to_fit)
@@ -165,14 +168,14 @@ def _measure_depth(
 
 
 def _measure_hets(
-    counts: Counts, region: Ints, haploid: Bools, is_het: Bools, common: Bools, assay: Assay
-) -> tuple[Imbalance, float]:
-    """Each region's imbalance under the assay's noise, and the share of hets that stray from it."""
+    counts: Counts, blemishes: Ints, region: Ints, haploid: Bools, is_het: Bools, common: Bools, assay: Assay
+) -> tuple[Imbalance, Floats]:
+    """Each region's imbalance under the assay's noise, and the shares of hets that stray from it."""
     diploid = ~haploid[region]
     imbalance = measure_imbalance(counts, region, len(haploid), is_het & diploid, common & diploid, assay.noise)
     rows = np.flatnonzero((common | is_het) & diploid & counts.alt.any(axis=1))
     rows = rows[evenly(len(rows), _MOST_FOR_STRAYS)]
-    return imbalance, stray_share(counts.take(rows), imbalance.shift[region[rows]], assay)
+    return imbalance, stray_shares(counts.take(rows), blemishes[rows], imbalance.shift[region[rows]], assay)
 
 
 def _common(counts: Counts, priors: Priors, trusted: Bools) -> Bools:
@@ -187,7 +190,9 @@ def with_fitted_noise(observed: Observations, shift: Floats, sure: Bools) -> Obs
         return observed
     assay = replace(observed.assay, noise=refit_noise(counts.take(rows), shift[region[rows]], observed.noise))
     common = _common(counts, observed.priors, observed.trusted)
-    imbalance, stray = _measure_hets(counts, region, observed.haploid, observed.is_het, common, assay)
+    imbalance, stray = _measure_hets(
+        counts, observed.blemishes, region, observed.haploid, observed.is_het, common, assay
+    )
     return replace(observed, assay=assay, imbalance=imbalance, stray_share=stray)
 
 
@@ -239,7 +244,10 @@ def observe(
     noise = noise_of_balanced_regions(counts.take(balanced), region[balanced], error_rate)
     index = sites.samples.index(normal) if normal is not None and n_samples > 1 else None
     assay = Assay.of(counts, priors, noise, index, sequenced=sequenced, foreign=foreign)
-    imbalance, stray = _measure_hets(counts, region, haploid, is_het, common, assay)
+    known = np.flatnonzero(is_het & ~priors.informs & priors.covered & ~counts.is_indel)
+    known = known[evenly(len(known), _MOST_FOR_SPECTRUM)]
+    assay = replace(assay, inherited=count_substitutions(sites.loci.take(known)))
+    imbalance, stray = _measure_hets(counts, quality.blemish_counts, region, haploid, is_het, common, assay)
     share = size * regions.chromosomal / max(size[autosomal].sum(), 1)
     return Observations(
         *(sites, counts, priors, quality.blemish_counts, trusted, is_het, region, regions, haploid, share, coverage),
@@ -254,8 +262,7 @@ def _without_tumor(observed: Observations, sites: Evidence, weight: Floats) -> R
     hypotheses = Hypotheses.of(states, states.dosage(nothing), nothing)
     trials = Trials.of(sites, np.zeros((n, 1), dtype=int), np.ones((n, 1)), hypotheses, observed.assay)
     likelihoods = trials.likelihoods(sites, hypotheses, nothing[0], observed.assay)
-    # As many mutations are allowed as a tumor may have, or the artifacts would learn their traits.
-    usual = Rates.usual(mixture_for(observed.assay, nothing + 1), observed.assay)
+    usual = Rates.usual(mixture_with_tumor(observed.assay, nothing), observed.assay)  # or artifacts learn its traits
     return usual.learn(likelihoods, sites.traits, weight, final=False)
 
 
@@ -269,13 +276,10 @@ def gather_data(observed: Observations, guesses: Floats) -> tuple[Data, Floats]:
     factors = first.factors(replace(sites.traits, change=np.full(len(rows), -1)))
 
     depth, imbalance = observed.depth.take(regions), observed.imbalance.take(regions)
-    if observed.diploid:
-        depth = replace(depth, n_targets=np.zeros_like(depth.n_targets))
-        imbalance = replace(imbalance, n_hets=np.zeros_like(imbalance.n_hets))
     measured = (depth, observed.contrast, imbalance, HetTerm.of(imbalance), observed.share[regions])
     span, region = (
         (observed.regions.end - observed.regions.start)[regions],
         np.searchsorted(regions, observed.region[rows]),
     )
-    given = (observed.assay, guesses, observed.options, observed.diploid)
-    return Data(*measured, span, sites, region, weight, factors, *given), first.rates
+    data = Data(*measured, span, sites, region, weight, factors, observed.assay, guesses, observed.options)
+    return data.as_diploid() if observed.diploid else data, first.rates

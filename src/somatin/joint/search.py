@@ -1,7 +1,7 @@
-"""The search over ploidy and the number of clones, and the weight of each fit against that of no tumor."""
+"""The search over ploidy and the number of clones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
@@ -19,26 +19,16 @@ from somatin.joint.proposals import (
     with_hidden_trunk,
     without_clone,
 )
-from somatin.model.alleles.classes import MISMAPPED, PERSISTING
+from somatin.model.alleles.classes import PERSISTING
 from somatin.model.alleles.classifier import MUTATIONS
-from somatin.model.alleles.spectra import Spectra
-from somatin.model.counts import normalise
 
 # Costs and evidence are in log posterior.
 _COST_A_FRACTION = 1.0  # as in Akaike's criterion
 # A trunk that is this pure in every sample hides among the hets. It was not placed to suit the data, so it costs less.
 _HIDDEN_PURITY, _COST_OF_HIDDEN_TRUNK = 0.85, 4.0
-_ODDS_OF_A_TUMOR = np.log(10)  # in a sample that was sent as one
-_ALIKE, _LIKE_PARALOGS, _MOST_FOR_PARALOGS = 0.75, 0.6, 8.0  # a ratio of purities; a purity; and for each sample
-_SLIGHT_EVIDENCE = 7.0  # the most that a region counts for when its hets' own biases could mimic it
-_CLEAR_SHIFT, _CLEAR_HETS, _CLEAR_SPAN = 0.1, 5, 5_000_000  # and what neither they nor an inherited change can
-_LUCKY_GAIN = 1.5  # that a balanced region makes by choosing among the states
-_SMALL_REGION = 0.002  # of the genome, as inherited duplications are
-_LEAST_GAIN, _SPECTRUM_ROUNDS = 0.5, 10
-_RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
+_LEAST_GAIN = 0.5
+RIVAL_RANGE, _MOST_SOLUTIONS = 25.0, 4
 _RIVAL_PURITY, _RIVAL_PLOIDY = 0.05, 0.3  # least differences between two solutions
-_TEMPERATURE = 2.0  # scores overstate the evidence, because regions are not quite independent
-_LEAST_WEIGHT = 0.01  # of a fit that the data allow
 
 
 @dataclass(frozen=True)
@@ -51,14 +41,6 @@ class Solution:
         return bool(self.fit.tumor.fractions.any())
 
 
-def weights_of(solutions: list[Solution]) -> Floats:
-    """Of the first of the solutions, which come best first: those that the data allow. Only evidence is tempered."""
-    scores, prior = np.array([(one.score, one.has_tumor * _ODDS_OF_A_TUMOR) for one in solutions]).T
-    weights = normalise((scores - prior) / _TEMPERATURE + prior)
-    weights = weights[: np.flatnonzero(weights >= _LEAST_WEIGHT)[-1] + 1]
-    return weights / weights.sum()
-
-
 def ploidy_of(data: Data, fit: Fit) -> Floats:
     """Mean copy number of each sample's tumor cells. For a sample with almost none, that of the trunk's states."""
     fractions = fit.tumor.fractions
@@ -67,27 +49,11 @@ def ploidy_of(data: Data, fit: Fit) -> Floats:
     return chance @ fit.states.dosage(shares).sum(axis=1) / max(chance.sum(), 1e-12)
 
 
-def imbalance_evidence(data: Data, fit: Fit) -> float:
-    """How much better the fitted states explain the hets than balance does."""
-    hets, state = data.hets, fit.posterior.argmax(axis=1)
-    balanced = hets.log_likelihood(hets.squares(np.zeros((1, data.contrast.shape[1]))))[:, 0]
-    gain = hets.log_likelihood(fit.scores.het_squares)[np.arange(len(state)), state] - balanced
-    may_be_inherited = hets.homozygous & (np.abs(data.depth.log_ratio).max(axis=1, initial=0) < 0.25)
-    shift = np.abs(data.imbalance.shift)
-    clear = (data.span >= _CLEAR_SPAN) & (data.imbalance.n_hets >= _CLEAR_HETS) & ~hets.homozygous
-    clear &= (
-        np.where(data.imbalance.n_hets >= 10 * _CLEAR_HETS, shift.max(axis=1), np.ptp(shift, axis=1)) > _CLEAR_SHIFT
-    )
-    shared = (shift.shape[1] > 1) & (shift.min(axis=1) > shift.max(axis=1) / 2)  # as the hets' biases are
-    most = np.select([clear, data.share < _SMALL_REGION], [np.inf, 0], _SLIGHT_EVIDENCE / (1 + shared))
-    return float(np.minimum(gain - np.clip(gain, 0, _LUCKY_GAIN), most)[~may_be_inherited].sum())
-
-
 def _cost_of_a_clone(data: Data) -> float:
     return data.options.clone_penalty + _COST_A_FRACTION * data.assay.n_samples
 
 
-def _gain_by_chance(data: Data, fit: Fit) -> float:
+def gain_by_chance(data: Data, fit: Fit) -> float:
     """A clone whose sites each stand for many gains that many times as much from them by chance.
 
     So do the persisting mutations, which need no clone, or they would be a cheaper home for a true trunk.
@@ -103,7 +69,7 @@ def _cost_of_clones(data: Data, fit: Fit) -> float:
     fractions, cost = fit.tumor.fractions, _cost_of_a_clone(data)
     hidden = len(fractions) > 1 and fractions[0].min() > _HIDDEN_PURITY
     of_trunk = min(cost, _COST_OF_HIDDEN_TRUNK) if hidden else cost
-    return of_trunk + cost * (len(fractions) - 1) + _gain_by_chance(data, fit)
+    return of_trunk + cost * (len(fractions) - 1) + gain_by_chance(data, fit)
 
 
 def judge(data: Data, fit: Fit) -> Solution:
@@ -146,7 +112,7 @@ class _Search:
             tumor = without_clone(tumor, 1 + int(tumor.rates[1 - most :].argmin()))
         solutions = self.best_of([with_hidden_trunk(tumor)], 1)
         return [
-            self.climb(one, self.remove) for one in solutions if one.score > judge(self.data, fit).score - _RIVAL_RANGE
+            self.climb(one, self.remove) for one in solutions if one.score > judge(self.data, fit).score - RIVAL_RANGE
         ]
 
     def recentre(self, fit: Fit) -> list[Solution]:
@@ -183,7 +149,7 @@ def no_tumor(data: Data, rates: Floats) -> Fit:
     return with_fitted_rates(data, expect(data, tumor), 12)
 
 
-def _distinct(data: Data, solutions: list[Solution]) -> list[Solution]:
+def distinct(data: Data, solutions: list[Solution]) -> list[Solution]:
     """The best of each group with about the same purity and ploidy, best first."""
     kept: list[Solution] = []
     places: list[Floats] = []
@@ -196,44 +162,6 @@ def _distinct(data: Data, solutions: list[Solution]) -> list[Solution]:
     return kept
 
 
-def _largest_first(tumor: Tumor) -> Tumor:
-    order, first = (
-        np.argsort(-tumor.fractions[1:].sum(axis=1), kind="stable"),
-        len(tumor.rates) + 1 - len(tumor.fractions),
-    )
-    rates = np.concatenate([tumor.rates[:first], tumor.rates[first + order]])
-    return replace(tumor, fractions=tumor.fractions[[0, *(order + 1)]], rates=rates)
-
-
-def _odds_of_paralogs(data: Data, fit: Fit) -> float:
-    """One collapsed duplication gives many sites at one VAF in every sample, which the classes take as independent."""
-    purity = fit.tumor.fractions[0]
-    alike = purity.min() > _ALIKE * purity.max() and purity.max() < _LIKE_PARALOGS
-    return alike * len(purity) * min(MISMAPPED.family(data.assay).usual, _MOST_FOR_PARALOGS)
-
-
-def _with_spectra(data: Data, solution: Solution) -> Solution:
-    fit = solution.fit
-    gain = Spectra(fit.mixture, fit.likelihoods, data.sites.traits, data.weight).gain(fit.tumor.rates, _SPECTRUM_ROUNDS)
-    return Solution(fit, solution.score + gain)
-
-
-def rank(data: Data, tumors: list[Tumor], null: Fit) -> list[Solution]:
-    """The tumors, fitted again with their subclones in order of size, and no tumor; the best first.
-
-    Depth has waves, and hets have biases, that a faint tumor could be fitted to. So against no tumor, the regions
-    count only for their `imbalance_evidence`.
-    """
-    solutions = _distinct(data, [judge(data, refine(data, _largest_first(tumor), 6)) for tumor in tumors])
-    score = null.log_posterior
-    if solutions:
-        best = solutions[0].fit
-        score = null.of_sites + best.of_regions - (0 if data.diploid else imbalance_evidence(data, best))
-        score += _odds_of_paralogs(data, best) - _ODDS_OF_A_TUMOR - _gain_by_chance(data, null)
-    solutions = [_with_spectra(data, one) for one in (*solutions, Solution(null, score))]
-    return sorted(solutions, key=lambda solution: -solution.score)
-
-
 def search(data: Data, null: Fit) -> list[Tumor]:
     """The best tumor and its rivals, best first."""
     searcher, flat = _Search(data), null.tumor
@@ -242,7 +170,7 @@ def search(data: Data, null: Fit) -> list[Tumor]:
         starts += grid_of_trunks(data, flat, 8)
     if data.assay.normal is None:
         starts.append(as_trunk(data, flat, with_hidden_trunk(flat).fractions[0], False, flat.centre))
-    trunks = _distinct(data, searcher.best_of(starts, 5))
+    trunks = distinct(data, searcher.best_of(starts, 5))
     if not trunks:
         return []
     # A subclone can lift a trunk well past those ahead of it, so the near ones each get their clones.
@@ -251,5 +179,5 @@ def search(data: Data, null: Fit) -> list[Tumor]:
     best = searcher.climb(max(grown, key=lambda one: one.score), searcher.remove, searcher.recentre, searcher.add)
     for hidden in searcher.hide_trunk(best.fit):
         best = searcher.climb(hidden, searcher.add) if hidden.score > best.score else best
-    rivals = [solution for solution in searcher.tried if best.score - _RIVAL_RANGE < solution.score <= best.score]
-    return [solution.fit.tumor for solution in _distinct(data, [best, *rivals])[:_MOST_SOLUTIONS]]
+    rivals = [solution for solution in searcher.tried if best.score - RIVAL_RANGE < solution.score <= best.score]
+    return [solution.fit.tumor for solution in distinct(data, [best, *rivals])[:_MOST_SOLUTIONS]]

@@ -9,7 +9,7 @@ from somatin.errors import Notice
 from somatin.genome import Floats
 from somatin.joint.burden import burden_of, mixture_interval
 from somatin.joint.classes import Classifier
-from somatin.joint.fit import Data, Fit
+from somatin.joint.fit import Data
 from somatin.joint.observations import Observations
 from somatin.joint.region_states import RegionStates
 from somatin.joint.results import CopyNumber, Rival
@@ -39,9 +39,9 @@ def _purity_interval(classifier: Classifier, sample: int) -> tuple[float, float]
     return round(max(low, 0), 4), round(min(high, 1), 4)
 
 
-def _why_no_burden(observed: Observations, fit: Fit) -> str | None:
+def _why_no_burden(observed: Observations, has_tumor: bool) -> str | None:
     """With no normal, any number of mutations may hide among the hets, unless both they and a tumor are known."""
-    if observed.assay.normal is None and not fit.tumor.fractions.any():
+    if observed.assay.normal is None and not has_tumor:
         return "no normal, and no sign of tumor"
     if observed.assay.n_samples == 1 and 2 * observed.priors.covered.sum() <= len(observed.sites):
         return "one sample needs population frequencies"
@@ -84,7 +84,7 @@ def sample_fits(classifier: Classifier, data: Data, p_somatic: Floats, normal: s
         elif purity < _LEAST_PURITY_FOR_PLOIDY:
             reason = "too little tumor to measure its ploidy"
         if name != normal and observed.counts.depth[:, index].any():
-            why_not = _why_no_burden(observed, fit)
+            why_not = _why_no_burden(observed, bool(shown.any()))
             known = replace(
                 known, burden=None if why_not else burden_of(classifier, p_somatic, index), burden_reason=why_not
             )

@@ -72,11 +72,11 @@ class _Fits:
         if options.mutation_prior is not None:
             self.learnt = [_with_share_of_mutations(learnt, options.mutation_prior) for learnt in self.learnt]
 
-    def posterior(self, model: PairModel) -> Posterior:
+    def posterior(self, model: PairModel, *, trials: bool = False) -> Posterior:
         found = []
         for learnt, levels in zip(self.learnt, self.levels, strict=True):
             model.use(learnt.mass)
-            found.append(learnt.rates.posterior(model.likelihoods(levels), model.sites))
+            found.append(learnt.rates.posterior(model.likelihoods(levels), model.sites, trials=trials))
         return average(found, self.weights)
 
     def classify(self, context: Context, rows: Ints) -> tuple[Posterior, Floats]:
@@ -92,7 +92,7 @@ class _Fits:
     def lowest_fraction(self, context: Context, threshold: float) -> float | None:
         trials = trial_mutations(context.assay, np.array([1, self.levels[self.weights.argmax()][0]]))
         model = PairModel(with_counts(context, trials, unknown_sites(len(trials), context.priors)))
-        called = self.posterior(model).somatic >= threshold
+        called = self.posterior(model, trials=True).somatic >= threshold
         return lowest_fraction(called & (trials.alt[:, TUMOR] >= context.assay.least_called))
 
 

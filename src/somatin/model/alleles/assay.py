@@ -1,7 +1,7 @@
 """How a patient was sequenced: how deep, how widely, and which sites had the reads to be listed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from somatin.model.alleles.noise import LEAST_ALT, LEAST_ALT_IF_MEASURED, Counts
 from somatin.model.alleles.options import PriorOptions
 from somatin.model.alleles.priors import Priors
 from somatin.model.counts import evenly
+from somatin.model.quality.kinds import N_SUBSTITUTIONS
 
 _BASES_A_HET, _HET_SHARE = 1_500, 0.6  # in a human genome
 _LEAST_BASES = 50_000  # a list of variants with no hets still comes from some assay
@@ -48,6 +49,8 @@ class Assay:
     listed_by: int | None = None  # the one sample whose reads counted for that, if not any
     foreign: Floats | float = 0.0  # [samples]: another person's share of the reads, which the counts are without
     measured: bool = False  # pileup gave `n_bases` and the error rate, so that errors can be reckoned
+    # How many of the hets that the population knows are each substitution.
+    inherited: Floats = field(default_factory=lambda: np.zeros(N_SUBSTITUTIONS))
 
     @classmethod
     def of(

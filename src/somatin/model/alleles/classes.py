@@ -1,6 +1,6 @@
 """The classes of site that need no fit of the tumor. Each type gives its family's prior and its likelihoods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 
 from somatin.genome import Floats
 from somatin.model.alleles.assay import Assay
-from somatin.model.alleles.mixture import Family, Kind
+from somatin.model.alleles.mixture import Family, Kind, Places
 from somatin.model.alleles.noise import Counts, likelihood
 from somatin.model.alleles.priors import Priors
 from somatin.model.alleles.vaf_grid import FINEST_SD, LOG_ODDS, VAFS, VafGrid, bell
@@ -20,6 +20,7 @@ _LIBRARY_SHIFTS, _LIBRARY_SD = (
     0.3,
 )  # in log odds: of a library with more of them, and the rest
 _HARD_PLACES = 0.5  # that even the smallest panel has
+_EASY_SHARE = 0.37  # of artifacts, where blemishes are counted
 _RAREST_LISTED = 0.03  # bounds how many unlisted artifacts a listed one may stand for
 
 
@@ -51,6 +52,7 @@ class SharedArtifact:
     firmness: float
     raised_weight: float = 0  # the same for each sample, of a class that its library raises
     level_sd: float = 0.25  # half the distance between levels, so that together they are smooth
+    places: Places = Places.ANY
 
     def _raised_in(self, assay: Assay) -> range:
         return range(assay.n_samples if self.raised_weight and assay.n_samples > 1 else 0)
@@ -59,7 +61,8 @@ class SharedArtifact:
         weights = [*self.spread_weights, *[self.raised_weight] * len(self._raised_in(assay))]
         prior_sites = tuple(np.repeat(weights, len(self.levels)))
         usual = _HARD_PLACES + self.a_megabase * assay.megabases
-        return Family(self.name, Kind.ARTIFACT, usual, self.firmness, prior_sites)
+        usual *= _EASY_SHARE if self.places is Places.EASY and assay.measured else 1
+        return Family(self.name, Kind.ARTIFACT, usual, self.firmness, prior_sites, self.places)
 
     def likelihood(self, reads: VafGrid, priors: Priors, assay: Assay) -> Floats:
         reads, levels = _with_donors_reads(reads, assay), np.array(self.levels)
@@ -176,11 +179,14 @@ MISMAPPED = SharedArtifact(
     spread_weights=(3, 0.6, 0.08),
     a_megabase=4,
     firmness=1.5,
+    places=Places.EASY,
 )
+# The reads of a repeat are misaligned, or slip from a length that is inherited.
+MISALIGNED = replace(MISMAPPED, name="misaligned", firmness=0.5, places=Places.HARD)
 PERSISTING = Persisting()
 
 
 def classes_of(assay: Assay) -> list[SiteClasses]:
-    found: list[SiteClasses] = [FAINT_ARTIFACT, MISMAPPED, PrivateArtifact()]
+    found: list[SiteClasses] = [FAINT_ARTIFACT, MISMAPPED, MISALIGNED, PrivateArtifact()]
     found += [DonorsHet()] if assay.has_donor else []
     return found if assay.normal is None else [*found, NormalsOwn()]

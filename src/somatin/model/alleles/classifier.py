@@ -13,7 +13,7 @@ from somatin.model.alleles.genotypes import Genotypes, Neighbours, genotype_fami
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.priors import Priors
 from somatin.model.alleles.spectra import Spectra
-from somatin.model.alleles.traits import Liking, Traits, blemish_factors, usual_blemishes, usual_changes
+from somatin.model.alleles.traits import Liking, Traits, blemish_factors, places_of, usual_blemishes, usual_changes
 from somatin.model.alleles.vaf_grid import VafGrid
 
 MUTATIONS = "mutation"  # the family that a stage's fit supplies; it comes last
@@ -102,11 +102,12 @@ class Rates:
     changes: Liking
     somatic: Floats  # [points, sites learnt from]: each one's posterior, at the rates whose mean `rates` is
     chances: Floats  # of those points
+    inherited: Floats  # as in `Assay`
 
     @classmethod
     def usual(cls, mixture: Mixture, assay: Assay, rates: Floats | None = None) -> Self:
-        rates, changes = mixture.start() if rates is None else rates, usual_changes(mixture, assay.options)
-        return cls(mixture, rates, usual_blemishes(mixture), changes, np.zeros((0, 0)), np.zeros(0))
+        rates, changes = mixture.start() if rates is None else rates, usual_changes(mixture, assay)
+        return cls(mixture, rates, usual_blemishes(mixture), changes, np.zeros((0, 0)), np.zeros(0), assay.inherited)
 
     def factors(self, traits: Traits) -> Floats:
         """[sites, families]"""
@@ -144,12 +145,13 @@ class Rates:
         The counts speak first, or artifacts with no blemish would start as a faint clone. The kinds of change come
         last. They move the rates only as `Spectra`, or a large family would gain merely by learning them sooner.
         """
-        found = replace(self, rates=self.mixture.update(self.rates, likelihoods, weight, _ROUNDS))
+        possible = places_of(self.mixture)[traits.blemishes][:, self.mixture.family]
+        found = replace(self, rates=self.mixture.update(self.rates, likelihoods * possible, weight, _ROUNDS))
         any_change = replace(traits, change=np.full(len(likelihoods), -1))
         for _ in range(_ROUNDS):
             found = found.with_blemishes(likelihoods, any_change, weight)
         if final:
-            spectra = Spectra(self.mixture, found.weighed(likelihoods, any_change), traits, weight)
+            spectra = Spectra(self.mixture, found.weighed(likelihoods, any_change), traits, weight, self.inherited)
             points, chances = spectra.spread(spectra.fit(found.rates, _ROUNDS))
             somatic = np.array([spectra.members(point) @ (self.mixture.kinds == Kind.SOMATIC) for point in points])
             found = replace(found, rates=chances @ [point.rates for point in points], somatic=somatic, chances=chances)
@@ -157,16 +159,19 @@ class Rates:
                 found = found.with_changes(likelihoods, traits, weight)
         return found
 
-    def posterior(self, likelihoods: Floats, sites: Evidence) -> Posterior:
-        mixture, weighed = self.mixture, self.weighed(likelihoods, sites.traits)
+    def posterior(self, likelihoods: Floats, sites: Evidence, *, trials: bool = False) -> Posterior:
+        """Of the patient's sites, none of which may vouch for its own class; or of `trials`, which are made up."""
+        mixture, weighed, usual = self.mixture, self.weighed(likelihoods, sites.traits), self.mixture.start()
         membership = mixture.kinds[:, None] == np.arange(len(Kind))
-        by_kind, usual = weighed @ (self.rates[:, None] * membership), mixture.start()
-        as_usual, n_sites = weighed @ (usual[:, None] * membership), (usual * mixture.fitted) @ membership
+        by_kind = (weighed * (self.rates if trials else mixture.without_own(self.rates, weighed))) @ membership
+        as_usual, at_place = weighed @ (usual[:, None] * membership), places_of(mixture)[:, mixture.family]
+        n_sites = (at_place * usual * mixture.fitted @ membership)[sites.traits.blemishes]
         somatic = mixture.columns(MUTATIONS)
         as_mutation = (weighed[:, somatic] * np.minimum(mixture.prior_sites[somatic], 1)).max(axis=1)
         as_mutation = as_mutation / np.maximum(sites.priors.acquired, 1) + 1e-280
         factors = (
-            as_usual[:, kinds].sum(axis=1) / n_sites[[*kinds]].sum() / as_mutation for kinds in (_GERMLINE, _NOISE)
+            as_usual[:, kinds].sum(axis=1) / n_sites[:, kinds].sum(axis=1) / as_mutation
+            for kinds in (_GERMLINE, _NOISE)
         )
         return Posterior(by_kind / by_kind.sum(axis=1, keepdims=True), *factors)
 

@@ -8,11 +8,12 @@ from scipy.special import logit
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.alleles.assay import Assay
-from somatin.model.alleles.mixture import Family, Kind
+from somatin.model.alleles.mixture import Family, Kind, Places
 from somatin.model.alleles.noise import WRONG_BASES, Counts, het_likelihood, likelihood
 from somatin.model.alleles.priors import Priors
 from somatin.model.alleles.vaf_grid import VafGrid, bell
 from somatin.model.counts import fit_weights
+from somatin.model.quality.blemishes import UNEXAMINED
 
 LEAST_STRAY_SHARE = 0.003  # of hets, that do not follow their region
 # Of inherited alleles with each number of blemishes, the share whose reads aligners lose or misspell in every sample.
@@ -23,6 +24,9 @@ _TRACE_VAF, _TRACE_SHARE = 0.02, 0.01  # of another person's DNA or of a paralog
 # samples share, and each one's own. Then the prior sites of hets as usual, and of those.
 _SKEWS = ((-0.25, 0.3, 0.1), (-0.4, 0.8, 0.25))
 _AS_USUAL_AND_SKEWED = (30.0, 0.1, 0.5)
+# A population lacks many of the alleles of repeats: their number against other private hets', and the prior sites of
+# those as usual and of the most skewed.
+_REPEAT_SHARE, _OF_REPEATS = 0.5, (3.0, 1.0)
 _HOMOZYGOUS_SHARE = 0.1  # of the variants that a population lacks, against the hets
 
 
@@ -60,7 +64,10 @@ def genotype_families(assay: Assay) -> list[Family]:
         Family("trace", Kind.ARTIFACT, n_alleles, np.inf),
         Family("known het", Kind.GERMLINE_HET, n_alleles, np.inf),
         Family("known homozygous", Kind.GERMLINE_HOM, n_alleles, np.inf),
-        Family("private het", Kind.GERMLINE_HET, assay.n_private_hets, 2, _AS_USUAL_AND_SKEWED),
+        Family("private het", Kind.GERMLINE_HET, assay.n_private_hets, 2, _AS_USUAL_AND_SKEWED, Places.EASY),
+        Family(
+            "repeat's allele", Kind.GERMLINE_HET, _REPEAT_SHARE * assay.n_private_hets, 0.5, _OF_REPEATS, Places.HARD
+        ),
         Family("private homozygous", Kind.GERMLINE_HOM, _HOMOZYGOUS_SHARE * assay.n_private_hets, 0.5),
     ]
 
@@ -107,15 +114,23 @@ class Genotypes(Rows):
                 self.homozygous * frequency**2,
                 het * priors.private,
                 self.skewed_het * priors.private[:, None],
+                het * priors.private,
+                self.skewed_het[:, -1] * priors.private,
                 self.homozygous * priors.private,
             ]
         )
 
 
-def stray_share(hets: Counts, shift: Floats, assay: Assay) -> float:
-    """The share of some common SNPs' hets that do not follow their region's `shift`."""
+def stray_shares(hets: Counts, blemishes: Ints, shift: Floats, assay: Assay) -> Floats:
+    """The share of some common SNPs' hets that do not follow their region's `shift`, for each number of blemishes.
+
+    Many do not in repeats, and that must not excuse a flawless site's VAF.
+    """
     reads = VafGrid.of(hets, assay.noise)
     others = [_stray_het(reads, assay), reads.absent.prod(axis=1), reads.full.prod(axis=1), _trace(reads)]
     found = np.column_stack([het_likelihood(hets, 0.5 + shift, assay.noise), *others])
-    weights = fit_weights(found, pseudocounts=[10, 1, 1, 1, 1], iterations=30)
-    return max(float(weights[1] / weights[:2].sum()), LEAST_STRAY_SHARE)
+    levels = (found[blemishes == level] for level in range(UNEXAMINED + 1))
+    following, stray = np.transpose(
+        [fit_weights(one, pseudocounts=[10, 1, 1, 1, 1], iterations=30)[:2] for one in levels]
+    )
+    return np.maximum(stray / (following + stray), LEAST_STRAY_SHARE)

@@ -5,7 +5,7 @@ family's total has a logistic prior in its logarithm, and the shares of its clas
 """
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from functools import cached_property, partial
 
 import numpy as np
@@ -25,6 +25,14 @@ class Kind(IntEnum):
     DONOR = 6  # in results, this is part of ARTIFACT
 
 
+class Places(Enum):
+    """Where a family's sites lie. An assay may have any number at hard places, which says nothing of the others."""
+
+    ANY = auto()
+    EASY = auto()  # with few blemishes, or not examined
+    HARD = auto()
+
+
 @dataclass(frozen=True)
 class Family:
     name: str
@@ -32,6 +40,7 @@ class Family:
     usual: float  # the prior's median number of sites
     firmness: float  # 0.5 spans a factor of 20 either way, 1 of 6, and 2 of 3. At infinity the number is known.
     prior_sites: tuple[float, ...] = (1.0,)  # the Dirichlet weight of each class
+    places: Places = Places.ANY
 
 
 @dataclass(frozen=True)
@@ -80,6 +89,13 @@ class Mixture:
 
     def start(self) -> Floats:
         return self._priors[0][self.family] * self._shares(self.prior_sites)
+
+    def without_own(self, rates: Floats, likelihoods: Floats) -> Floats:
+        """[sites, classes]: the rates that each site's fellows give. In a small panel, one site can double a rate."""
+        (usual, firmness, _), totals, members = self._priors, self.totals(rates), likelihoods * rates
+        own = members @ self.in_family / members.sum(axis=1, keepdims=True)
+        behind = np.maximum(totals * (1 + 2 * firmness / (totals + usual)), own + firmness)  # sites, with the prior's
+        return rates * (1 - own / behind)[:, self.family]
 
     def log_posterior(self, rates: Floats, likelihoods: Floats, weight: Floats) -> float:
         """Each prior is 0 at its peak."""

@@ -8,18 +8,18 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Loci, Rows
 from somatin.model.alleles.options import PriorOptions
+from somatin.model.quality.kinds import SHORTEST_DUPLICATION, is_periodic
 
 _MOST_HOTSPOT_FACTOR = 1000  # counts differ tenfold between catalogues, and reads must still be able to outvote one
 _UNKNOWN = 2  # times the frequency of an unseen allele: a singleton in a large population says no more than absence
 _HETS_FOR_EACH_PRIVATE = 50  # an exome has about 20,000 hets, and 400 that no population holds
 _INHERITED_FRACTION, _INHERITED_DEPTH = 0.35, 8  # in every sample, for a variant to look inherited
-_LONG_INSERTION, _LONGEST_UNIT, _PERIODIC = 20, 8, 0.6  # bases; bases; share that equal the base a unit before
+_LONG_INSERTION = 20  # bases
 _LONG_ERRORS = 0.01  # a guess, that leaves room for chimeric fragments
 # How much likelier than elsewhere an allele in a driver region is acquired rather than inherited; both are guesses.
 # Selection raises a driver gene's mutations some fold. Long indels there, such as FLT3's duplications and CALR's
 # deletion of 52 bases, are common in their diseases and almost never inherited, so they count as the best hotspots do.
 _DRIVER_ODDS, _LONG_DRIVER_ODDS = 5.0, float(_MOST_HOTSPOT_FACTOR)
-_LONG_DRIVER = 15  # bases; the shortest of FLT3's usual duplications
 _COVERED = 0.2  # least share of inherited variants that a population knows, where it has any data; usually it is 0.98
 
 
@@ -45,8 +45,7 @@ def _long_and_unique(loci: Loci, long: Bools) -> Bools:
     """Those of the `long` indels that are no run of a short unit, and so are not made by slippage."""
     found = long.copy()
     for row in np.flatnonzero(long):
-        bases = np.frombuffer(max(loci.ref[row], loci.alt[row], key=len).encode(), np.uint8)
-        found[row] = max((bases[unit:] == bases[:-unit]).mean() for unit in range(1, _LONGEST_UNIT + 1)) < _PERIODIC
+        found[row] = not is_periodic(max(loci.ref[row], loci.alt[row], key=len))
     return found
 
 
@@ -60,7 +59,7 @@ def _in_driver_regions(priors: Priors, loci: Loci, in_region: Bools) -> Priors:
 
     A short allele may be a common SNP unless a population says otherwise. A catalogue's count is not added to.
     """
-    long = _long_and_unique(loci, in_region & (np.abs(loci.length_change) >= _LONG_DRIVER))
+    long = _long_and_unique(loci, in_region & (np.abs(loci.length_change) >= SHORTEST_DUPLICATION))
     odds = np.select([long, in_region & priors.covered], [_LONG_DRIVER_ODDS, _DRIVER_ODDS], 1.0)
     return replace(priors, private=priors.private / np.maximum(odds / np.maximum(priors.acquired, 1), 1))
 

@@ -1,22 +1,44 @@
 """The number of mutations among sites that look like hets, with the help of their kinds of substitution.
 
-A tumor's spectrum is seldom that of its patient's hets. Every family's spectrum has one prior, about that of all the
-strong sites, so a family gains only where the substitutions go with the counts.
+A tumor's spectrum is seldom that of its patient's hets. The private hets have about the spectrum of those that the
+population knows, so what else is found among them is likely somatic.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from somatin.genome import Floats
-from somatin.model.alleles.mixture import Mixture
-from somatin.model.alleles.traits import N_SUBSTITUTIONS, Liking, Traits
+from somatin.genome import Floats, Ints
+from somatin.model.alleles.mixture import Family, Kind, Mixture
+from somatin.model.alleles.traits import Liking, Traits
 from somatin.model.counts import normalise
+from somatin.model.quality.kinds import N_SUBSTITUTIONS
 
-_PRIOR_SITES = 20
+_PRIOR_SITES, _OF_MUTATIONS = 20, 12
+# Each share of the private hets is that of the known ones to within a factor of two, as a gamma's shape. They differ,
+# because populations hold nearly every C>T at a CpG, and lack the artifacts that look like hets.
+_LIKE_KNOWN_HETS = 3
 _ROUNDS_AT_A_TOTAL = 3
 _NEGLIGIBLE = 5.0  # fall in the log posterior, beyond which a total is not followed
 _MOST_TOTALS = 9  # on each side of the likeliest
+
+
+@dataclass(frozen=True)
+class _Shares(Liking):
+    """Each share has a gamma prior about its `centre`. With prior sites in proportion to those, that is a Dirichlet."""
+
+    centre: Floats | float = 1.0
+
+    def update(self, trait: Ints, members: Floats) -> Self:
+        counted = self.count(trait, members)
+        shares = (counted + self.prior_sites) / (counted.sum(axis=0) + self.prior_sites / self.centre)
+        return replace(self, shares=shares / shares.sum(axis=0))
+
+    @property
+    def log_prior(self) -> float:
+        ratio = self.shares / self.centre
+        return float((self.prior_sites * (np.log(ratio) - ratio + 1)).sum())
 
 
 @dataclass(frozen=True)
@@ -31,17 +53,37 @@ def _members(weighed: Floats, rates: Floats) -> Floats:
     return members / (members.sum(axis=1, keepdims=True) + 1e-300)
 
 
-class Spectra:
-    """Fits the rates together with each family's spectrum. A site stands for `weight` others."""
+def _prior_of(family: Family, pooled: Floats, inherited: Floats) -> tuple[Floats, Floats]:
+    """Its spectrum's centre and prior sites, from the shares of all strong sites and the counts of the known hets."""
+    if family.kind == Kind.SOMATIC:
+        centre = np.sqrt(pooled) / np.sqrt(pooled).sum()  # halfway to an even one, since most of those are hets
+        return centre, _OF_MUTATIONS * centre
+    if family.kind == Kind.GERMLINE_HET and np.isfinite(family.firmness):
+        known = inherited + _PRIOR_SITES * pooled
+        return known / known.sum(), 1 / (1 / _LIKE_KNOWN_HETS + 1 / known)
+    return pooled, _PRIOR_SITES * pooled
 
-    def __init__(self, mixture: Mixture, likelihoods: Floats, traits: Traits, weight: Floats) -> None:
+
+class Spectra:
+    """Fits the rates together with each family's spectrum. A site stands for `weight` others.
+
+    `inherited` counts each substitution among the hets that the population knows.
+    """
+
+    def __init__(
+        self, mixture: Mixture, likelihoods: Floats, traits: Traits, weight: Floats, inherited: Floats
+    ) -> None:
         self._mixture, self._likelihoods, self._weight, self._kind = mixture, likelihoods, weight, traits.spectrum
-        strong, families = self._kind >= 0, np.arange(len(mixture.families))
-        pooled = np.bincount(self._kind[strong], weight[strong], N_SUBSTITUTIONS) + 0.5
-        shares = np.outer(pooled / pooled.sum(), np.ones(len(families)))
+        strong = self._kind >= 0
+        pooled = np.bincount(self._kind[strong], weight[strong], N_SUBSTITUTIONS) + 0.01
+        pooled /= pooled.sum()
+        centre, prior_sites = np.transpose(
+            [_prior_of(family, pooled, inherited) for family in mixture.families], (1, 2, 0)
+        )
         # A sample of the sites has a spectrum of its own by chance, the more so the more that each stands for.
         stand_for = (weight[strong] @ weight[strong] + 1) / (weight[strong].sum() + 1)
-        self._prior = Liking(shares, _PRIOR_SITES * stand_for**2 * shares, families, 1 / shares)
+        own = np.arange(len(mixture.families))
+        self._prior = _Shares(centre, stand_for**2 * prior_sites, own, 1 / pooled[:, None], centre)
 
     def _weighed(self, spectra: Liking) -> Floats:
         return self._likelihoods * spectra.factors(self._kind)[:, self._mixture.family]

@@ -6,17 +6,27 @@ from typing import Self
 import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Loci, Rows, Strings
-from somatin.model.alleles.mixture import Kind, Mixture
+from somatin.model.alleles.assay import Assay
+from somatin.model.alleles.mixture import Family, Kind, Mixture, Places
 from somatin.model.alleles.noise import Counts
-from somatin.model.alleles.options import PriorOptions
 from somatin.model.counts import sum_by
 from somatin.model.quality.blemishes import UNEXAMINED
-from somatin.model.quality.kinds import error_kinds
+from somatin.model.quality.kinds import N_SUBSTITUTIONS, ErrorKind, error_kinds
 
 # The usual shares of each `ErrorKind` among substitutions, and among indels.
-_SUBSTITUTIONS, _INDELS = np.array([1, 1, 1, 1, 1, 1, 0.1]) / 6.1, np.array([0.3, 0.1, 0.25, 0.2, 0.15])
-N_SUBSTITUTIONS, _STRONG = 6, 0.2  # the first kinds; and the VAF from which a site is part of a spectrum
+_SUBSTITUTIONS, _INDELS = np.array([1, 1, 1, 1, 1, 1, 0.1]) / 6.1, np.array([0.3, 0.1, 0.25, 0.2, 0.12, 0.03])
+_OF_TUMORS = np.array([3, 2, 6, 2, 4, 2])  # the six substitutions: most tumors have more transitions, above all C>T
+# Few of a tumor's passengers are long duplications, but one tumor in ten has such a driver, as in FLT3, KIT or EGFR.
+# Even the smallest panel is aimed at that one. It is a guess.
+_DRIVER_DUPLICATIONS, _MOST_DUPLICATIONS = 0.1, 0.05  # and the largest share of the mutations that it stands for
+_STRONG = 0.2  # the VAF from which a site is part of a spectrum
 _CHANGE_PRIOR_SITES = 40
+_HARD = 3  # blemishes
+_AT = {  # by number of blemishes
+    Places.ANY: np.ones(UNEXAMINED + 1, dtype=bool),
+    Places.EASY: np.isin(np.arange(UNEXAMINED + 1), [*range(_HARD), UNEXAMINED]),
+    Places.HARD: np.isin(np.arange(UNEXAMINED + 1), range(_HARD, UNEXAMINED)),
+}
 _SLIPPERY = 0.02  # VAF of a repeat's errors
 # The shares with each number of blemishes, and the sites' worth by which a family leans on them. Mutations fall alike
 # on easy and hard places in nearly every tumor, but some assays' artifacts show no blemish.
@@ -69,11 +79,14 @@ class Liking:
         """[sites, families]"""
         return np.vstack([self.scale * self.shares, np.ones(self.shares.shape[1])])[:, self.group][trait]
 
-    def update(self, trait: Ints, members: Floats) -> Self:
-        """`members` is [sites, families]."""
+    def count(self, trait: Ints, members: Floats) -> Floats:
+        """[values, groups], from `members` [sites, families]."""
         n_values, n_groups = self.shares.shape
         counted = sum_by(trait % (n_values + 1), n_values + 1, members)[:-1]
-        sites = self.prior_sites + sum_by(self.group, n_groups, counted.T).T
+        return sum_by(self.group, n_groups, counted.T).T
+
+    def update(self, trait: Ints, members: Floats) -> Self:
+        sites = self.prior_sites + self.count(trait, members)
         return replace(self, shares=sites / sites.sum(axis=0))
 
     @property
@@ -87,19 +100,36 @@ def usual_blemishes(mixture: Mixture) -> Liking:
     return Liking(shares.T, shares.T * strength, np.array([family.kind for family in mixture.families]))
 
 
-def usual_changes(mixture: Mixture, options: PriorOptions) -> Liking:
-    """Families whose number is known count alleles, so every change is alike to them."""
-    somatic = options.somatic_indel_rate / options.somatic_rate
-    other = options.unseen_indel_frequency / options.unseen_frequency
-    indels = np.array([somatic if family.kind == Kind.SOMATIC else other for family in mixture.families])
-    shares = np.vstack([np.outer(_SUBSTITUTIONS, np.ones(len(indels))), np.outer(_INDELS, indels)])
-    shares[:, [np.isinf(family.firmness) for family in mixture.families]] = 1
+def _usual_changes(family: Family, assay: Assay) -> Floats:
+    options, substitutions = assay.options, _SUBSTITUTIONS.copy()
+    if np.isinf(family.firmness):  # it counts alleles, so every change is alike to it
+        return np.ones(len(ErrorKind))
+    if family.kind == Kind.SOMATIC:
+        substitutions[:N_SUBSTITUTIONS] *= _OF_TUMORS / _OF_TUMORS.mean()
+        shares = np.append(substitutions, _INDELS * options.somatic_indel_rate / options.somatic_rate)
+        shares[ErrorKind.DUPLICATION] += min(_DRIVER_DUPLICATIONS / family.usual, _MOST_DUPLICATIONS)
+        return shares
+    if family.kind == Kind.GERMLINE_HET:
+        known = assay.inherited + _CHANGE_PRIOR_SITES / N_SUBSTITUTIONS
+        substitutions[:N_SUBSTITUTIONS] *= known / known.mean()
+    return np.append(substitutions, _INDELS * options.unseen_indel_frequency / options.unseen_frequency)
+
+
+def usual_changes(mixture: Mixture, assay: Assay) -> Liking:
+    shares = np.column_stack([_usual_changes(family, assay) for family in mixture.families])
     shares /= shares.sum(axis=0)
-    return Liking(shares, _CHANGE_PRIOR_SITES * shares, np.arange(len(indels)), len(shares))
+    return Liking(shares, _CHANGE_PRIOR_SITES * shares, np.arange(len(mixture.families)), len(shares))
+
+
+def places_of(mixture: Mixture) -> Bools:
+    """[numbers of blemishes, families]: which each may have."""
+    return np.column_stack([_AT[family.places] for family in mixture.families])
 
 
 def blemish_factors(liking: Liking, traits: Traits, mixture: Mixture) -> Floats:
     """[sites, families]. Slips are foreseen by the likelihood, and their place must not count for them twice."""
-    found, reference = liking.factors(traits.blemishes), mixture.family[mixture.columns("reference")[0]]
+    shares = liking.factors(np.arange(UNEXAMINED + 1)) * places_of(mixture)
+    shares[:UNEXAMINED] /= shares[:UNEXAMINED].sum(axis=0)
+    found, reference = shares[traits.blemishes], mixture.family[mixture.columns("reference")[0]]
     found[traits.slips, reference] = np.append(_OF_MUTATIONS[0], 1)[traits.blemishes[traits.slips]]
     return found

@@ -5,11 +5,13 @@ import numpy as np
 from somatin.data import ReadQuality, Sites
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.alleles.options import COMMON_FREQUENCY
+from somatin.model.quality.kinds import SHORTEST_DUPLICATION, is_periodic
 from somatin.model.quality.metrics import GOOD_BASE, SUSPECT_LINKED, SUSPECT_REPEAT
 
 MOST_BLEMISHES = 4  # more say no more
 UNEXAMINED = MOST_BLEMISHES + 1  # stands for the count where the sites lack pileup's fields
 
+_INHERITED_VAF, _PRIOR_SNPS = 0.25, 10  # of a SNP that the patient has; and the sound ones that are assumed
 _CROWD_REACH = 50  # bases to the next candidate
 _OTHER_READS, _OTHER_SHARE = 2, 0.05
 _MISMATCHES = 8  # in 1,000 bases beyond the usual, which is about one a read
@@ -24,6 +26,12 @@ def _crowded(sites: Sites) -> Bools:
     rare = np.unique(place[(sites.pop_af < COMMON_FREQUENCY) & (sites.alt_count >= 2).any(axis=1)])
     near = np.searchsorted(rare, place + _CROWD_REACH, "right") - np.searchsorted(rare, place - _CROWD_REACH)
     return near > np.isin(place, rare)
+
+
+def _plainly_inherited(sites: Sites) -> Bools:
+    """Common SNPs that the patient has."""
+    alt, depth = sites.alt_count.sum(axis=1), (sites.alt_count + sites.not_alt_count).sum(axis=1)
+    return (sites.pop_af >= COMMON_FREQUENCY) & (alt > _INHERITED_VAF * depth) & ~sites.loci.is_indel
 
 
 def _read_signs(sites: Sites, quality: ReadQuality, raw_count: Ints) -> list[Bools]:
@@ -51,13 +59,18 @@ def _read_signs(sites: Sites, quality: ReadQuality, raw_count: Ints) -> list[Boo
 
 
 def count_blemishes(sites: Sites, of_clone: Bools | None = None) -> Ints:
-    """How many signs each site shows, in its place or in its reads. Company is no sign in a clone's own cluster."""
+    """How many signs each site shows, in its place or in its reads. Company is no sign in a clone's own cluster.
+
+    Nor is anything that most of the patient's SNPs show, as when an amplicon has errors all along it.
+    """
     quality, others = sites.quality, sites.other_count
     if quality is None or quality.raw_count is None or others is None:
         return np.full(len(sites), UNEXAMINED)
     if sites.repeat_length is None or sites.n_linked is None:
         return np.full(len(sites), UNEXAMINED)
     n_others, in_repeat = others.sum(axis=1), sites.repeat_length >= SUSPECT_REPEAT
+    for row in np.flatnonzero(in_repeat & (sites.loci.length_change >= SHORTEST_DUPLICATION)):
+        in_repeat[row] = is_periodic(sites.loci.alt[row])  # a repeat spells out nothing else
     unexplained = True if of_clone is None else ~of_clone
     signs = [
         in_repeat,
@@ -67,4 +80,6 @@ def count_blemishes(sites: Sites, of_clone: Bools | None = None) -> Ints:
         (sites.n_linked >= SUSPECT_LINKED) & unexplained,
         *_read_signs(sites, quality, quality.raw_count),
     ]
-    return np.minimum(np.count_nonzero(signs, axis=0), MOST_BLEMISHES)
+    inherited = _plainly_inherited(sites)
+    telling = [sign for sign in signs if 2 * sign[inherited].sum() <= inherited.sum() + _PRIOR_SNPS]
+    return np.minimum(sum(telling, np.zeros(len(sites), dtype=int)), MOST_BLEMISHES)

@@ -4,10 +4,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from somatin.genome import Ints, Loci, Strings
+from somatin.genome import Floats, Ints, Loci, Strings
 
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _LONG_INDEL = 5  # bases
+SHORTEST_DUPLICATION = 15  # bases; the shortest of FLT3's usual ones
+_LONGEST_UNIT, _PERIODIC = 8, 0.6  # bases; and the share that equal the base a unit before, in a run of such units
+N_SUBSTITUTIONS = 6  # the first kinds
 
 
 class ErrorKind(IntEnum):
@@ -25,9 +28,10 @@ class ErrorKind(IntEnum):
     ONE_BASE_INDEL = 9
     SHORT_INDEL = 10
     LONG_INDEL = 11
+    DUPLICATION = 12  # a long insertion that is no run of a short unit; nearly all copy the bases beside them
 
 
-_SUBSTITUTIONS = {kind.name.replace("_", ""): kind for kind in list(ErrorKind)[:6]}
+_SUBSTITUTIONS = {kind.name.replace("_", ""): kind for kind in list(ErrorKind)[:N_SUBSTITUTIONS]}
 _SUBSTITUTIONS |= {change.translate(_COMPLEMENT): kind for change, kind in _SUBSTITUTIONS.items()}
 
 
@@ -39,12 +43,20 @@ def is_slip(ref: str, alt: str, unit: str) -> bool:
     return bool(unit) and len(first) == len(unit) and first in unit * 2 and gap == first * (len(gap) // len(unit))
 
 
+def is_periodic(allele: str) -> bool:
+    """Whether a long allele is mostly a run of one short unit, as slippage makes."""
+    bases = np.frombuffer(allele.encode(), np.uint8)
+    return any((bases[unit:] == bases[:-unit]).mean() >= _PERIODIC for unit in range(1, _LONGEST_UNIT + 1))
+
+
 def _kind_of(ref: str, alt: str, unit: str) -> ErrorKind:
     size = abs(len(ref) - len(alt))
     if not size:
         return _SUBSTITUTIONS.get(ref + alt, ErrorKind.SEVERAL_BASES)
     if is_slip(ref, alt, unit):
         return ErrorKind.RUN_SLIP if len(unit) == 1 else ErrorKind.REPEAT_SLIP
+    if len(alt) - len(ref) >= SHORTEST_DUPLICATION and not is_periodic(alt):
+        return ErrorKind.DUPLICATION
     if size == 1:
         return ErrorKind.ONE_BASE_INDEL
     return ErrorKind.SHORT_INDEL if size < _LONG_INDEL else ErrorKind.LONG_INDEL
@@ -56,3 +68,8 @@ def error_kinds(loci: Loci, repeat_unit: Strings | None = None) -> Ints:
     for row in np.flatnonzero(kinds < 0).tolist():
         kinds[row] = _kind_of(loci.ref[row], loci.alt[row], "" if repeat_unit is None else repeat_unit[row] or "")
     return kinds
+
+
+def count_substitutions(loci: Loci) -> Floats:
+    """How many of the alleles are each of the six."""
+    return np.bincount(error_kinds(loci), minlength=len(ErrorKind))[:N_SUBSTITUTIONS].astype(float)
