@@ -127,3 +127,10 @@ def test_a_possible_mutation_is_ambiguous_whatever_else_is_likelier(other, label
     kinds[:, Kind.SOMATIC], kinds[:, other] = (0.15, 0.05), (0.85, 0.95)
     sites = Judgement(Posterior(kinds, strong, strong), Trust(no, no, *np.zeros((3, 2))), ~no, no, False, 0.6)
     assert decide(sites).tolist() == ["ambiguous", label]
+
+
+@seeds
+def test_with_no_population_the_hets_in_repeats_are_not_a_pure_tumors_mutations(monkeypatch, seed):
+    patient = Patient(seed, [0.95], 150, IMBALANCED).hets("private", 6000).hets("repeat", 400).mutations("trunk", 100)
+    calls = among_repeats(monkeypatch, patient, "repeat")
+    assert patient.share(calls, "repeat", "PASS") < 0.01

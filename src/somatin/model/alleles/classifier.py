@@ -13,7 +13,15 @@ from somatin.model.alleles.genotypes import Genotypes, Neighbours, genotype_fami
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.priors import Priors
 from somatin.model.alleles.spectra import Spectra
-from somatin.model.alleles.traits import Liking, Traits, blemish_factors, places_of, usual_blemishes, usual_changes
+from somatin.model.alleles.traits import (
+    Liking,
+    Traits,
+    blemish_factors,
+    place_factors,
+    places_of,
+    usual_blemishes,
+    usual_changes,
+)
 from somatin.model.alleles.vaf_grid import VafGrid
 
 MUTATIONS = "mutation"  # the family that a stage's fit supplies; it comes last
@@ -145,8 +153,8 @@ class Rates:
         The counts speak first, or artifacts with no blemish would start as a faint clone. The kinds of change come
         last. They move the rates only as `Spectra`, or a large family would gain merely by learning them sooner.
         """
-        possible = places_of(self.mixture)[traits.blemishes][:, self.mixture.family]
-        found = replace(self, rates=self.mixture.update(self.rates, likelihoods * possible, weight, _ROUNDS))
+        by_place = place_factors(traits, self.mixture, weight)[:, self.mixture.family]
+        found = replace(self, rates=self.mixture.update(self.rates, likelihoods * by_place, weight, _ROUNDS))
         any_change = replace(traits, change=np.full(len(likelihoods), -1))
         for _ in range(_ROUNDS):
             found = found.with_blemishes(likelihoods, any_change, weight)

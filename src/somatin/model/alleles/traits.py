@@ -126,6 +126,18 @@ def places_of(mixture: Mixture) -> Bools:
     return np.column_stack([_AT[family.places] for family in mixture.families])
 
 
+def place_factors(traits: Traits, mixture: Mixture, weight: Floats) -> Floats:
+    """[sites, families]: what is known before any blemishes are learnt.
+
+    A family that may lie anywhere is at hard places as often as all the sites are, but mutations only seldom.
+    """
+    hard = _AT[Places.HARD][traits.blemishes]
+    most = np.array([sum(_OF_MUTATIONS[0][_HARD:]) if one.kind == Kind.SOMATIC else 1 for one in mixture.families])
+    at_hard = np.minimum((weight @ hard + 1e-6) / (weight.sum() + 1), most)
+    anywhere = [family.places is Places.ANY for family in mixture.families]
+    return np.where(anywhere, np.where(hard[:, None], at_hard, 1 - at_hard), places_of(mixture)[traits.blemishes])
+
+
 def blemish_factors(liking: Liking, traits: Traits, mixture: Mixture) -> Floats:
     """[sites, families]. Slips are foreseen by the likelihood, and their place must not count for them twice."""
     shares = liking.factors(np.arange(UNEXAMINED + 1)) * places_of(mixture)
