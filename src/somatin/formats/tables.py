@@ -216,7 +216,8 @@ class Table:
     def _join_quoted(self, first: int, lines: list[str]) -> Iterator[tuple[int, str]]:
         """Lines, with those joined that a line break inside a quoted cell had parted."""
         mark = re.escape(self.delimiter)
-        left_open = re.compile(rf'(?:(?:"(?:[^"]|"")*+"|(?!"))[^{mark}]*+{mark})*+"(?:[^"]|"")*+')
+        quoted = '"(?>(?:[^"]|"")*)'  # atomic, since early releases of Python 3.11 misread a possessive group
+        left_open = re.compile(rf'(?>(?:(?:{quoted}"|(?!"))[^{mark}]*+{mark})*){quoted}')
         numbered = enumerate(lines, first)
         for number, line in numbered:
             if line.count('"') % 2 and left_open.fullmatch(line) and not _COMMENT.match(line):

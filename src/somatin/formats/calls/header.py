@@ -17,9 +17,9 @@ _PLAIN_LINE = re.compile(
 )
 _INFO_FIELD = re.compile(r";([^=;]+)(?:=([^;]*))?")
 _USUAL_FORMATS = {"GT": ("1", "String"), "AD": (".", "Integer"), "DP": ("1", "Integer")}
-_NUMBERS = {
-    "Integer": re.compile(r"(?:(?:[+-]?\d++|\.)?+,)*+", re.ASCII),
-    "Float": re.compile(r"(?:(?:[+-]?(?:(?:\d++\.?+\d*+|\.\d++)(?:e[+-]?\d++)?+|nan|inf(?:inity)?+)|\.)?+,)*+", re.I),
+_NUMBERS = {  # with atomic groups, since early releases of Python 3.11 misread possessive ones
+    "Integer": re.compile(r"(?>(?:[+-]?\d++|\.)?,)*", re.ASCII),
+    "Float": re.compile(r"(?>(?:[+-]?(?:(?:\d++\.?+\d*+|\.\d++)(?:e[+-]?\d++)?|nan|inf(?:inity)?)|\.)?,)*", re.I),
 }
 
 
