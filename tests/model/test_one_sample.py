@@ -46,7 +46,7 @@ def among_repeats(monkeypatch, patient, *names):
 
 @seeds
 def test_many_artifacts_in_repeats_do_not_make_flawless_mutations_artifacts(monkeypatch, seed):
-    patient = Patient(seed, [0.5], 40).inherited(3000, 90).mutations("trunk", 40)
+    patient = Patient(seed, [0.5], 40).inherited(3000, 90).mutations("trunk", 70)
     patient.add("misaligned", 500, patient.rng.uniform(0.12, 0.33, (500, 1)))
     calls = among_repeats(monkeypatch, patient, "misaligned")
     assert patient.share(calls, "trunk", "PASS") > 0.5 > 0.01 > patient.share(calls, "misaligned", "PASS")

@@ -8,7 +8,7 @@ import numpy as np
 
 from somatin.genome import Bools, Floats, Ints, Rows
 from somatin.model.alleles.assay import Assay
-from somatin.model.alleles.classes import PERSISTING, classes_of
+from somatin.model.alleles.classes import MISMAPPED, PERSISTING, classes_of
 from somatin.model.alleles.genotypes import Genotypes, Neighbours, genotype_families
 from somatin.model.alleles.mixture import Family, Kind, Mixture
 from somatin.model.alleles.priors import Priors
@@ -137,8 +137,12 @@ class Rates:
         return weight[:, None] * (self.members(likelihoods, traits) @ self.mixture.in_family)
 
     def with_blemishes(self, likelihoods: Floats, traits: Traits, weight: Floats) -> Self:
-        """One round of expectation maximisation, of the blemishes and then the rates."""
+        """One round of expectation maximisation, of the blemishes and then the rates.
+
+        Mismapped sites teach nothing of how artifacts look, or an impure tumor's trunk would make them look flawless.
+        """
         members = self._in_families(likelihoods, traits, weight)
+        members[:, self.mixture.family[self.mixture.columns(MISMAPPED.name)]] = 0
         found = replace(self, blemishes=self.blemishes.update(traits.blemishes, members))
         rates = self.mixture.update(self.rates, found.weighed(likelihoods, traits), weight, 2)
         return replace(found, rates=rates)
