@@ -8,7 +8,7 @@ from somatin.data import Sites
 from somatin.errors import Notice
 from somatin.genome import Bools, Floats, Ints, Loci, Rows
 from somatin.model.alleles.options import PriorOptions
-from somatin.model.quality.kinds import SHORTEST_DUPLICATION, is_periodic
+from somatin.model.quality.kinds import SHORTEST_DUPLICATION, long_and_unique
 
 _MOST_HOTSPOT_FACTOR = 1000  # counts differ tenfold between catalogues, and reads must still be able to outvote one
 _UNKNOWN = 2  # times the frequency of an unseen allele: a singleton in a large population says no more than absence
@@ -41,17 +41,9 @@ def hotspot_factor(count: Floats) -> Floats:
     return np.minimum(1 + count, _MOST_HOTSPOT_FACTOR)
 
 
-def _long_and_unique(loci: Loci, long: Bools) -> Bools:
-    """Those of the `long` indels that are no run of a short unit, and so are not made by slippage."""
-    found = long.copy()
-    for row in np.flatnonzero(long):
-        found[row] = not is_periodic(max(loci.ref[row], loci.alt[row], key=len))
-    return found
-
-
 def _error_prior(loci: Loci, length_change: Ints) -> Floats:
     """Errors do not spell out a long insertion, such as a tandem duplication. Slippage can, if it has a short unit."""
-    return np.where(_long_and_unique(loci, length_change >= _LONG_INSERTION), _LONG_ERRORS, 1.0)
+    return np.where(long_and_unique(loci, length_change >= _LONG_INSERTION), _LONG_ERRORS, 1.0)
 
 
 def _in_driver_regions(priors: Priors, loci: Loci, in_region: Bools) -> Priors:
@@ -59,7 +51,7 @@ def _in_driver_regions(priors: Priors, loci: Loci, in_region: Bools) -> Priors:
 
     A short allele may be a common SNP unless a population says otherwise. A catalogue's count is not added to.
     """
-    long = _long_and_unique(loci, in_region & (np.abs(loci.length_change) >= SHORTEST_DUPLICATION))
+    long = long_and_unique(loci, in_region & (np.abs(loci.length_change) >= SHORTEST_DUPLICATION))
     odds = np.select([long, in_region & priors.covered], [_LONG_DRIVER_ODDS, _DRIVER_ODDS], 1.0)
     return replace(priors, private=priors.private / np.maximum(odds / np.maximum(priors.acquired, 1), 1))
 

@@ -5,7 +5,7 @@ import numpy as np
 from somatin.data import ReadQuality, Sites
 from somatin.genome import Bools, Floats, Ints
 from somatin.model.alleles.options import COMMON_FREQUENCY
-from somatin.model.quality.kinds import SHORTEST_DUPLICATION, is_periodic
+from somatin.model.quality.kinds import SHORTEST_DUPLICATION, long_and_unique
 from somatin.model.quality.metrics import GOOD_BASE, SUSPECT_LINKED, SUSPECT_REPEAT
 
 MOST_BLEMISHES = 4  # more say no more
@@ -69,8 +69,8 @@ def count_blemishes(sites: Sites, of_clone: Bools | None = None) -> Ints:
     if sites.repeat_length is None or sites.n_linked is None:
         return np.full(len(sites), UNEXAMINED)
     n_others, in_repeat = others.sum(axis=1), sites.repeat_length >= SUSPECT_REPEAT
-    for row in np.flatnonzero(in_repeat & (sites.loci.length_change >= SHORTEST_DUPLICATION)):
-        in_repeat[row] = is_periodic(sites.loci.alt[row])  # a repeat spells out nothing else
+    # A repeat spells out no long insertion but one of its own units.
+    in_repeat &= ~long_and_unique(sites.loci, in_repeat & (sites.loci.length_change >= SHORTEST_DUPLICATION))
     unexplained = True if of_clone is None else ~of_clone
     signs = [
         in_repeat,

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from somatin.genome import Floats, Ints, Loci, Strings
+from somatin.genome import Bools, Floats, Ints, Loci, Strings
 
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _LONG_INDEL = 5  # bases
@@ -43,10 +43,18 @@ def is_slip(ref: str, alt: str, unit: str) -> bool:
     return bool(unit) and len(first) == len(unit) and first in unit * 2 and gap == first * (len(gap) // len(unit))
 
 
-def is_periodic(allele: str) -> bool:
+def _is_periodic(allele: str) -> bool:
     """Whether a long allele is mostly a run of one short unit, as slippage makes."""
     bases = np.frombuffer(allele.encode(), np.uint8)
     return any((bases[unit:] == bases[:-unit]).mean() >= _PERIODIC for unit in range(1, _LONGEST_UNIT + 1))
+
+
+def long_and_unique(loci: Loci, long: Bools) -> Bools:
+    """Those of the `long` indels that are no run of a short unit, and so are not made by slippage."""
+    found = long.copy()
+    for row in np.flatnonzero(long):
+        found[row] = not _is_periodic(max(loci.ref[row], loci.alt[row], key=len))
+    return found
 
 
 def _kind_of(ref: str, alt: str, unit: str) -> ErrorKind:
@@ -55,7 +63,7 @@ def _kind_of(ref: str, alt: str, unit: str) -> ErrorKind:
         return _SUBSTITUTIONS.get(ref + alt, ErrorKind.SEVERAL_BASES)
     if is_slip(ref, alt, unit):
         return ErrorKind.RUN_SLIP if len(unit) == 1 else ErrorKind.REPEAT_SLIP
-    if len(alt) - len(ref) >= SHORTEST_DUPLICATION and not is_periodic(alt):
+    if len(alt) - len(ref) >= SHORTEST_DUPLICATION and not _is_periodic(alt):
         return ErrorKind.DUPLICATION
     if size == 1:
         return ErrorKind.ONE_BASE_INDEL
